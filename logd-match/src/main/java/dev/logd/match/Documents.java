@@ -1,0 +1,50 @@
+package dev.logd.match;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.charset.Charset;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads input. Every method throws {@link ValueException}: {@code MALFORMED} with the line and column, or
+ * {@code TOO_LARGE} as soon as a limit is passed.
+ */
+public final class Documents {
+    /** What a YAML document is for, which decides where operator tags such as {@code !gte} may stand. */
+    public enum Role {
+        /** Data: nowhere. */
+        LITERAL,
+        /** A write or a commit: under {@code match} and {@code patch}, at the top or in {@code writes}. */
+        REQUEST,
+        /** A pattern: anywhere but in its literals. */
+        PATTERN,
+        /** A patch: anywhere but in its literals. */
+        PATCH
+    }
+
+    private Documents() {}
+
+    /**
+     * Decodes text strictly. A byte-order mark wins over the declared charset. With neither, the text is UTF-8, unless
+     * its first bytes show it to be UTF-16 or UTF-32.
+     */
+    public static String decode(byte[] bytes, @Nullable Charset declared) {
+        return TextDecoder.decode(bytes, declared);
+    }
+
+    public static Json readJson(byte[] bytes, @Nullable Charset declared, ValueLimits limits) {
+        limits.checkBytes(bytes.length);
+        return JsonReader.read(decode(bytes, declared), limits);
+    }
+
+    /** Reads back stored UTF-8, with no limits. */
+    public static Json readJson(byte[] bytes, int offset, int length) {
+        return JsonReader.read(new String(bytes, offset, length, UTF_8), ValueLimits.NONE);
+    }
+
+    /** Reads one document by the YAML 1.2 core schema, resolving aliases, merge keys and operator tags. */
+    public static Json readYaml(byte[] bytes, @Nullable Charset declared, ValueLimits limits, Role role) {
+        limits.checkBytes(bytes.length);
+        return YamlReader.read(decode(bytes, declared), limits, role);
+    }
+}

@@ -1,0 +1,29 @@
+package dev.logd.match;
+
+/** {@code null}, {@code true} and {@code false}. */
+public enum JsonLiteral implements Json {
+    NULL("null"),
+    TRUE("true"),
+    FALSE("false");
+
+    private final String text;
+
+    JsonLiteral(String text) {
+        this.text = text;
+    }
+
+    @Override
+    public long byteSize() {
+        return text.length();
+    }
+
+    @Override
+    public long heapBytes() {
+        return 0;
+    }
+
+    @Override
+    public String toString() {
+        return text;
+    }
+}

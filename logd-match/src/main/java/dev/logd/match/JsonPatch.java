@@ -1,0 +1,86 @@
+package dev.logd.match;
+
+import dev.logd.match.Operation.Verb;
+import dev.logd.match.ValueException.Kind;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A list of RFC 6902 operations. Immutable, and safe to share between threads. */
+public final class JsonPatch {
+    /** The outcome of a patch that fits the document. */
+    public sealed interface Result {}
+
+    /** Every operation was applied. */
+    public record Applied(Json value) implements Result {}
+
+    /** A {@code test} found another value, or none. */
+    public record TestFailed(Mismatch mismatch) implements Result {}
+
+    private final JsonArray source;
+    private final List<Operation> operations;
+
+    private JsonPatch(JsonArray source, List<Operation> operations) {
+        this.source = source;
+        this.operations = operations;
+    }
+
+    /**
+     * Checks a list of operations. Unknown members are ignored, as the RFC says.
+     *
+     * @throws ValueException of kind {@code INVALID_PATCH}
+     */
+    public static JsonPatch of(Json source) {
+        if (!(source instanceof JsonArray array)) {
+            throw new ValueException(
+                    Kind.INVALID_PATCH, "a JSON Patch is a list of operations, not " + Excerpt.of(source));
+        }
+        List<Operation> operations = new ArrayList<>();
+        for (Json operation : array) {
+            operations.add(Operation.of(operation, operations.size()));
+        }
+        return new JsonPatch(array, operations);
+    }
+
+    public JsonArray toJson() {
+        return source;
+    }
+
+    /** Whether an operation reads the document: a {@code test}, {@code copy} or {@code move}. */
+    public boolean tests() {
+        return operations.stream()
+                .map(Operation::verb)
+                .anyMatch(verb -> verb == Verb.TEST || verb == Verb.COPY || verb == Verb.MOVE);
+    }
+
+    /**
+     * Applies all operations or none.
+     *
+     * @throws ValueException of kind {@code PATCH_FAILED}, {@code TOO_LARGE} or {@code MATCH_ERROR}
+     */
+    public Result apply(Json value, ValueLimits limits, Budget budget) {
+        Editor editor = new Editor(value, limits, budget);
+        for (Operation operation : operations) {
+            Mismatch mismatch = editor.apply(operation);
+            if (mismatch != null) {
+                return new TestFailed(mismatch);
+            }
+        }
+        return new Applied(editor.result());
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof JsonPatch patch && source.equals(patch.source);
+    }
+
+    @Override
+    public int hashCode() {
+        return source.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return source.toString();
+    }
+}

@@ -1,0 +1,90 @@
+package dev.logd.match;
+
+import dev.logd.match.ValueException.Kind;
+import org.jspecify.annotations.Nullable;
+
+/** A compiled RFC 7396 merge patch, with operators. Immutable, and safe to share between threads. */
+public final class Patch {
+    private final Json source;
+    private final Change change;
+    private final boolean tests;
+
+    private Patch(Json source, Change change, boolean tests) {
+        this.source = source;
+        this.change = change;
+        this.tests = tests;
+    }
+
+    /**
+     * Compiles a patch with operators.
+     *
+     * @throws ValueException of kind {@code INVALID_PATCH}, or {@code TOO_LARGE} if it would not fit in memory
+     */
+    public static Patch of(Json source) {
+        PatchCompiler compiler = new PatchCompiler();
+        Change change = compiler.compile(source, Pointer.ROOT);
+        return new Patch(source, change, compiler.sawPattern());
+    }
+
+    /** Compiles JSON text. Text that is not JSON is {@code INVALID_PATCH} too. */
+    public static Patch parse(String json) {
+        try {
+            return of(Json.parse(json));
+        } catch (ValueException e) {
+            throw e.as(Kind.INVALID_PATCH);
+        }
+    }
+
+    /** Plain RFC 7396, in which no key is an operator and a null at the top is the new value. */
+    public static Patch plain(Json source) {
+        return of(source == JsonLiteral.NULL ? JsonObject.of("$set", source) : escaped(source));
+    }
+
+    private static Json escaped(Json patch) {
+        if (!(patch instanceof JsonObject object)) {
+            return patch;
+        }
+        JsonObject.Builder fields = JsonObject.builder();
+        for (int i = 0; i < object.size(); i++) {
+            String name = object.name(i);
+            fields.add(name.startsWith("$") ? "$" + name : name, escaped(object.value(i)));
+        }
+        return fields.build(object.keys());
+    }
+
+    /** What {@link #of} compiles to this patch. */
+    public Json toJson() {
+        return source;
+    }
+
+    /** Whether the outcome depends on a pattern, that is, on a {@code $pull} or an {@code $update}. */
+    public boolean tests() {
+        return tests;
+    }
+
+    /**
+     * The patched value, which shares its unchanged parts with the given one.
+     *
+     * @throws ValueException of kind {@code PATCH_FAILED}, {@code TOO_LARGE} or {@code MATCH_ERROR}
+     */
+    public Json apply(@Nullable Json value, ValueLimits limits, Budget budget) {
+        Json result = change.apply(value, Pointer.ROOT, new Change.Context(limits, budget, new Tally(limits)));
+        limits.check(result);
+        return result;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Patch patch && source.equals(patch.source);
+    }
+
+    @Override
+    public int hashCode() {
+        return source.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return source.toString();
+    }
+}

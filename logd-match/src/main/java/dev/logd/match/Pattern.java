@@ -1,0 +1,72 @@
+package dev.logd.match;
+
+import dev.logd.match.ValueException.Kind;
+import org.jspecify.annotations.Nullable;
+
+/** A compiled condition on a value, which may be absent. Immutable, and safe to share between threads. */
+public final class Pattern {
+    private final Json source;
+    private final Check check;
+
+    private Pattern(Json source, Check check) {
+        this.source = source;
+        this.check = check;
+    }
+
+    /**
+     * Compiles a pattern, all of it, whether or not an evaluation would reach every part.
+     *
+     * @throws ValueException of kind {@code INVALID_MATCH}, or {@code TOO_LARGE} if it would not fit in memory
+     */
+    public static Pattern of(Json source) {
+        return new Pattern(
+                source, new PatternCompiler(new Compilation(Kind.INVALID_MATCH)).compile(source, Pointer.ROOT));
+    }
+
+    /** Compiles JSON text. Text that is not JSON is {@code INVALID_MATCH} too. */
+    public static Pattern parse(String json) {
+        try {
+            return of(Json.parse(json));
+        } catch (ValueException e) {
+            throw e.as(Kind.INVALID_MATCH);
+        }
+    }
+
+    public Json toJson() {
+        return source;
+    }
+
+    /**
+     * Whether the pattern holds.
+     *
+     * @throws ValueException of kind {@code MATCH_ERROR} if it could not be evaluated
+     */
+    public boolean matches(@Nullable Json value, Budget budget) {
+        return check.miss(value, budget) == null;
+    }
+
+    /**
+     * Where the pattern first fails, or null if it holds.
+     *
+     * @throws ValueException of kind {@code MATCH_ERROR} if it could not be evaluated
+     */
+    public @Nullable Mismatch mismatch(@Nullable Json value, Budget budget) {
+        Miss miss = check.miss(value, budget);
+        return miss == null ? null : miss.toMismatch();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Pattern pattern && source.equals(pattern.source);
+    }
+
+    @Override
+    public int hashCode() {
+        return source.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return source.toString();
+    }
+}
