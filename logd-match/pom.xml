@@ -36,5 +36,12 @@
       <version>1.5.1</version>
       <scope>test</scope>
     </dependency>
+    <!-- A YAML 1.1 parser, to check what we write. -->
+    <dependency>
+      <groupId>org.yaml</groupId>
+      <artifactId>snakeyaml</artifactId>
+      <version>2.7</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -25,7 +25,7 @@ final class ArrayDraft implements Draft {
     private int cursor;
 
     ArrayDraft(JsonArray array, Budget budget) {
-        budget.spend(8L + array.size() / 8);
+        budget.spend(8L + array.size() / 4);
         this.budget = budget;
         size = array.size();
         ring = new Object[size + 4];
@@ -84,7 +84,7 @@ final class ArrayDraft implements Draft {
 
     @Override
     public Json freeze() {
-        budget.spend(size / 2);
+        budget.spend(size);
         Json[] elements = new Json[size];
         for (int i = 0; i < size; i++) {
             elements[i] = Draft.frozen(Objects.requireNonNull(ring[slotOf(i)]));
@@ -103,7 +103,7 @@ final class ArrayDraft implements Draft {
     private void moveGapTo(int index) {
         int forward = index >= cursor ? index - cursor : index - cursor + size;
         int backward = size - forward;
-        budget.spend(Math.min(forward, backward) / 4);
+        budget.spend(Math.min(forward, backward) / 2);
         if (forward <= backward) {
             for (int i = 0; i < forward; i++) {
                 move(head, wrap(head + size));

@@ -51,7 +51,7 @@ final class JsonReader {
     }
 
     static Json read(String text, ValueLimits limits) {
-        try (JsonParser parser = FACTORY.createParser(ObjectReadContext.empty(), text)) {
+        try (JsonParser parser = FACTORY.createParser(ObjectReadContext.empty(), LoneSurrogates.unescape(text))) {
             return new JsonReader(parser, limits).document();
         }
     }

@@ -3,7 +3,6 @@ package dev.logd.match;
 import dev.logd.match.ValueException.Kind;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
 
 /**
  * A JSONPath made safe to hand to Jayway, with what its text tells about the work that Jayway will do unobserved.
@@ -18,6 +17,8 @@ record PathText(String strict, long filterSteps, boolean searches, boolean searc
     private static final int MAX_LENGTH = 2000;
     private static final int MAX_NESTING = 20;
     private static final int MAX_SEGMENTS = 250;
+    private static final int USUAL_OPERANDS = 6;
+    private static final List<String> LITERAL_STARTS = List.of("=[", "in[", "of[", "([", "&[", "|[", "![", "{");
     private static final List<String> SEARCHES = List.of("contains", "subsetof", "anyof", "noneof");
     private static final List<String> FUNCTIONS = List.of(
             "min", "max", "avg", "stddev", "sum", "length", "size", "keys", "concat", "append", "first", "last",
@@ -33,12 +34,21 @@ record PathText(String strict, long filterSteps, boolean searches, boolean searc
         boolean searchesPaths = SEARCHES.stream()
                 .anyMatch(
                         word -> words.contains(word + "@") || words.contains(word + "$") || words.contains(word + "!"));
-        long length = path.contains("?") ? path.length() : 0;
-        // A literal list or object is parsed again for every value.
-        boolean literals =
-                Stream.of("=[", "in[", "of[", "([", "&[", "|[", "![", "{").anyMatch(words::contains);
-        long filterSteps = length / 2 + (literals ? 2 * length : 0) + (literals && searches ? length * length / 32 : 0);
+        long filterSteps = path.contains("?") ? filterSteps(path, words, searches) : 0;
         return new PathText(strict(path), filterSteps, searches, searchesPaths, path.contains("concat"));
+    }
+
+    /** The factors are measured. */
+    private static long filterSteps(String path, String words, boolean searches) {
+        long length = path.length();
+        // Each operand, and each string in a list that looks like a path or JSON, may cost Jayway an exception.
+        long operands = path.chars().filter(c -> "$@[{\\".indexOf(c) >= 0).count();
+        long unusual = Math.max(0, operands - USUAL_OPERANDS);
+        if (LITERAL_STARTS.stream().noneMatch(words::contains)) {
+            return length / 2 + 12 * unusual;
+        }
+        // A literal list or object is parsed again for every value.
+        return 2 * length + 100 * unusual + (searches ? length * length / 32 : 0);
     }
 
     private static String strict(String path) {
