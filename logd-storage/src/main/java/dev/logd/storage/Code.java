@@ -1,0 +1,45 @@
+package dev.logd.storage;
+
+import java.util.Locale;
+
+/** Why a request was refused or failed. Later releases may add codes. */
+public enum Code {
+    INVALID_REQUEST,
+    INVALID_PATH,
+    INVALID_MATCH,
+    INVALID_PATCH,
+    NOT_FOUND,
+    TX_UNKNOWN,
+    MATCH_FAILED,
+    SEQ_MISMATCH,
+    HASH_MISMATCH,
+    QUERY_MATCHED,
+    READ_CONFLICT,
+    PRECONDITION_FAILED,
+    TX_ABORTED,
+    TX_COMMITTED,
+    COMPACTED,
+    TOO_LARGE,
+    PATCH_FAILED,
+    MATCH_ERROR,
+    ID_REUSED,
+    STREAM_CLOSED,
+    /** The stream has another content type or other settings, or its {@code Stream-Seq} is ahead. */
+    STREAM_CONFLICT,
+    /** The stream was deleted while forks still need it, or the offset belongs to a deleted stream. */
+    STREAM_GONE,
+    PRODUCER_FENCED,
+    PRODUCER_GAP,
+    OVERLOADED,
+    UNAVAILABLE,
+    DISK_FULL,
+    /** The write may or may not have lasted. Retry it with its id. */
+    OUTCOME_UNKNOWN,
+    /** A stored file has changed or missing bytes. The message names the file and the offset. */
+    DAMAGED;
+
+    /** The code as the HTTP API spells it, such as {@code match_failed}. */
+    public String text() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+}

@@ -1,0 +1,33 @@
+package dev.logd.storage;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Whole commits.
+ *
+ * @param next the position read up to: the next page's {@code after}, or its {@code until} when newest come first
+ */
+public record LogPage(List<Commit> commits, long next, boolean more) {
+    public record Commit(long count, Instant time, List<Entry> entries) {}
+
+    /**
+     * One write, or one message of an append.
+     *
+     * @param diff for a document, RFC 6902 against its previous value
+     * @param data for a JSON stream the message; for another stream its bytes in base64, if {@code binary}
+     */
+    public record Entry(
+            Target target,
+            long txSeq,
+            String hash,
+            Labels labels,
+            @Nullable JsonArray diff,
+            @Nullable Json data,
+            boolean binary,
+            boolean closed,
+            boolean deleted) {}
+}

@@ -1,0 +1,76 @@
+package dev.logd.storage;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Selects log entries: those that any of its items matches. */
+public record Query(List<Item> items) {
+    private static final int MAX_ITEMS = 1000;
+
+    public Query {
+        if (items.isEmpty() || items.size() > MAX_ITEMS) {
+            throw StoreException.invalid("A query has 1 to " + MAX_ITEMS + " items, but got " + items.size());
+        }
+        items = List.copyOf(items);
+    }
+
+    /** Entries that carry all of these tags. */
+    public static Query tags(String... tags) {
+        return new Query(List.of(new Item(List.of(), List.of(tags), null, null, null)));
+    }
+
+    /** Entries of one document or stream. */
+    public static Query of(Target target) {
+        DocPath path = target instanceof DocPath doc ? doc : null;
+        StreamPath stream = target instanceof StreamPath named ? named : null;
+        return new Query(List.of(new Item(List.of(), List.of(), path, null, stream)));
+    }
+
+    /** Entries of the documents below a prefix. */
+    public static Query under(Prefix prefix) {
+        return new Query(List.of(new Item(List.of(), List.of(), null, prefix, null)));
+    }
+
+    public boolean matches(Target target, Labels labels) {
+        for (Item item : items) {
+            if (item.matches(target, labels)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Every part that is given must hold: one of the types, all of the tags, the path, the prefix, the stream. */
+    public record Item(
+            List<String> types,
+            List<String> tags,
+            @Nullable DocPath path,
+            @Nullable Prefix prefix,
+            @Nullable StreamPath stream) {
+        public Item {
+            if (types.isEmpty() && tags.isEmpty() && path == null && prefix == null && stream == null) {
+                throw StoreException.invalid("A query item needs one of types, tags, path, prefix and stream");
+            }
+            if (types.size() + tags.size() > MAX_ITEMS) {
+                throw StoreException.invalid("A query item has at most " + MAX_ITEMS + " types and tags");
+            }
+            types.forEach(type -> Names.checkLabel("A type", type));
+            tags.forEach(tag -> Names.checkLabel("A tag", tag));
+            types = List.copyOf(types);
+            tags = List.copyOf(tags);
+        }
+
+        /** Whether an entry of this target could match, whatever its labels. */
+        public boolean covers(Target target) {
+            return (path == null || path.equals(target))
+                    && (stream == null || stream.equals(target))
+                    && (prefix == null || (target instanceof DocPath && prefix.covers(target)));
+        }
+
+        public boolean matches(Target target, Labels labels) {
+            return covers(target)
+                    && (types.isEmpty() || (labels.type() != null && types.contains(labels.type())))
+                    && labels.tags().containsAll(tags);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+package dev.logd.storage;
+
+import dev.logd.match.Json;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A commit that is on disk. Checks have no entry in {@code writes}.
+ *
+ * @param replayed whether an earlier copy of the request made the commit
+ */
+public record Receipt(long commit, Instant time, List<Written> writes, boolean replayed) implements Outcome {
+    /** One write's result. {@code doc} is the new value, if it was asked for. */
+    public record Written(
+            Target target,
+            long seq,
+            String hash,
+            boolean created,
+            @Nullable Json doc) {}
+}

@@ -1,0 +1,164 @@
+package dev.logd.storage;
+
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.disk.LocalDisk;
+import dev.logd.storage.engine.Engine;
+import dev.logd.storage.read.Overlay;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.upkeep.DirectorySink;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * A data directory, open in this process. It is safe for any number of threads.
+ *
+ * <pre>{@code
+ * try (Store store = Store.open(Path.of("data"))) {
+ *     store.commit(Write.put("/accounts/alice", Json.parse("{\"balance\": 100}"))).orThrow();
+ *     Json alice = store.get("/accounts/alice").value();
+ * }
+ * }</pre>
+ *
+ * <p>Every method returns only once all that its result rests on is on disk. Faults are {@link StoreException}s.
+ */
+public final class Store implements AutoCloseable {
+    private final Engine engine;
+
+    private Store(Engine engine) {
+        this.engine = engine;
+    }
+
+    /** Opens a directory, or makes it. One process owns it at a time. */
+    public static Store open(Path directory) {
+        return open(directory, StoreOptions.DEFAULT);
+    }
+
+    public static Store open(Path directory, StoreOptions options) {
+        return new Store(Engine.open(directory, options));
+    }
+
+    /** Applies the writes in order, all or none. */
+    public Outcome commit(Write... writes) {
+        return commit(List.of(writes), List.of());
+    }
+
+    /** The receipt has each document's new value. */
+    public Outcome commit(List<Write> writes, List<Unless> unless) {
+        return await(engine.commit(Batch.of(writes, unless), true));
+    }
+
+    /** As {@link #commit(List, List)}, without blocking. Commits that wait together share one sync. */
+    public CompletableFuture<Outcome> commitAsync(List<Write> writes, List<Unless> unless) {
+        // What the caller chains to it must not run on the thread that syncs.
+        return engine.commit(Batch.of(writes, unless), true).whenCompleteAsync((outcome, fault) -> {});
+    }
+
+    public Document get(String path) {
+        return get(path, At.NOW);
+    }
+
+    public Document get(String path, At at) {
+        return await(engine.reads().get(new DocPath(path), at));
+    }
+
+    public Listing list(ListQuery query) {
+        return await(engine.reads().list(query, Overlay.NONE, anyTarget -> true));
+    }
+
+    public LogPage log(LogQuery query) {
+        return await(engine.reads().log(query, At.NOW, anyTarget -> true));
+    }
+
+    /** As {@link #log(LogQuery)}, but if there is nothing yet, waits up to this long for something. */
+    public LogPage log(LogQuery query, Duration wait) {
+        return await(engine.reads().log(query, wait, anyTarget -> true));
+    }
+
+    /** The count of the newest commit. */
+    public long newestCommit() {
+        return engine.commit();
+    }
+
+    public Transaction begin() {
+        return new Transaction(engine.transactions().begin(null).id());
+    }
+
+    public Transaction begin(Duration timeout) {
+        return new Transaction(engine.transactions().begin(timeout).id());
+    }
+
+    /** Copies the store, as of one commit, into an empty directory that then serves as it is. Returns that commit. */
+    public long backup(Path directory) {
+        return await(engine.scheduler()
+                .call(Scheduler.Lane.WORK, () -> new DirectorySink(new LocalDisk(), directory))
+                .thenCompose(engine::backup));
+    }
+
+    /** Drops the document diffs, and the deleted documents and streams, of the commits before a position. */
+    public void compact(At before) {
+        await(engine.compact(before));
+    }
+
+    /** Finishes what is under way and brings it all into the diff files. */
+    @Override
+    public void close() {
+        engine.close();
+    }
+
+    private <T> T await(CompletableFuture<T> result) {
+        return engine.scheduler().await(result);
+    }
+
+    /**
+     * Reads see the store as it was at the start, with this transaction's own writes. If anything that was read is
+     * written by others before {@link #commit}, that is refused with {@link Code#READ_CONFLICT}.
+     */
+    public final class Transaction implements AutoCloseable {
+        private final String id;
+        private boolean committed;
+
+        private Transaction(String id) {
+            this.id = id;
+        }
+
+        public Document get(String path) {
+            return await(engine.txReads().get(id, new DocPath(path)));
+        }
+
+        public Listing list(ListQuery query) {
+            return await(engine.txReads().list(id, query, anyTarget -> true));
+        }
+
+        public LogPage log(LogQuery query) {
+            return await(engine.txReads().log(id, query, anyTarget -> true));
+        }
+
+        /** Stages writes. Their conditions are evaluated at the commit. */
+        public void stage(Write... writes) {
+            stage(List.of(writes), List.of());
+        }
+
+        public void stage(List<Write> writes, List<Unless> unless) {
+            Refusal refusal = await(engine.transactions().stage(id, Batch.of(writes, unless)))
+                    .refusal();
+            if (refusal != null) {
+                refusal.orThrow();
+            }
+        }
+
+        public Outcome commit() {
+            committed = true;
+            return await(engine.transactions().commit(id, List.of(), true));
+        }
+
+        /** Aborts, unless a commit was asked for. */
+        @Override
+        public void close() {
+            if (!committed) {
+                await(engine.transactions().abort(id));
+            }
+        }
+    }
+}

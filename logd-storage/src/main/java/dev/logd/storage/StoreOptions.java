@@ -1,0 +1,150 @@
+package dev.logd.storage;
+
+import dev.logd.match.Budget;
+import dev.logd.match.ValueLimits;
+import java.time.Duration;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A store's limits and settings. Immutable: each method returns a copy with one of them changed. */
+public final class StoreOptions {
+    public static final StoreOptions DEFAULT = new StoreOptions();
+
+    private static final int MAX_DEPTH = 1000;
+
+    private ValueLimits values = ValueLimits.DEFAULT;
+    private long maxMatchSteps = Budget.DEFAULT_STEPS;
+    private int maxWrites = 10_000;
+    private long maxCommitBytes = 64L << 20;
+    private int maxTransactions = 10_000;
+    private long maxStagedBytes = Runtime.getRuntime().maxMemory() / 8;
+    private Duration txTimeout = Duration.ofSeconds(60);
+    private Duration maxTxTimeout = Duration.ofHours(1);
+    private int dedupCapacity = 65_536;
+    private long checkpointBytes = Math.min(64L << 20, Runtime.getRuntime().maxMemory() / 10);
+    private @Nullable Duration retain;
+
+    private StoreOptions() {}
+
+    private StoreOptions with(long positive, String name, Consumer<StoreOptions> change) {
+        if (positive <= 0) {
+            throw new IllegalArgumentException(name + " must be above 0");
+        }
+        StoreOptions copy = new StoreOptions();
+        copy.values = values;
+        copy.maxMatchSteps = maxMatchSteps;
+        copy.maxWrites = maxWrites;
+        copy.maxCommitBytes = maxCommitBytes;
+        copy.maxTransactions = maxTransactions;
+        copy.maxStagedBytes = maxStagedBytes;
+        copy.txTimeout = txTimeout;
+        copy.maxTxTimeout = maxTxTimeout;
+        copy.dedupCapacity = dedupCapacity;
+        copy.checkpointBytes = checkpointBytes;
+        copy.retain = retain;
+        change.accept(copy);
+        return copy;
+    }
+
+    /** Bounds on each document and message. Lowering them never makes stored data unreadable. */
+    public StoreOptions values(ValueLimits limits) {
+        if (limits.maxDepth() > MAX_DEPTH) {
+            throw new IllegalArgumentException("max-depth must be at most " + MAX_DEPTH);
+        }
+        return with(
+                Math.min(limits.maxBytes(), limits.maxDepth()), "Each limit on values", copy -> copy.values = limits);
+    }
+
+    public ValueLimits values() {
+        return values;
+    }
+
+    /** How much work one request's patterns and patches may take. */
+    public StoreOptions maxMatchSteps(long steps) {
+        return with(steps, "max-match-steps", copy -> copy.maxMatchSteps = steps);
+    }
+
+    public long maxMatchSteps() {
+        return maxMatchSteps;
+    }
+
+    public StoreOptions maxWrites(int count) {
+        return with(count, "max-writes", copy -> copy.maxWrites = count);
+    }
+
+    public int maxWrites() {
+        return maxWrites;
+    }
+
+    /** Bounds the documents that one commit touches, together, and also the diffs that it makes. */
+    public StoreOptions maxCommitBytes(long bytes) {
+        if (bytes > 1L << 30) {
+            throw new IllegalArgumentException("max-commit-bytes must be at most 1 GiB");
+        }
+        return with(bytes, "max-commit-bytes", copy -> copy.maxCommitBytes = bytes);
+    }
+
+    public long maxCommitBytes() {
+        return maxCommitBytes;
+    }
+
+    public StoreOptions maxTransactions(int count) {
+        return with(count, "max-transactions", copy -> copy.maxTransactions = count);
+    }
+
+    public int maxTransactions() {
+        return maxTransactions;
+    }
+
+    /** Bounds the memory that all open transactions hold. */
+    public StoreOptions maxStagedBytes(long bytes) {
+        return with(bytes, "max-staged-bytes", copy -> copy.maxStagedBytes = bytes);
+    }
+
+    public long maxStagedBytes() {
+        return maxStagedBytes;
+    }
+
+    public StoreOptions txTimeout(Duration timeout) {
+        return with(timeout.toMillis(), "tx-timeout", copy -> copy.txTimeout = timeout);
+    }
+
+    public Duration txTimeout() {
+        return txTimeout;
+    }
+
+    public StoreOptions maxTxTimeout(Duration timeout) {
+        return with(timeout.toMillis(), "max-tx-timeout", copy -> copy.maxTxTimeout = timeout);
+    }
+
+    public Duration maxTxTimeout() {
+        return maxTxTimeout;
+    }
+
+    /** How many ids are remembered for retries. */
+    public StoreOptions dedupCapacity(int ids) {
+        return with(ids, "dedup-capacity", copy -> copy.dedupCapacity = ids);
+    }
+
+    public int dedupCapacity() {
+        return dedupCapacity;
+    }
+
+    /** How much memory recent commits may hold before a checkpoint starts. */
+    public StoreOptions checkpointBytes(long bytes) {
+        return with(bytes, "checkpoint-bytes", copy -> copy.checkpointBytes = bytes);
+    }
+
+    public long checkpointBytes() {
+        return checkpointBytes;
+    }
+
+    /** Compacts history that is older than this. By default nothing is dropped. */
+    public StoreOptions retain(Duration age) {
+        return with(age.toMillis(), "retain", copy -> copy.retain = age);
+    }
+
+    public @Nullable Duration retain() {
+        return retain;
+    }
+}

@@ -1,0 +1,34 @@
+package dev.logd.storage.action;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Unless;
+import dev.logd.storage.Write;
+import dev.logd.storage.write.Guard;
+import dev.logd.storage.write.Request;
+import java.util.List;
+
+/**
+ * Writes that come together, to be committed or staged.
+ *
+ * @param keys ids for the batch as a whole
+ */
+public record Batch(List<WriteStep> writes, List<Unless> unless, List<String> keys) {
+    public Batch {
+        if (writes.isEmpty()) {
+            throw StoreException.invalid("\"writes\" needs at least one write");
+        }
+    }
+
+    public static Batch of(List<Write> writes, List<Unless> unless) {
+        return new Batch(writes.stream().map(WriteStep::new).toList(), List.copyOf(unless), List.of());
+    }
+
+    public Request toRequest(boolean withDocs) {
+        return new Request(
+                writes,
+                unless.isEmpty() ? List.of() : unless.stream().map(Guard::of).toList(),
+                keys,
+                null,
+                withDocs);
+    }
+}

@@ -1,0 +1,85 @@
+package dev.logd.storage.action;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Query;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.Unless;
+import dev.logd.storage.format.Fields;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Queries and {@code unless} conditions as JSON. */
+public final class QueryJson {
+    private static final List<String> ITEM_KEYS = List.of("types", "tags", "path", "prefix", "stream");
+    private static final int MAX_UNLESS = 1000;
+
+    private QueryJson() {}
+
+    public static Query parse(@Nullable Json json) {
+        if (!(json instanceof JsonArray list)) {
+            throw StoreException.invalid("A query is a list of items, such as [{\"tags\": [\"course:7\"]}]");
+        }
+        List<Query.Item> items = new ArrayList<>();
+        for (Json each : list) {
+            Fields item = new Fields(each, "A query item").only(ITEM_KEYS);
+            items.add(new Query.Item(
+                    labels(item, "types"),
+                    labels(item, "tags"),
+                    item.has("path") ? new DocPath(item.text("path")) : null,
+                    item.has("prefix") ? new Prefix(item.text("prefix")) : null,
+                    item.has("stream") ? new StreamPath(item.text("stream")) : null));
+        }
+        return new Query(items);
+    }
+
+    private static List<String> labels(Fields item, String name) {
+        List<String> labels = item.texts(name);
+        if (item.has(name) && labels.isEmpty()) {
+            throw StoreException.invalid(
+                    "A query item has an empty list of \"" + name + "\"; name some, or leave it out");
+        }
+        return labels;
+    }
+
+    /** The conditions under the key "unless". */
+    public static List<Unless> parseUnless(Fields request) {
+        List<Unless> all = new ArrayList<>();
+        for (Json each : request.list("unless")) {
+            Fields unless = new Fields(each, "An \"unless\"").only(List.of("query", "after"));
+            all.add(new Unless(parse(unless.get("query")), unless.count("after", 0)));
+        }
+        if (all.size() > MAX_UNLESS) {
+            throw StoreException.invalid("A request has at most " + MAX_UNLESS + " \"unless\" conditions");
+        }
+        return all;
+    }
+
+    public static Json toJson(Query query) {
+        List<Json> items = new ArrayList<>();
+        for (Query.Item item : query.items()) {
+            items.add(JsonObject.builder()
+                    .put("types", item.types().isEmpty() ? null : JsonArray.ofStrings(item.types()))
+                    .put("tags", item.tags().isEmpty() ? null : JsonArray.ofStrings(item.tags()))
+                    .put("path", item.path() == null ? null : item.path().value())
+                    .put("prefix", item.prefix() == null ? null : item.prefix().value())
+                    .put("stream", item.stream() == null ? null : item.stream().value())
+                    .build());
+        }
+        return JsonArray.of(items);
+    }
+
+    public static Json toJson(List<Unless> all) {
+        return JsonArray.of(all.stream()
+                .map(unless -> JsonObject.builder()
+                        .put("query", toJson(unless.query()))
+                        .put("after", unless.after())
+                        .build())
+                .toList());
+    }
+}

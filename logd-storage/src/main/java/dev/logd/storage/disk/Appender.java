@@ -1,0 +1,47 @@
+package dev.logd.storage.disk;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+
+/** Buffered writing to a file, from an offset on. */
+public final class Appender extends OutputStream {
+    private static final int BUFFER_BYTES = 1 << 16;
+
+    private final Disk.File file;
+    private final ByteArrayOutputStream buffer = new ByteArrayOutputStream(512);
+    private long flushed;
+
+    public Appender(Disk.File file, long offset) {
+        this.file = file;
+        this.flushed = offset;
+    }
+
+    public long offset() {
+        return flushed + buffer.size();
+    }
+
+    @Override
+    public void write(int oneByte) {
+        buffer.write(oneByte);
+    }
+
+    @Override
+    public void write(byte[] bytes, int from, int length) throws IOException {
+        for (int done = 0; done < length; done += BUFFER_BYTES) {
+            buffer.write(bytes, from + done, Math.min(BUFFER_BYTES, length - done));
+            if (buffer.size() >= BUFFER_BYTES) {
+                flush();
+            }
+        }
+    }
+
+    @Override
+    public void flush() throws IOException {
+        if (buffer.size() > 0) {
+            file.write(flushed, buffer.toByteArray(), buffer.size());
+            flushed += buffer.size();
+            buffer.reset();
+        }
+    }
+}

@@ -1,0 +1,113 @@
+package dev.logd.storage.disk;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * Syncs many files. Syncing the whole file system is several times faster than syncing thousands of files, even in
+ * parallel. Java 17 cannot call {@code syncfs}, so it runs {@code sync -f}, and only where that is known to reach the
+ * disk and to report errors: ext4, XFS and Btrfs on Linux 5.8 or later.
+ */
+final class BulkSync {
+    private static final int FEW = 8;
+    private static final int MANY = 256;
+    private static final int THREADS = 16;
+    private static final Set<String> FILE_SYSTEMS = Set.of("ext4", "xfs", "btrfs");
+    private static final Path SYNC = Path.of("/bin/sync");
+
+    private BulkSync() {}
+
+    static void sync(List<Path> paths) throws SyncFailure {
+        try {
+            if (paths.size() <= FEW) {
+                for (Path path : paths) {
+                    syncOne(path);
+                }
+            } else if (paths.size() < MANY || !syncFileSystems(paths)) {
+                syncInParallel(paths);
+            }
+        } catch (IOException | ExecutionException | InterruptedException failure) {
+            throw new SyncFailure(paths.get(0) + (paths.size() > 1 ? " or another file" : ""), failure);
+        }
+    }
+
+    private static void syncOne(Path path) throws IOException {
+        try (FileChannel channel = FileChannel.open(path)) {
+            channel.force(true);
+        }
+    }
+
+    private static void syncInParallel(List<Path> paths) throws InterruptedException, ExecutionException {
+        AtomicInteger next = new AtomicInteger();
+        Callable<Boolean> worker = () -> {
+            for (int i = next.getAndIncrement(); i < paths.size(); i = next.getAndIncrement()) {
+                syncOne(paths.get(i));
+            }
+            return true;
+        };
+        ExecutorService pool = Executors.newFixedThreadPool(THREADS);
+        try {
+            for (Future<Boolean> done : pool.invokeAll(Collections.nCopies(THREADS, worker))) {
+                done.get();
+            }
+        } finally {
+            pool.shutdown();
+        }
+    }
+
+    /** Returns false if the files must be synced one by one after all. */
+    private static boolean syncFileSystems(List<Path> paths) throws IOException, InterruptedException {
+        if (!kernelReportsErrors() || !Files.isExecutable(SYNC)) {
+            return false;
+        }
+        // Part of a data directory may be mounted from elsewhere.
+        Map<Object, Path> byDevice = new HashMap<>();
+        for (Path directory : paths.stream().map(Path::getParent).distinct().toList()) {
+            byDevice.putIfAbsent(Files.getAttribute(directory, "unix:dev"), directory);
+        }
+        for (Path directory : byDevice.values()) {
+            if (!FILE_SYSTEMS.contains(Files.getFileStore(directory).type()) || !runSync(directory)) {
+                return false;
+            }
+            // Without a file system journal, the last metadata may follow the device's flush; this is another.
+            syncOne(directory);
+        }
+        return true;
+    }
+
+    private static boolean runSync(Path directory) throws InterruptedException {
+        try {
+            // On failure, syncing each file tells whether the error was one of ours.
+            return new ProcessBuilder(
+                                    SYNC.toString(),
+                                    "-f",
+                                    directory.toAbsolutePath().toString())
+                            .redirectError(ProcessBuilder.Redirect.DISCARD)
+                            .start()
+                            .waitFor()
+                    == 0;
+        } catch (IOException cannotStart) {
+            return false;
+        }
+    }
+
+    private static boolean kernelReportsErrors() {
+        String[] version = System.getProperty("os.version", "").split("\\D+", -1);
+        return "Linux".equals(System.getProperty("os.name"))
+                && version.length > 1
+                && Integer.parseInt(version[0]) * 1000 + Integer.parseInt(version[1]) >= 5008;
+    }
+}

@@ -1,0 +1,100 @@
+package dev.logd.storage.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file system that promises no more than POSIX: a file's bytes last once the file is synced, and a name that was
+ * made, renamed or deleted lasts once its directory is.
+ */
+public interface Disk {
+    /** Opens a file for reading. It stays readable if it is then replaced or deleted. */
+    File read(Path file) throws IOException;
+
+    /** Opens a file for reading and writing, and creates it if it is absent. */
+    File write(Path file) throws IOException;
+
+    boolean exists(Path path);
+
+    /** The names in a directory, sorted; none if it is absent. */
+    List<String> list(Path directory) throws IOException;
+
+    void createDirectories(Path directory) throws IOException;
+
+    /** Replaces {@code to} in one step. */
+    void rename(Path from, Path to) throws IOException;
+
+    /** Deletes a file or an empty directory, if it is there. */
+    void delete(Path path) throws IOException;
+
+    /** Syncs these files and directories, in no particular order. */
+    void sync(Collection<Path> paths) throws SyncFailure;
+
+    /** Takes a lock that ends with the process, or returns null if another owner has it. */
+    @Nullable
+    Closeable tryLock(Path file) throws IOException;
+
+    /** Makes these bytes the file's whole content. Not synced. */
+    default void writeAll(Path path, byte[] bytes) throws IOException {
+        try (File file = write(path)) {
+            file.truncate(0);
+            file.write(0, bytes, bytes.length);
+        }
+    }
+
+    default byte[] readAll(Path path) throws IOException {
+        try (File file = read(path)) {
+            return file.read(0, Math.toIntExact(file.size()));
+        }
+    }
+
+    /** Gives a file new content, so that after a crash it has the old or the new, and on return the new. */
+    default void replace(Path file, Content content) throws IOException {
+        Path draft = draftOf(file);
+        writeDraft(draft, content);
+        sync(List.of(draft));
+        rename(draft, file);
+        sync(List.of(requireNonNull(file.getParent())));
+    }
+
+    /** Fills a file, not synced. After a failure it takes no room. */
+    default void writeDraft(Path draft, Content content) throws IOException {
+        try (File file = write(draft)) {
+            file.truncate(0);
+            Appender out = new Appender(file, 0);
+            content.writeTo(out);
+            out.flush();
+        } catch (IOException | RuntimeException failure) {
+            delete(draft);
+            throw failure;
+        }
+    }
+
+    /** Where a file's new content waits for its rename. */
+    static Path draftOf(Path file) {
+        return file.resolveSibling(file.getFileName() + "~");
+    }
+
+    interface Content {
+        void writeTo(Appender out) throws IOException;
+    }
+
+    interface File extends Closeable {
+        long size() throws IOException;
+
+        /** Returns fewer bytes than asked for only at the end of the file. */
+        byte[] read(long offset, int length) throws IOException;
+
+        void write(long offset, byte[] bytes, int length) throws IOException;
+
+        void truncate(long size) throws IOException;
+
+        void sync() throws SyncFailure;
+    }
+}

@@ -1,0 +1,45 @@
+package dev.logd.storage.disk;
+
+import dev.logd.match.ValueException;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.RejectedExecutionException;
+
+/** Turns what went wrong into the store's own codes. */
+public final class Faults {
+    private Faults() {}
+
+    public static StoreException damaged(Path file, long offset, String what) {
+        return new StoreException(Code.DAMAGED, file + " is damaged at offset " + offset + ": " + what);
+    }
+
+    public static StoreException of(Throwable fault) {
+        if ((fault instanceof CompletionException || fault instanceof UncheckedIOException)
+                && fault.getCause() != null) {
+            return of(fault.getCause());
+        }
+        if (fault instanceof StoreException known) {
+            return known;
+        }
+        if (fault instanceof ValueException value) {
+            return StoreException.of(value);
+        }
+        if (fault instanceof RejectedExecutionException) {
+            return closed();
+        }
+        // Java has no errno, so the message is all there is.
+        String message = String.valueOf(fault.getMessage());
+        if (fault instanceof IOException && (message.contains("No space left") || message.contains("quota exceeded"))) {
+            return new StoreException(Code.DISK_FULL, "The disk is full. Writes resume once there is room", fault);
+        }
+        return new StoreException(Code.UNAVAILABLE, "The store could not do this: " + fault, fault);
+    }
+
+    public static StoreException closed() {
+        return new StoreException(Code.UNAVAILABLE, "The store is shutting down; nothing was written");
+    }
+}

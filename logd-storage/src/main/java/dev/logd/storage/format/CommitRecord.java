@@ -1,0 +1,47 @@
+package dev.logd.storage.format;
+
+import dev.logd.storage.Query;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One commit's lines, in order. */
+public record CommitRecord(
+        long commit,
+        long timeMillis,
+        List<Line> lines,
+        @Nullable Retry retry) {
+    public long byteSize() {
+        long bytes = 0;
+        for (Line line : lines) {
+            bytes += line.bytes().length;
+        }
+        return bytes;
+    }
+
+    public boolean matches(Query query) {
+        for (Line line : lines) {
+            if (line.matches(query)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The ids that the commit answers to, if it has any. */
+    public @Nullable Known known() {
+        if (retry == null) {
+            return null;
+        }
+        List<String> ids = new ArrayList<>(retry.keys());
+        for (Line line : lines) {
+            if (line.labels().id() != null) {
+                ids.add(line.labels().id());
+            }
+        }
+        if (retry.tx() != null) {
+            ids.add(Retry.idOf(retry.tx()));
+        }
+        return new Known(commit, timeMillis, retry.digest(), retry.tx() != null, List.copyOf(ids));
+    }
+}

@@ -1,0 +1,26 @@
+package dev.logd.storage.format;
+
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import java.util.List;
+
+/** The ids that one commit answers to, and the digest of the request that made it. */
+public record Known(long commit, long timeMillis, String digest, boolean byTransaction, List<String> ids) {
+    public JsonObject.Builder toFields() {
+        return JsonObject.builder()
+                .put("commit", commit)
+                .put("time", Times.format(timeMillis))
+                .put("digest", digest)
+                .put("ids", JsonArray.ofStrings(ids));
+    }
+
+    public static Known from(Fields fields) {
+        List<String> ids = fields.texts("ids");
+        return new Known(
+                fields.count("commit"),
+                fields.timeMillis("time"),
+                fields.text("digest"),
+                ids.stream().anyMatch(Retry::isTransaction),
+                ids);
+    }
+}

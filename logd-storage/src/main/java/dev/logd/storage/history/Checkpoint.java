@@ -1,0 +1,53 @@
+package dev.logd.storage.history;
+
+import dev.logd.match.JsonObject;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.format.CheckedLine;
+import dev.logd.storage.format.Times;
+import java.nio.file.Path;
+
+/**
+ * How far the diff files reach.
+ *
+ * @param horizon the commit up to which history had been dropped
+ * @param targets how many documents and streams have a file
+ * @param lines how many lines for them {@code meta/seq} has, outdated ones included
+ * @param stopped whether the store stopped here, with nothing more in its journal
+ */
+public record Checkpoint(
+        long commit, long txSeq, long timeMillis, long horizon, long targets, long lines, boolean stopped) {
+    public static final Checkpoint EMPTY = new Checkpoint(0, 0, 0, 0, 0, 0, true);
+
+    public Checkpoint asStopped() {
+        return new Checkpoint(commit, txSeq, timeMillis, horizon, targets, lines, true);
+    }
+
+    /** The line says where it lies, which shows whether lines before it have gone missing. */
+    public byte[] toLine(long offset) {
+        return CheckedLine.of(JsonObject.builder()
+                .put("commit", commit)
+                .put("txSeq", txSeq)
+                .put("time", Times.format(timeMillis))
+                .put("horizon", horizon)
+                .put("targets", targets)
+                .put("lines", lines)
+                .put("stopped", stopped)
+                .put("offset", offset));
+    }
+
+    static Checkpoint parse(byte[] line, Path file, long offset) {
+        return CheckedLine.parse(line, file, offset, fields -> {
+            if (fields.count("offset") != offset) {
+                throw StoreException.invalid("this line belongs at offset " + fields.count("offset"));
+            }
+            return new Checkpoint(
+                    fields.count("commit"),
+                    fields.count("txSeq"),
+                    fields.timeMillis("time"),
+                    fields.count("horizon"),
+                    fields.count("targets"),
+                    fields.count("lines"),
+                    fields.flag("stopped"));
+        });
+    }
+}

@@ -1,0 +1,166 @@
+package dev.logd.storage.history;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.logd.match.JsonObject;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.Appender;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.CheckedLine;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.format.LineReader;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * One target's history, open for reading: a line for each write.
+ *
+ * <p>Offsets count from the start of the whole history, and compaction keeps them valid. It puts two lines in the place
+ * of those that it drops: a header, {@code {"resumes":90210,"baseBytes":310}}, and a base entry of that length. The line
+ * after them has the offset that the header names.
+ */
+public final class DiffFile implements Closeable {
+    private static final byte[] HEADER_START = "{\"resumes\":".getBytes(US_ASCII);
+    private static final int COPY_BYTES = 1 << 18;
+
+    private final Target target;
+    private final Path path;
+    private final Disk.File file;
+    private final long resumes;
+    private final long baseAt;
+    private final long shift;
+
+    public interface Visitor {
+        /** Returns whether to go on. A base entry is placed so that it ends where the history resumes. */
+        boolean visit(Entry entry, long offset, byte[] bytes) throws IOException;
+    }
+
+    /** Takes over the open file. Only a store that has been compacted needs to look for a header. */
+    DiffFile(Target target, Path path, Disk.File file, boolean mayBeCompacted) throws IOException {
+        this.target = target;
+        this.path = path;
+        this.file = file;
+        try {
+            if (mayBeCompacted && Arrays.equals(file.read(0, HEADER_START.length), HEADER_START)) {
+                byte[] line = new LineReader(file, 0, 128).next();
+                long[] header = CheckedLine.parse(
+                        line, path, 0, fields -> new long[] {fields.count("resumes"), fields.count("baseBytes")});
+                resumes = header[0];
+                baseAt = line.length;
+                shift = resumes - baseAt - header[1];
+            } else {
+                resumes = 0;
+                baseAt = 0;
+                shift = 0;
+            }
+        } catch (IOException | RuntimeException failure) {
+            file.close();
+            throw failure;
+        }
+    }
+
+    /** The offset below which only the base entry is left; 0 if nothing was dropped. */
+    public long resumes() {
+        return resumes;
+    }
+
+    /** Where in the file an offset of the history lies. */
+    public long physical(long offset) {
+        return offset - shift;
+    }
+
+    public long end() throws IOException {
+        return file.size() + shift;
+    }
+
+    public StoreException damaged(long offset, String what) {
+        return Faults.damaged(path, Math.max(0, physical(offset)), what);
+    }
+
+    /** Visits the entries between two offsets, starting with the base if the first has been dropped. */
+    public void scan(long from, long to, Visitor visitor) throws IOException {
+        LineReader lines =
+                new LineReader(file, from < resumes ? baseAt : physical(from), physical(Math.max(to, resumes)));
+        while (lines.hasNext()) {
+            long at = lines.offset();
+            byte[] bytes = lines.next();
+            if (!visitor.visit(parse(bytes, at), at + shift, bytes)) {
+                return;
+            }
+        }
+    }
+
+    /** The bytes of one line, unchecked. */
+    public byte[] read(long offset, int length) throws IOException {
+        if (offset < resumes) {
+            throw Horizon.dropped("this part of the history of " + target);
+        }
+        return file.read(physical(offset), length);
+    }
+
+    /** The entry that this commit wrote at this place. */
+    public Entry entry(long commit, long offset, byte[] bytes) {
+        Entry entry = parse(bytes, physical(offset));
+        if (entry.commit() != commit) {
+            throw damaged(offset, "expected commit " + commit + " but found " + entry.commit());
+        }
+        return entry;
+    }
+
+    private Entry parse(byte[] bytes, long at) {
+        Entry entry = Entry.parse(bytes, path, at);
+        if (!entry.target().equals(target)) {
+            throw Faults.damaged(path, at, "the line belongs to another path");
+        }
+        return entry;
+    }
+
+    void append(List<Line> lines) throws IOException {
+        long from = lines.get(0).offset();
+        if (end() < from) {
+            throw damaged(end(), "the file ends here, but should have " + physical(from) + " bytes");
+        }
+        // What a half-finished checkpoint left beyond that offset is these same lines, whole or torn.
+        Appender out = new Appender(file, physical(from));
+        for (Line line : lines) {
+            out.write(line.bytes());
+        }
+        out.flush();
+    }
+
+    /** Writes the file as it is after dropping all below {@code from}, for which the base entry stands. */
+    public void writeCompacted(Entry base, long from, long to, OutputStream out) throws IOException {
+        byte[] line = base.toBytes();
+        out.write(CheckedLine.of(JsonObject.builder().put("resumes", from).put("baseBytes", line.length)));
+        out.write(line);
+        copy(physical(from), physical(to), out);
+    }
+
+    /** Copies a range of the file itself. */
+    public void copy(long from, long to, OutputStream out) throws IOException {
+        copy(file, path, from, to, out);
+    }
+
+    public static void copy(Disk.File source, Path name, long from, long to, OutputStream out) throws IOException {
+        for (long at = from; at < to; ) {
+            byte[] chunk = source.read(at, (int) Math.min(COPY_BYTES, to - at));
+            if (chunk.length == 0) {
+                throw Faults.damaged(name, at, "the file ends here, but should have " + to + " bytes");
+            }
+            out.write(chunk);
+            at += chunk.length;
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+}

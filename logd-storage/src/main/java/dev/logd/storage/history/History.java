@@ -1,0 +1,64 @@
+package dev.logd.storage.history;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.format.Line;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+
+/** All diff files, and how far back they go. */
+public final class History {
+    private final Disk disk;
+    private final Layout layout;
+    private volatile Horizon horizon;
+
+    public History(Disk disk, Layout layout, Horizon horizon) {
+        this.disk = disk;
+        this.layout = layout;
+        this.horizon = horizon;
+    }
+
+    public Horizon horizon() {
+        return horizon;
+    }
+
+    /** Call it before any file is rewritten. */
+    public void advance(Horizon next) {
+        horizon = next;
+    }
+
+    public DiffFile open(Target target) throws IOException {
+        Path path = layout.history(target);
+        try {
+            Disk.File file = disk.read(path);
+            return new DiffFile(target, path, file, horizon.commit() > 0);
+        } catch (NoSuchFileException missing) {
+            throw Faults.damaged(path, 0, "the file is missing");
+        }
+    }
+
+    /** Adds one target's next lines to its file, and adds all that must then be synced to {@code unsynced}. */
+    public void append(Target target, List<Line> lines, Set<Path> unsynced) throws IOException {
+        Path path = layout.history(target);
+        boolean isNew = lines.get(0).offset() == 0;
+        Path directory = requireNonNull(path.getParent());
+        if (isNew && !unsynced.contains(directory)) {
+            disk.createDirectories(directory);
+            // A directory that is already there may be from a checkpoint that never reached its sync.
+            for (Path above = directory; !above.equals(layout.root()); above = requireNonNull(above.getParent())) {
+                unsynced.add(above);
+            }
+        }
+        try (DiffFile file = new DiffFile(target, path, disk.write(path), !isNew && horizon.commit() > 0)) {
+            file.append(lines);
+        }
+        unsynced.add(path);
+    }
+}

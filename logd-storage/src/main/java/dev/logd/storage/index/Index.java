@@ -1,0 +1,206 @@
+package dev.logd.storage.index;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The files of the index. Each is named by the commits that it covers, {@code 1-4096.run}, and together they must cover
+ * every commit up to the checkpoint, so there is no list of them to keep.
+ */
+public final class Index implements Closeable {
+    private static final int RUNS_TO_MERGE = 4;
+    private static final long SMALL_RUN_BYTES = 1 << 18;
+
+    private final Disk disk;
+    private final Path directory;
+    private final Cache<Run.Place, Block> cache;
+    private final Object merging = new Object();
+    private volatile Lookup current = new Lookup(List.of());
+    private volatile boolean closing;
+
+    private record Range(long first, long last) {
+        static @Nullable Range parse(String name) {
+            if (!name.matches("\\d{1,18}-\\d{1,18}\\.run")) {
+                return null;
+            }
+            int dash = name.indexOf('-');
+            return new Range(Long.parseLong(name, 0, dash, 10), Long.parseLong(name, dash + 1, name.indexOf('.'), 10));
+        }
+
+        static Range of(Run run) {
+            return requireNonNull(parse(run.path().getFileName().toString()));
+        }
+
+        String name() {
+            return first + "-" + last + ".run";
+        }
+    }
+
+    public Index(Disk disk, Path directory, long cacheBytes) {
+        this.disk = disk;
+        this.directory = directory;
+        this.cache = Caffeine.newBuilder()
+                .executor(Runnable::run)
+                .maximumWeight(cacheBytes)
+                .weigher((Run.Place place, Block block) -> block.byteSize() + 160)
+                .build();
+    }
+
+    /** Opens the files that lead up to a checkpoint. Returns false if they are not all there. Changes nothing on disk. */
+    public boolean open(long commit, long timeMillis) throws IOException {
+        Map<Long, Range> widest = new HashMap<>();
+        for (String name : disk.list(directory)) {
+            Range range = Range.parse(name);
+            if (range != null && range.first() <= range.last() && range.last() <= commit) {
+                widest.merge(range.first(), range, (a, b) -> a.last() > b.last() ? a : b);
+            }
+        }
+        long stamp = 0;
+        for (long next = 1; next <= commit; ) {
+            Range range = widest.get(next);
+            if (range == null) {
+                return false;
+            }
+            Run run = new Run(disk, directory.resolve(range.name()), cache);
+            swap(List.of(), run);
+            stamp = run.stamp();
+            next = range.last() + 1;
+        }
+        return stamp == timeMillis;
+    }
+
+    /** Deletes every file that is not open: those of an unfinished checkpoint or merge. */
+    public void deleteOthers() throws IOException {
+        Set<Path> open = current.runs().stream().map(Run::path).collect(Collectors.toSet());
+        for (String name : disk.list(directory)) {
+            if (!open.contains(directory.resolve(name))) {
+                disk.delete(directory.resolve(name));
+            }
+        }
+    }
+
+    /** Reads every block, which checks it. */
+    public void check() throws IOException {
+        for (Run run : current.runs()) {
+            run.from(new byte[0], false).filter(pair -> false).next();
+        }
+    }
+
+    public Lookup lookup() {
+        while (true) {
+            Lookup lookup = current;
+            if (lookup.tryRetain()) {
+                return lookup;
+            }
+            if (closing && lookup == current) {
+                throw Faults.closed();
+            }
+        }
+    }
+
+    /** Writes the file for a stretch of commits. Lookups do not see it before {@link #adopt}. */
+    public Path write(long first, long last, long timeMillis, RunBuilder builder) throws IOException {
+        Path path = directory.resolve(new Range(first, last).name());
+        Pairs pairs = builder.build();
+        disk.replace(path, out -> RunWriter.write(pairs, timeMillis, out));
+        return path;
+    }
+
+    public void adopt(Path written) throws IOException {
+        swap(List.of(), new Run(disk, written, cache));
+    }
+
+    /** Merges neighbours of like size, so that each pair is rewritten only a logarithmic number of times. */
+    public void mergeSome(long horizon) throws IOException {
+        synchronized (merging) {
+            for (List<Run> due = dueForMerge(); !due.isEmpty(); due = dueForMerge()) {
+                merge(due, horizon);
+            }
+        }
+    }
+
+    /** Merges all files into one, without what compaction has made useless. */
+    public void mergeAll(long horizon) throws IOException {
+        synchronized (merging) {
+            if (!current.runs().isEmpty()) {
+                merge(current.runs(), horizon);
+            }
+        }
+    }
+
+    private List<Run> dueForMerge() {
+        List<Run> runs = current.runs();
+        for (int end = runs.size(); end >= RUNS_TO_MERGE; end--) {
+            int start = end - 1;
+            while (start > 0 && tier(runs.get(start - 1)) <= tier(runs.get(end - 1))) {
+                start--;
+            }
+            if (end - start >= RUNS_TO_MERGE) {
+                return runs.subList(start, end);
+            }
+        }
+        return List.of();
+    }
+
+    private static int tier(Run run) {
+        return (Long.SIZE + 1 - Long.numberOfLeadingZeros(run.byteSize() / SMALL_RUN_BYTES)) / 2;
+    }
+
+    private void merge(List<Run> runs, long horizon) throws IOException {
+        List<Pairs> sources = new ArrayList<>();
+        for (Run run : runs) {
+            sources.add(run.from(new byte[0], false));
+        }
+        Pairs pairs = Pairs.merged(sources).filter(pair -> {
+            if (closing) {
+                throw Faults.closed();
+            }
+            return Keys.outlives(pair, horizon);
+        });
+        Run newest = runs.get(runs.size() - 1);
+        Path path = directory.resolve(
+                new Range(Range.of(runs.get(0)).first(), Range.of(newest).last()).name());
+        disk.replace(path, out -> RunWriter.write(pairs, newest.stamp(), out));
+        swap(runs, new Run(disk, path, cache));
+        for (Run run : runs) {
+            if (!run.path().equals(path)) {
+                disk.delete(run.path());
+            }
+        }
+    }
+
+    /** Puts a run in the place of others, or at the end. */
+    private synchronized void swap(List<Run> replaced, Run run) throws IOException {
+        Lookup old = current;
+        List<Run> runs = new ArrayList<>(old.runs());
+        runs.add(replaced.isEmpty() ? runs.size() : runs.indexOf(replaced.get(0)), run);
+        runs.removeAll(replaced);
+        current = new Lookup(runs);
+        old.close();
+    }
+
+    /** Makes a merge that is under way give up. */
+    public void stopMerging() {
+        closing = true;
+    }
+
+    @Override
+    public synchronized void close() throws IOException {
+        closing = true;
+        current.close();
+    }
+}

@@ -1,0 +1,77 @@
+package dev.logd.storage.index;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.storage.DocPath;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.Target;
+import java.nio.ByteBuffer;
+
+/**
+ * What the index holds, by the first byte of the key.
+ *
+ * <pre>
+ * A target commit       offset of the commit's last line that needs no earlier one
+ * C commit              time, and each line's target, offset and length
+ * D path, S path        the head of a document or a stream
+ * M stream epoch end    offset of the append that ends there
+ * P term commit         up to 128 commits that have the term, of which this is the last
+ * R ~commit             the ids that the commit answers to; newest first
+ * X stream commit       offset of the line that deleted the stream
+ * </pre>
+ */
+public final class Keys {
+    static final int ANCHOR = 'A';
+    static final int COMMIT = 'C';
+    static final int DOCUMENT = 'D';
+    static final int MESSAGE = 'M';
+    static final int POSTING = 'P';
+    static final int RETRY = 'R';
+    static final int STREAM = 'S';
+    static final int DELETION = 'X';
+
+    private Keys() {}
+
+    public static byte[] head(Target target) {
+        return head(target instanceof DocPath ? DOCUMENT : STREAM, target.value());
+    }
+
+    /** UTF-8 sorts as code points do, so these keys are in the order of a listing. */
+    static byte[] head(int kind, String path) {
+        return new Bytes().put(kind).put(path.getBytes(UTF_8)).toArray();
+    }
+
+    public static Target targetOfHead(byte[] key) {
+        String path = new String(key, 1, key.length - 1, UTF_8);
+        return key[0] == DOCUMENT ? new DocPath(path) : new StreamPath(path);
+    }
+
+    static Bytes of(int kind, Target target) {
+        return new Bytes().put(kind).putTarget(target);
+    }
+
+    static Bytes posting(String term) {
+        return new Bytes().put(POSTING).putSized(term.getBytes(UTF_8));
+    }
+
+    static byte[] commit(long commit) {
+        return new Bytes().put(COMMIT).putLong(commit).toArray();
+    }
+
+    /** Whether a pair is still of use once history is dropped up to a commit. Streams keep all of theirs. */
+    static boolean outlives(Pair pair, long horizon) {
+        ByteBuffer key = ByteBuffer.wrap(pair.key());
+        return horizon == 0
+                || switch (key.get()) {
+                    case ANCHOR -> pair.keyNumber() > horizon || key.get() == STREAM;
+                    case COMMIT ->
+                        pair.keyNumber() > horizon
+                                || Located.of(pair).places().stream()
+                                        .anyMatch(place -> place.target() instanceof StreamPath);
+                    case POSTING ->
+                        pair.keyNumber() > horizon || !Terms.isOfDocuments(new String(Bytes.getSized(key), UTF_8));
+                    case RETRY -> ~pair.keyNumber() > horizon;
+                    default -> true;
+                };
+    }
+}

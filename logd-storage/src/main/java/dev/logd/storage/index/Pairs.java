@@ -1,0 +1,71 @@
+package dev.logd.storage.index;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Pairs in the order of their keys. */
+public interface Pairs {
+    /** Returns null at the end. */
+    @Nullable
+    Pair next() throws IOException;
+
+    /** Sorts the list. Of pairs with one key, the last wins. */
+    static Pairs sorted(List<Pair> pairs) {
+        pairs.sort(Pair.BY_KEY);
+        return new Pairs() {
+            private int at;
+
+            @Override
+            public @Nullable Pair next() {
+                while (at + 1 < pairs.size()
+                        && Arrays.equals(pairs.get(at).key(), pairs.get(at + 1).key())) {
+                    at++;
+                }
+                return at < pairs.size() ? pairs.get(at++) : null;
+            }
+        };
+    }
+
+    /** Of pairs with one key, the one from the last source wins. */
+    static Pairs merged(List<Pairs> sources) throws IOException {
+        record Front(Pair pair, int source) {}
+        PriorityQueue<Front> fronts = new PriorityQueue<>((a, b) -> {
+            int order = Pair.BY_KEY.compare(a.pair(), b.pair());
+            return order != 0 ? order : b.source() - a.source();
+        });
+        for (int i = 0; i < sources.size(); i++) {
+            Pair first = sources.get(i).next();
+            if (first != null) {
+                fronts.add(new Front(first, i));
+            }
+        }
+        return () -> {
+            Front winner = fronts.peek();
+            while (winner != null
+                    && !fronts.isEmpty()
+                    && Arrays.equals(
+                            fronts.element().pair().key(), winner.pair().key())) {
+                int source = fronts.remove().source();
+                Pair following = sources.get(source).next();
+                if (following != null) {
+                    fronts.add(new Front(following, source));
+                }
+            }
+            return winner == null ? null : winner.pair();
+        };
+    }
+
+    default Pairs filter(Predicate<Pair> keep) {
+        return () -> {
+            Pair pair = next();
+            while (pair != null && !keep.test(pair)) {
+                pair = next();
+            }
+            return pair;
+        };
+    }
+}

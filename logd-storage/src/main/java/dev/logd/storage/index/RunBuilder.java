@@ -1,0 +1,89 @@
+package dev.logd.storage.index;
+
+import dev.logd.storage.Target;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Extent;
+import dev.logd.storage.format.Known;
+import dev.logd.storage.format.Line;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Collects the pairs for a stretch of commits, given in order. */
+public final class RunBuilder {
+    private static final int POSTINGS_A_BLOCK = 128;
+
+    private final List<Pair> pairs = new ArrayList<>();
+    private final Map<Target, Head> heads = new HashMap<>();
+    private final Map<String, Postings> postings = new HashMap<>();
+
+    private static final class Postings {
+        Bytes gaps = new Bytes();
+        int count;
+        long last;
+    }
+
+    public void add(CommitRecord record) {
+        pairs.add(Located.toPair(record));
+        Known known = record.known();
+        if (known != null) {
+            pairs.add(new Pair(
+                    new Bytes().put(Keys.RETRY).putLong(~record.commit()).toArray(),
+                    known.toFields().build().toBytes()));
+        }
+        for (Line line : record.lines()) {
+            addPlace(line);
+            for (String term : Terms.of(line)) {
+                post(term, record.commit());
+            }
+        }
+    }
+
+    /** Records where a line is. For a base entry, which is no part of the log, that is all. */
+    public void addPlace(Line line) {
+        heads.put(line.target(), Head.after(line));
+        if (line.anchor()) {
+            point(Keys.of(Keys.ANCHOR, line.target()).putLong(line.commit()), line);
+        }
+        Extent extent = line.extent();
+        if (extent != null && line.deleted()) {
+            point(Keys.of(Keys.DELETION, line.target()).putLong(line.commit()), line);
+        } else if (extent != null && line.appends()) {
+            point(Keys.of(Keys.MESSAGE, line.target()).putLong(extent.epoch()).putLong(extent.end()), line);
+        }
+    }
+
+    public int size() {
+        return pairs.size() + heads.size() + postings.size();
+    }
+
+    private void point(Bytes key, Line line) {
+        pairs.add(new Pair(key.toArray(), new Bytes().putVarint(line.offset()).toArray()));
+    }
+
+    private void post(String term, long commit) {
+        Postings block = postings.computeIfAbsent(term, unused -> new Postings());
+        if (block.last != commit) {
+            if (block.count == POSTINGS_A_BLOCK) {
+                finish(term, block);
+            }
+            block.gaps.putVarint(block.count++ == 0 ? commit : commit - block.last);
+            block.last = commit;
+        }
+    }
+
+    private void finish(String term, Postings block) {
+        pairs.add(new Pair(Keys.posting(term).putLong(block.last).toArray(), block.gaps.toArray()));
+        block.gaps = new Bytes();
+        block.count = 0;
+    }
+
+    Pairs build() {
+        postings.forEach(this::finish);
+        postings.clear();
+        heads.values().forEach(head -> pairs.add(head.toPair()));
+        heads.clear();
+        return Pairs.sorted(pairs);
+    }
+}

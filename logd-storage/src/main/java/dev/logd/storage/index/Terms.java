@@ -1,0 +1,71 @@
+package dev.logd.storage.index;
+
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Query;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.Line;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The words under which commits are found: a letter for the kind, and then a path, prefix, type or tag. */
+public final class Terms {
+    /** A deeper prefix is looked up by its ancestor at this depth, so that a deep path costs a bounded number of terms. */
+    private static final int MAX_PREFIX_DEPTH = 8;
+
+    private Terms() {}
+
+    public static List<String> of(Line line) {
+        List<String> terms = new ArrayList<>(4);
+        if (line.quiet()) {
+            return terms;
+        }
+        terms.add(of(line.target()));
+        if (line.target() instanceof DocPath) {
+            String path = "u" + line.target().value();
+            for (int slash = 1, depth = 0;
+                    slash > 0 && depth <= MAX_PREFIX_DEPTH;
+                    slash = path.indexOf('/', slash + 1), depth++) {
+                terms.add(path.substring(0, slash + 1));
+            }
+        }
+        if (line.labels().type() != null) {
+            terms.add("y" + line.labels().type());
+        }
+        for (String tag : line.labels().tags()) {
+            terms.add("g" + tag);
+        }
+        return terms;
+    }
+
+    /** A line that the item matches has a term from each of these groups. The likely rarest group is first. */
+    public static List<List<String>> of(Query.Item item) {
+        List<List<String>> groups = new ArrayList<>();
+        if (item.path() != null) {
+            groups.add(List.of(of(item.path())));
+        }
+        if (item.stream() != null) {
+            groups.add(List.of(of(item.stream())));
+        }
+        item.tags().forEach(tag -> groups.add(List.of("g" + tag)));
+        if (item.prefix() != null) {
+            String prefix = item.prefix().value();
+            int end = 0;
+            for (int depth = 0; depth < MAX_PREFIX_DEPTH && end + 1 < prefix.length(); depth++) {
+                end = prefix.indexOf('/', end + 1);
+            }
+            groups.add(List.of("u" + prefix.substring(0, end + 1)));
+        }
+        if (!item.types().isEmpty()) {
+            groups.add(item.types().stream().map(type -> "y" + type).toList());
+        }
+        return groups;
+    }
+
+    static boolean isOfDocuments(String term) {
+        return term.startsWith("d") || term.startsWith("u");
+    }
+
+    private static String of(Target target) {
+        return (target instanceof DocPath ? "d" : "s") + target.value();
+    }
+}

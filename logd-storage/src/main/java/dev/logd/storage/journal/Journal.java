@@ -1,0 +1,56 @@
+package dev.logd.storage.journal;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.format.CommitRecord;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Commits in, in order; durable commits out. */
+public interface Journal extends Closeable {
+    /**
+     * Replays what is durable beyond a checkpoint, and from then on takes commits from the feed.
+     *
+     * @param stopped whether the checkpoint was the last act of a clean stop, and so covers every commit
+     */
+    void start(long checkpointed, boolean stopped, Feed feed) throws IOException;
+
+    /** Says that the feed has commits to take. Never blocks. */
+    void wake();
+
+    /** Completes once everything that was answered anywhere before this call is published here. */
+    CompletableFuture<Void> caughtUp();
+
+    /** Whether this node may start writes of its own accord. */
+    default boolean takesWrites() {
+        return true;
+    }
+
+    /** After this, the feed gets no commit that it did not accept itself. */
+    default void stop() throws IOException {}
+
+    /** Says that a checkpoint holds all commits up to this one. */
+    void release(long commit);
+
+    /** The store's side of a journal. One thread at a time calls it. */
+    interface Feed {
+        /** The next accepted commits: about this many bytes of them, and at least one if there is any. */
+        List<CommitRecord> take(long maxBytes);
+
+        boolean hasQueued();
+
+        /** The oldest commits taken and not yet published, this many of them, are durable. */
+        void publish(int count);
+
+        /** Publishes durable commits, given as their lines, that were accepted before a restart or elsewhere. */
+        void replay(byte[] lines, Path file, long offset) throws IOException;
+
+        /** Forgets every accepted commit, giving one fault to those that were taken and another to the rest. */
+        void abandon(StoreException taken, StoreException queued);
+
+        /** Abandons every accepted commit and takes no more, until a restart. */
+        void halt(Throwable cause);
+    }
+}

@@ -1,0 +1,163 @@
+package dev.logd.storage.journal;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.SyncFailure;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.schedule.Scheduler;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The journal of a single node: all that has queued goes to one file with one sync. Its lane does all the I/O. */
+public final class LocalJournal implements Journal {
+    private static final Logger LOG = LoggerFactory.getLogger(LocalJournal.class);
+    private static final long BATCH_BYTES = 4 << 20;
+    private static final int GROWTH_BYTES = 1 << 18;
+    private static final byte[] ZEROS = new byte[GROWTH_BYTES];
+
+    private final Disk disk;
+    private final Layout layout;
+    private final Segments segments;
+    private final Scheduler scheduler;
+    private final AtomicBoolean awake = new AtomicBoolean();
+
+    private @Nullable Feed feed;
+    private Disk.@Nullable File file;
+    private long segment;
+    private long offset;
+    private long zeroedTo;
+    private long nextCommit;
+    private boolean halted;
+
+    public LocalJournal(Disk disk, Layout layout, Scheduler scheduler) {
+        this.disk = disk;
+        this.layout = layout;
+        this.segments = new Segments(disk, layout);
+        this.scheduler = scheduler;
+    }
+
+    @Override
+    public void start(long checkpointed, boolean stopped, Feed source) throws IOException {
+        feed = source;
+        Segments.End end = segments.read(checkpointed, stopped, source::replay);
+        nextCommit = end.nextCommit();
+        open(end.segment(), end.offset());
+        trim();
+    }
+
+    private void open(long first, long at) throws IOException {
+        Disk.File next = disk.write(segments.file(first));
+        close();
+        file = next;
+        segment = first;
+        offset = at;
+        zeroedTo = at;
+        disk.sync(List.of(layout.journal()));
+    }
+
+    /** Cuts off a torn or failed frame. The sync also covers frames that a killed process had only written. */
+    private void trim() throws IOException {
+        requireNonNull(file).truncate(offset);
+        zeroedTo = offset;
+        file.sync();
+    }
+
+    @Override
+    public void wake() {
+        if (!awake.get() && awake.compareAndSet(false, true)) {
+            scheduler.run(Scheduler.Lane.JOURNAL, this::flush);
+        }
+    }
+
+    private void flush() {
+        Feed source = requireNonNull(feed);
+        awake.set(false);
+        List<CommitRecord> batch = source.take(BATCH_BYTES);
+        if (batch.isEmpty()) {
+            return;
+        }
+        try {
+            if (append(source, Frame.encode(batch))) {
+                nextCommit += batch.size();
+                source.publish(batch.size());
+            }
+        } catch (IOException | RuntimeException | OutOfMemoryError fault) {
+            halted = true;
+            source.halt(fault);
+        }
+        if (source.hasQueued()) {
+            wake();
+        }
+    }
+
+    /** Returns false if the frame could not be written and is certainly not there. */
+    private boolean append(Feed source, byte[] frame) throws IOException {
+        Disk.File out = requireNonNull(file);
+        long end = offset + frame.length;
+        try {
+            out.write(offset, frame, frame.length);
+            if (end > zeroedTo) {
+                // A sync that need not record a new file size is faster.
+                out.write(end, ZEROS, GROWTH_BYTES);
+                zeroedTo = end + GROWTH_BYTES;
+            }
+        } catch (IOException failure) {
+            trim();
+            StoreException fault = Faults.of(failure);
+            source.abandon(fault, fault);
+            return false;
+        }
+        out.sync();
+        offset = end;
+        return true;
+    }
+
+    @Override
+    public CompletableFuture<Void> caughtUp() {
+        return completedFuture(null);
+    }
+
+    @Override
+    public void release(long commit) {
+        scheduler.run(Scheduler.Lane.JOURNAL, () -> {
+            try {
+                if (!halted) {
+                    dropSegments(commit);
+                }
+            } catch (SyncFailure failure) {
+                halted = true;
+                requireNonNull(feed).halt(failure);
+            } catch (IOException failure) {
+                LOG.warn("Could not drop old journal files: {}", failure.toString());
+            }
+        });
+    }
+
+    /** There is always a segment, whose name tells recovery how far the checkpoints must reach. */
+    private void dropSegments(long checkpointed) throws IOException {
+        if (segment <= checkpointed) {
+            open(nextCommit, 0);
+        }
+        List<Long> all = segments.list();
+        for (int i = 0; i + 1 < all.size() && all.get(i + 1) <= checkpointed + 1; i++) {
+            disk.delete(segments.file(all.get(i)));
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (file != null) {
+            file.close();
+        }
+    }
+}

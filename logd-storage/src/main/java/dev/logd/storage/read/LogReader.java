@@ -1,0 +1,121 @@
+package dev.logd.storage.read;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonString;
+import dev.logd.storage.Code;
+import dev.logd.storage.LogPage;
+import dev.logd.storage.LogQuery;
+import dev.logd.storage.Query;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.Change;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.state.View;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one page of the log. */
+public final class LogReader {
+    private static final long PAGE_BYTES = 1 << 20;
+    private static final int MAX_EXAMINED = 100_000;
+
+    private LogReader() {}
+
+    /** Reads the log as it was at a commit. */
+    public static LogPage read(View view, long at, LogQuery query, Predicate<Target> visible) throws IOException {
+        long after = Positions.check(query.after(), at);
+        long until = query.until() == null ? at : Positions.check(query.until(), at);
+        boolean descending = query.descending();
+        int step = descending ? -1 : 1;
+        Search search = query.filter() == null ? null : new Search(view, query.filter(), descending);
+        if (!descending && after < until) {
+            Search.requireHistory(view, query.filter(), after);
+        }
+        // Newest first, the pages above the horizon are right; the one that would cross it is refused.
+        long floor = descending && !hasHistory(view, query.filter(), after)
+                ? view.horizon().commit()
+                : after;
+
+        List<LogPage.Commit> commits = new ArrayList<>();
+        long bytes = 0;
+        int examined = 0;
+        for (long from = descending ? until : after + 1; from > floor && from <= until; ) {
+            long commit = search == null ? from : search.next(from);
+            if (commit <= floor || commit > until) {
+                break;
+            }
+            View.Selected selected = view.select(commit, query.filter(), visible);
+            boolean full = commits.size() == query.limit() || bytes >= PAGE_BYTES;
+            if ((full && !selected.entries().isEmpty()) || ++examined > MAX_EXAMINED) {
+                return new LogPage(commits, descending ? from : from - 1, true);
+            }
+            if (!selected.entries().isEmpty()) {
+                commits.add(toCommit(selected));
+                bytes += selected.bytes();
+            }
+            from = commit + step;
+        }
+        if (floor > after && after < until) {
+            if (commits.isEmpty()) {
+                view.horizon().require(after);
+            }
+            return new LogPage(commits, floor, true);
+        }
+        return new LogPage(commits, descending ? after : until, false);
+    }
+
+    private static boolean hasHistory(View view, @Nullable Query filter, long after) throws IOException {
+        try {
+            Search.requireHistory(view, filter, after);
+            return true;
+        } catch (StoreException fault) {
+            if (fault.code() != Code.COMPACTED) {
+                throw fault;
+            }
+            return false;
+        }
+    }
+
+    private static LogPage.Commit toCommit(View.Selected selected) {
+        List<LogPage.Entry> entries = new ArrayList<>();
+        for (Entry entry : selected.entries()) {
+            Change change = entry.change();
+            StreamPart stream = change.stream();
+            long txSeq = entry.stamp().txSeq();
+            if (stream == null) {
+                entries.add(new LogPage.Entry(
+                        change.target(),
+                        txSeq,
+                        entry.hash(),
+                        change.labels(),
+                        change.diff(),
+                        null,
+                        false,
+                        false,
+                        change.deleted()));
+                continue;
+            }
+            for (int i = 0; i < change.txSeqs(); i++) {
+                Json data = stream.content() instanceof JsonArray messages ? messages.get(i) : stream.content();
+                boolean closed = stream.event() == StreamPart.Event.CLOSE && i == change.txSeqs() - 1;
+                entries.add(new LogPage.Entry(
+                        change.target(),
+                        txSeq + i,
+                        entry.hash(),
+                        change.labels(),
+                        null,
+                        data,
+                        stream.content() instanceof JsonString,
+                        closed,
+                        stream.event() == StreamPart.Event.DELETE));
+            }
+        }
+        return new LogPage.Commit(selected.commit(), Instant.ofEpochMilli(selected.timeMillis()), entries);
+    }
+}

@@ -1,0 +1,119 @@
+package dev.logd.storage.read;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.match.Budget;
+import dev.logd.storage.At;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Document;
+import dev.logd.storage.ListQuery;
+import dev.logd.storage.Listing;
+import dev.logd.storage.LogPage;
+import dev.logd.storage.LogQuery;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Target;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.state.Published;
+import dev.logd.storage.state.State;
+import dev.logd.storage.state.View;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+
+/** Reads outside transactions. What is in memory is answered at once, and the rest on a worker. */
+public final class Reads {
+    private final Published published;
+    private final Watchers watchers;
+    private final Scheduler scheduler;
+    private final StoreOptions options;
+
+    public interface OnView<T> {
+        T apply(View view) throws IOException;
+    }
+
+    public Reads(Published published, Watchers watchers, Scheduler scheduler, StoreOptions options) {
+        this.watchers = watchers;
+        this.published = published;
+        this.scheduler = scheduler;
+        this.options = options;
+    }
+
+    public long commit() {
+        return published.commit();
+    }
+
+    public CompletableFuture<State> newest(Target target) {
+        State state = published.peek(target);
+        return state != null
+                ? completedFuture(state)
+                : scheduler.call(Scheduler.Lane.WORK, () -> published.load(target));
+    }
+
+    public CompletableFuture<Document> get(DocPath path, At at) {
+        if (at instanceof At.Now) {
+            return newest(path).thenApply(state -> new Document(path, state.seq(), state.hash(), state.value()));
+        }
+        return get(path, at, Overlay.NONE);
+    }
+
+    public CompletableFuture<Document> get(DocPath path, At at, Overlay overlay) {
+        return onView(view -> {
+            long commit = Positions.resolve(view, at, scheduler.nowMillis());
+            view.horizon().require(commit);
+            return overlay.apply(path, view.state(path, commit));
+        });
+    }
+
+    public CompletableFuture<Listing> list(ListQuery query, Overlay overlay, Predicate<Target> visible) {
+        return onView(view -> Lister.list(
+                view,
+                Positions.resolve(view, query.at(), scheduler.nowMillis()),
+                query,
+                overlay,
+                visible,
+                new Budget(options.maxMatchSteps())));
+    }
+
+    public CompletableFuture<LogPage> log(LogQuery query, At at, Predicate<Target> visible) {
+        return onView(view -> LogReader.read(view, Positions.resolve(view, at, scheduler.nowMillis()), query, visible));
+    }
+
+    /** Reads the log and, while it has nothing for the query, waits. */
+    public CompletableFuture<LogPage> log(LogQuery query, Duration wait, Predicate<Target> visible) {
+        CompletableFuture<LogPage> result = new CompletableFuture<>();
+        poll(query, scheduler.nowMillis() + wait.toMillis(), visible, result);
+        return result;
+    }
+
+    private void poll(
+            LogQuery query, long deadlineMillis, Predicate<Target> visible, CompletableFuture<LogPage> result) {
+        var unused = log(query, At.NOW, visible)
+                .thenCompose(page -> {
+                    long left = deadlineMillis - scheduler.nowMillis();
+                    if (!page.commits().isEmpty()
+                            || page.more()
+                            || query.until() != null
+                            || query.descending()
+                            || left <= 0
+                            || watchers.ended()) {
+                        result.complete(page);
+                        return completedFuture(null);
+                    }
+                    return watchers.await(query.filter(), page.next(), left)
+                            .thenRun(() -> poll(query.after(page.next()), deadlineMillis, visible, result));
+                })
+                .exceptionally(failure -> {
+                    result.completeExceptionally(failure);
+                    return null;
+                });
+    }
+
+    public <T> CompletableFuture<T> onView(OnView<T> task) {
+        return scheduler.call(Scheduler.Lane.WORK, () -> {
+            try (View view = published.view()) {
+                return task.apply(view);
+            }
+        });
+    }
+}

@@ -1,0 +1,102 @@
+package dev.logd.storage.read;
+
+import dev.logd.storage.Query;
+import dev.logd.storage.history.Horizon;
+import dev.logd.storage.index.Lookup;
+import dev.logd.storage.index.Terms;
+import dev.logd.storage.state.View;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the commits that may match a query, from the index. The terms of an item take turns to skip ahead to their next
+ * commit until all agree, so the cost follows the rarest.
+ */
+public final class Search {
+    private final View view;
+    private final boolean descending;
+    private final List<List<List<String>>> items;
+
+    /** For each item, its last candidate; 0 once it has no more, and -1 before the first. */
+    private final long[] candidates;
+
+    Search(View view, Query query, boolean descending) {
+        this.view = view;
+        this.descending = descending;
+        this.items = query.items().stream().map(Terms::of).toList();
+        this.candidates = new long[items.size()];
+        Arrays.fill(candidates, -1);
+    }
+
+    /** The first commit after a count that the query matches (any commit, for null); 0 if there is none. */
+    public static long firstMatch(View view, @Nullable Query query, long after) throws IOException {
+        if (query == null) {
+            return after < view.commit() ? after + 1 : 0;
+        }
+        requireHistory(view, query, after);
+        Search search = new Search(view, query, false);
+        for (long commit = search.next(after + 1); commit != 0; commit = search.next(commit + 1)) {
+            if (!view.select(commit, query, target -> true).entries().isEmpty()) {
+                return commit;
+            }
+        }
+        return 0;
+    }
+
+    /** Refuses a query that a dropped entry after this count might have matched. */
+    static void requireHistory(View view, @Nullable Query query, long after) throws IOException {
+        Horizon horizon = view.horizon();
+        if (query == null || after >= horizon.commit()) {
+            horizon.require(after);
+            return;
+        }
+        for (Query.Item item : query.items()) {
+            if (item.stream() != null) {
+                Lookup.Deletion deletion = view.index().deletion(item.stream(), horizon.commit());
+                if (deletion != null && deletion.commit() > after) {
+                    horizon.require(after);
+                }
+            } else if (item.path() == null || !view.unchangedSince(item.path(), after)) {
+                horizon.require(after);
+            }
+        }
+    }
+
+    /** The nearest candidate from this commit on; 0 if there is none. */
+    long next(long from) throws IOException {
+        long nearest = 0;
+        for (int i = 0; i < candidates.length; i++) {
+            if (candidates[i] < 0 || (candidates[i] > 0 && isBefore(candidates[i], from))) {
+                candidates[i] = agree(items.get(i), from);
+            }
+            nearest = nearer(nearest, candidates[i]);
+        }
+        return nearest;
+    }
+
+    private long agree(List<List<String>> groups, long from) throws IOException {
+        long candidate = from;
+        for (int agreed = 0, group = 0; agreed < groups.size(); group = (group + 1) % groups.size()) {
+            long found = 0;
+            for (String term : groups.get(group)) {
+                found = nearer(found, view.posting(term, candidate, descending));
+            }
+            if (found == 0 || found > view.commit()) {
+                return 0;
+            }
+            agreed = found == candidate ? agreed + 1 : 1;
+            candidate = found;
+        }
+        return candidate;
+    }
+
+    private boolean isBefore(long a, long b) {
+        return descending ? a > b : a < b;
+    }
+
+    private long nearer(long a, long b) {
+        return a == 0 || (b != 0 && isBefore(b, a)) ? b : a;
+    }
+}

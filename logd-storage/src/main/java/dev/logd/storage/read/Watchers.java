@@ -1,0 +1,127 @@
+package dev.logd.storage.read;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.storage.Query;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.index.Terms;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.state.Memtable;
+import dev.logd.storage.state.Published;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one way of waiting for commits. A waiter is only told that there may be something; it then reads from its own
+ * position, so nothing queues for it. Waiters are filed by term, so a commit costs nothing for those on other paths.
+ */
+public final class Watchers {
+    private static final String EVERYTHING = "";
+
+    private final Published published;
+    private final Scheduler scheduler;
+    private final Map<String, Set<Waiter>> byTerm = new ConcurrentHashMap<>();
+    private volatile boolean ended;
+
+    private record Waiter(@Nullable Query query, CompletableFuture<Void> woken) {
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof Waiter waiter && waiter.woken == woken;
+        }
+
+        @Override
+        public int hashCode() {
+            return woken.hashCode();
+        }
+    }
+
+    public Watchers(Published published, Scheduler scheduler) {
+        this.published = published;
+        this.scheduler = scheduler;
+    }
+
+    /**
+     * Completes when a commit after this count may match the query (any commit, for null), when the time is up, or when
+     * watches end. Completing it from outside gives up the wait.
+     */
+    public CompletableFuture<Void> await(@Nullable Query query, long after, long timeoutMillis) {
+        Waiter waiter = new Waiter(query, new CompletableFuture<>());
+        if (ended) {
+            return completedFuture(null);
+        }
+        Set<String> terms = new HashSet<>();
+        if (query == null) {
+            terms.add(EVERYTHING);
+        } else {
+            query.items().forEach(item -> terms.addAll(Terms.of(item).get(0)));
+        }
+        for (String term : terms) {
+            byTerm.compute(term, (unused, waiters) -> {
+                Set<Waiter> all = waiters == null ? ConcurrentHashMap.newKeySet(1) : waiters;
+                all.add(waiter);
+                return all;
+            });
+        }
+        Runnable cancelTimer =
+                scheduler.after(timeoutMillis * 1000, () -> waiter.woken().complete(null));
+        var unused = waiter.woken().whenComplete((nothing, fault) -> {
+            cancelTimer.run();
+            terms.forEach(term -> byTerm.computeIfPresent(
+                    term, (key, waiters) -> waiters.remove(waiter) && waiters.isEmpty() ? null : waiters));
+        });
+        // What was published before the waiter was filed has woken nobody.
+        long newest = published.commit();
+        Memtable oldest = published.tables().get(0);
+        if (ended
+                || (newest > after
+                        && (oldest.first() > after + 1
+                                || oldest.firstAfter(
+                                                after,
+                                                record -> record.commit() <= newest
+                                                        && (query == null || record.matches(query)))
+                                        > 0))) {
+            waiter.woken().complete(null);
+        }
+        return waiter.woken();
+    }
+
+    /** Call it after the commit is published. */
+    public void wake(CommitRecord record) {
+        if (byTerm.isEmpty()) {
+            return;
+        }
+        for (Line line : record.lines()) {
+            wake(EVERYTHING, line);
+            for (String term : Terms.of(line)) {
+                wake(term, line);
+            }
+        }
+    }
+
+    private void wake(String term, Line line) {
+        Set<Waiter> waiters = byTerm.get(term);
+        if (waiters != null) {
+            for (Waiter waiter : waiters) {
+                if (waiter.query() == null || line.matches(waiter.query())) {
+                    waiter.woken().complete(null);
+                }
+            }
+        }
+    }
+
+    /** Whether the store is stopping, so that a watcher should not wait again. */
+    public boolean ended() {
+        return ended;
+    }
+
+    public void end() {
+        ended = true;
+        byTerm.values()
+                .forEach(waiters -> waiters.forEach(waiter -> waiter.woken().complete(null)));
+    }
+}

@@ -1,0 +1,59 @@
+package dev.logd.storage.schedule;
+
+import dev.logd.storage.disk.Faults;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+
+/** Runs the store's tasks. */
+public interface Scheduler extends AutoCloseable {
+    /** Every lane but {@link #WORK} runs one task at a time, in order. */
+    enum Lane {
+        /** Whatever may read a file or take long. */
+        WORK,
+        /** Writes that keep losing races. */
+        CONTENDED,
+        JOURNAL,
+        CHECKPOINT,
+        MERGE,
+        /** Backup and compaction, which exclude each other by sharing it. */
+        UPKEEP
+    }
+
+    void run(Lane lane, Runnable task);
+
+    /** Runs a short task after a delay, unless the returned action is run first. */
+    Runnable after(long delayMicros, Runnable task);
+
+    long nowMillis();
+
+    /** Blocks until the future is done. Never call it from a task. */
+    <T> T await(CompletableFuture<T> future);
+
+    /** Waits for the tasks that have been handed in, and drops the delayed ones. */
+    @Override
+    void close();
+
+    /** As {@link #call}, for a task that goes on asynchronously. */
+    @SuppressWarnings("FutureReturnValueIgnored")
+    default <T> CompletableFuture<T> compose(Lane lane, Callable<CompletableFuture<T>> task) {
+        return call(lane, task).thenCompose(rest -> rest);
+    }
+
+    /** The task's result; any failure is a {@link StoreException}. */
+    default <T> CompletableFuture<T> call(Lane lane, Callable<T> task) {
+        CompletableFuture<T> result = new CompletableFuture<>();
+        try {
+            run(lane, () -> {
+                try {
+                    result.complete(task.call());
+                } catch (Exception | OutOfMemoryError fault) {
+                    result.completeExceptionally(Faults.of(fault));
+                }
+            });
+        } catch (RejectedExecutionException closed) {
+            result.completeExceptionally(Faults.closed());
+        }
+        return result;
+    }
+}

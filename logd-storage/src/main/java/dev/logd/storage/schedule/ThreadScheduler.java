@@ -1,0 +1,80 @@
+package dev.logd.storage.schedule;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Faults;
+import java.util.EnumMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
+
+/** Real threads and the real clock. */
+public final class ThreadScheduler implements Scheduler {
+    private final Map<Lane, ExecutorService> lanes = new EnumMap<>(Lane.class);
+    private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, threads("timer"));
+
+    public ThreadScheduler() {
+        int workers = Math.max(8, Runtime.getRuntime().availableProcessors());
+        for (Lane lane : Lane.values()) {
+            String name = lane.name().toLowerCase(Locale.ROOT);
+            lanes.put(lane, Executors.newFixedThreadPool(lane == Lane.WORK ? workers : 1, threads(name)));
+        }
+        timer.setRemoveOnCancelPolicy(true);
+        timer.setExecuteExistingDelayedTasksAfterShutdownPolicy(false);
+    }
+
+    private static ThreadFactory threads(String name) {
+        return task -> {
+            Thread thread = new Thread(task, "logd-" + name);
+            thread.setDaemon(true);
+            return thread;
+        };
+    }
+
+    @Override
+    public void run(Lane lane, Runnable task) {
+        requireNonNull(lanes.get(lane)).execute(task);
+    }
+
+    @Override
+    public Runnable after(long delayMicros, Runnable task) {
+        Future<?> scheduled = timer.schedule(task, delayMicros, TimeUnit.MICROSECONDS);
+        return () -> scheduled.cancel(false);
+    }
+
+    @Override
+    public long nowMillis() {
+        return System.currentTimeMillis();
+    }
+
+    @Override
+    public <T> T await(CompletableFuture<T> future) {
+        try {
+            return future.join();
+        } catch (CompletionException failure) {
+            StoreException fault = Faults.of(failure);
+            throw new StoreException(fault.code(), fault.getMessage(), fault);
+        }
+    }
+
+    @Override
+    public void close() {
+        timer.shutdown();
+        lanes.values().forEach(ExecutorService::shutdown);
+        try {
+            for (ExecutorService lane : lanes.values()) {
+                lane.awaitTermination(1, TimeUnit.MINUTES);
+            }
+        } catch (InterruptedException interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+}

@@ -1,0 +1,151 @@
+package dev.logd.storage.state;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.index.Terms;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The published commits that one checkpoint will take. The publishing thread writes it, and any thread reads it. */
+public final class Memtable {
+    /** Orders paths by code point, which {@link String#compareTo} does not. */
+    public static final Comparator<String> PATH_ORDER = (a, b) -> {
+        for (int i = 0; i < Math.min(a.length(), b.length()); i++) {
+            if (a.charAt(i) != b.charAt(i)) {
+                return Integer.compare(a.codePointAt(i), b.codePointAt(i));
+            }
+        }
+        return a.length() - b.length();
+    };
+
+    private static final int OVERHEAD_BYTES = 160;
+
+    private final long first;
+    private final Growing<CommitRecord> commits = new Growing<>();
+    private final Map<Target, Recent> targets = new ConcurrentHashMap<>();
+    private final NavigableSet<String> documents = new ConcurrentSkipListSet<>(PATH_ORDER);
+    private final NavigableSet<String> streams = new ConcurrentSkipListSet<>(PATH_ORDER);
+    private final Map<String, Growing<Line>> postings = new ConcurrentHashMap<>();
+    private volatile long heapBytes;
+    private volatile @Nullable Memtable next;
+
+    /** One target's lines here, and its state after the last of them. */
+    public static final class Recent {
+        private final Growing<Line> lines = new Growing<>();
+        private volatile State state;
+
+        Recent(State state) {
+            this.state = state;
+        }
+
+        public List<Line> lines() {
+            return lines.list();
+        }
+
+        public State state() {
+            return state;
+        }
+    }
+
+    Memtable(long first) {
+        this.first = first;
+    }
+
+    void add(CommitRecord record, Map<Target, State> states) {
+        long bytes = heapBytes;
+        for (Line line : record.lines()) {
+            State state = requireNonNull(states.get(line.target()));
+            Recent recent = targets.get(line.target());
+            if (recent == null) {
+                recent = new Recent(state);
+                targets.put(line.target(), recent);
+                bytes += state.heapBytes() + OVERHEAD_BYTES;
+                paths(line.target() instanceof DocPath).add(line.target().value());
+            }
+            bytes += state.heapBytes() - recent.state.heapBytes() + line.bytes().length + OVERHEAD_BYTES;
+            recent.lines.add(line);
+            recent.state = state;
+            for (String term : Terms.of(line)) {
+                Growing<Line> lines = postings.get(term);
+                if (lines == null) {
+                    lines = new Growing<>();
+                    postings.put(term, lines);
+                    bytes += OVERHEAD_BYTES + term.length();
+                }
+                lines.add(line);
+            }
+            bytes += 64L * line.labels().tags().size() + (record.retry() == null ? 0 : OVERHEAD_BYTES);
+        }
+        commits.add(record);
+        heapBytes = bytes;
+    }
+
+    Memtable startNext() {
+        Memtable following = new Memtable(first + commits().size());
+        next = following;
+        return following;
+    }
+
+    public long first() {
+        return first;
+    }
+
+    public long heapBytes() {
+        return heapBytes;
+    }
+
+    public List<CommitRecord> commits() {
+        return commits.list();
+    }
+
+    public Map<Target, Recent> targets() {
+        return targets;
+    }
+
+    public NavigableSet<String> paths(boolean ofDocuments) {
+        return ofDocuments ? documents : streams;
+    }
+
+    /** The nearest commit here that has a term, from this one on in one direction; 0 if there is none. */
+    long posting(String term, long commit, boolean descending) {
+        Growing<Line> found = postings.get(term);
+        List<Line> lines = found == null ? List.of() : found.list();
+        int at = descending
+                ? Growing.first(lines, line -> line.commit() > commit) - 1
+                : Growing.first(lines, line -> line.commit() >= commit);
+        return at >= 0 && at < lines.size() ? lines.get(at).commit() : 0;
+    }
+
+    /** A target's newest state in this table or any later one, even after their checkpoints. */
+    public @Nullable State newest(Target target) {
+        State newest = null;
+        for (Memtable table = this; table != null; table = table.next) {
+            Recent recent = table.targets.get(target);
+            newest = recent == null ? newest : recent.state;
+        }
+        return newest;
+    }
+
+    /** The first commit after a count that passes a test, in this table or any later one; 0 if there is none. */
+    public long firstAfter(long after, Predicate<CommitRecord> test) {
+        for (Memtable table = this; table != null; table = table.next) {
+            List<CommitRecord> records = table.commits();
+            for (long i = Math.max(0, after + 1 - table.first); i < records.size(); i++) {
+                if (test.test(records.get((int) i))) {
+                    return table.first + i;
+                }
+            }
+        }
+        return 0;
+    }
+}

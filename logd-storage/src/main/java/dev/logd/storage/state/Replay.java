@@ -1,0 +1,43 @@
+package dev.logd.storage.state;
+
+import dev.logd.match.Diff;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Line;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Follows one target's entries to a state. The diffs since the last anchor are applied together, at the end. */
+public final class Replay {
+    private final List<JsonArray> diffs = new ArrayList<>();
+    private State state;
+
+    public Replay(State start) {
+        this.state = start;
+    }
+
+    public Replay add(Entry entry, Line line) {
+        Json value = state.value();
+        if (entry.isAnchor()) {
+            diffs.clear();
+            value = entry.change().deleted() ? null : entry.snapshot() != null ? entry.snapshot() : JsonLiteral.NULL;
+        }
+        if (entry.snapshot() == null && entry.change().diff() != null) {
+            diffs.add(entry.change().diff());
+        }
+        state = state.after(line, entry.hash(), value);
+        return this;
+    }
+
+    public State state() {
+        if (!diffs.isEmpty()) {
+            Json value = Diff.replay(state.value() == null ? JsonLiteral.NULL : state.value(), diffs);
+            state = new State(
+                    state.seq(), state.hash(), value, state.extent(), state.bytes(), state.diffs(), state.diffBytes());
+            diffs.clear();
+        }
+        return state;
+    }
+}

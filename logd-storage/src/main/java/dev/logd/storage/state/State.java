@@ -1,0 +1,40 @@
+package dev.logd.storage.state;
+
+import dev.logd.match.Json;
+import dev.logd.storage.format.Extent;
+import dev.logd.storage.format.Line;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A target after some write.
+ *
+ * @param value the document, or a stream's settings; null if absent
+ * @param bytes the length of its history
+ * @param diffs how many lines follow its last anchor
+ * @param diffBytes the size of those lines
+ */
+public record State(
+        long seq,
+        String hash,
+        @Nullable Json value,
+        @Nullable Extent extent,
+        long bytes,
+        int diffs,
+        long diffBytes) {
+    public static final State NEVER = new State(0, "", null, null, 0, 0, 0);
+
+    public State after(Line line, String nextHash, @Nullable Json nextValue) {
+        return new State(
+                line.commit(),
+                nextHash,
+                nextValue,
+                line.extent(),
+                line.end(),
+                line.anchor() ? 0 : diffs + 1,
+                line.anchor() ? 0 : diffBytes + line.bytes().length);
+    }
+
+    public long heapBytes() {
+        return 300 + (value == null ? 0 : value.heapBytes());
+    }
+}

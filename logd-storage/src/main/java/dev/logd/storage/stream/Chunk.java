@@ -1,0 +1,80 @@
+package dev.logd.storage.stream;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonString;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.state.View;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.Base64;
+
+/**
+ * Part of a stream: a JSON array of messages, or bytes.
+ *
+ * @param stream the stream as the read found it
+ */
+public record Chunk(StreamState stream, Offset from, Offset next, byte[] body) {
+    public boolean isEmpty() {
+        return from.position() == next.position();
+    }
+
+    public boolean upToDate() {
+        return next.position() == stream.extent().end();
+    }
+
+    /** Whether nothing will ever follow. */
+    public boolean isLast() {
+        return upToDate() && stream.closed();
+    }
+
+    static Chunk empty(StreamState stream) {
+        return new Chunk(
+                stream,
+                stream.tail(),
+                stream.tail(),
+                stream.hasType(StreamState.JSON) ? "[]".getBytes(UTF_8) : new byte[0]);
+    }
+
+    /** Reads whole appends from a position on, until it has this many bytes. */
+    static Chunk read(View view, StreamPath path, StreamState stream, long from, int enoughBytes) throws IOException {
+        ByteArrayOutputStream body = new ByteArrayOutputStream();
+        long[] position = {from};
+        for (StreamState.Segment segment : stream.segments(path)) {
+            if (position[0] < segment.end() && body.size() < enoughBytes) {
+                view.appends(segment.stream(), segment.epoch(), position[0], entry -> {
+                    StreamPart part = requireNonNull(entry.change().stream());
+                    long start = part.extent().end() - StreamPart.lengthOf(part.content());
+                    long end = Math.min(part.extent().end(), segment.end());
+                    if (part.extent().epoch() != segment.epoch() || start > position[0]) {
+                        return false;
+                    }
+                    if (end > position[0]) {
+                        slice(requireNonNull(part.content()), (int) (position[0] - start), (int) (end - start), body);
+                        position[0] = end;
+                    }
+                    return end < segment.end() && body.size() < enoughBytes;
+                });
+            }
+        }
+        if (stream.hasType(StreamState.JSON)) {
+            body.writeBytes((body.size() == 0 ? "[]" : "]").getBytes(UTF_8));
+        }
+        return new Chunk(stream, stream.offsetOf(from), stream.offsetOf(position[0]), body.toByteArray());
+    }
+
+    private static void slice(Json content, int from, int to, ByteArrayOutputStream body) {
+        if (content instanceof JsonArray messages) {
+            for (int i = from; i < to; i++) {
+                body.write(body.size() == 0 ? '[' : ',');
+                body.writeBytes(messages.get(i).toBytes());
+            }
+        } else {
+            body.write(Base64.getDecoder().decode(((JsonString) content).value()), from, to - from);
+        }
+    }
+}

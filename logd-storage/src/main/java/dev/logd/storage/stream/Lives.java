@@ -1,0 +1,126 @@
+package dev.logd.storage.stream;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.Code;
+import dev.logd.storage.Labels;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.format.Extent;
+import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.write.Draft;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** How streams begin and end within a draft. */
+public final class Lives {
+    private Lives() {}
+
+    private static @Nullable StreamState peek(Draft draft, StreamPath path) {
+        return StreamState.of(draft.value(path), draft.extent(path));
+    }
+
+    /** The stream at a path, after ending it if its time is up. */
+    static @Nullable StreamState find(Draft draft, StreamPath path) {
+        StreamState stream = peek(draft, path);
+        if (stream != null && stream.expired(draft.nowMillis())) {
+            delete(draft, path, stream);
+            return peek(draft, path);
+        }
+        return stream;
+    }
+
+    /** The stream at a path; if there is none to use, fails the draft and returns null. */
+    static @Nullable StreamState require(Draft draft, StreamPath path) {
+        StreamState stream = find(draft, path);
+        if (stream == null || stream.gone()) {
+            draft.fail(
+                    path,
+                    stream == null ? Code.NOT_FOUND : Code.STREAM_GONE,
+                    stream == null ? "there is no such stream" : "the stream was deleted",
+                    null);
+            return null;
+        }
+        return stream;
+    }
+
+    /** A stream that is yet to be written, with an epoch above its predecessor's and above a source's. */
+    static StreamState fresh(Draft draft, StreamPath path, JsonObject settings, long sourceEpoch, long end) {
+        Extent predecessor = draft.extent(path);
+        long epoch =
+                Math.max(draft.nowMillis(), Math.max(sourceEpoch, predecessor == null ? 0 : predecessor.epoch()) + 1);
+        return new StreamState(settings, new Extent(epoch, end, 0));
+    }
+
+    /** Writes a use of a stream, which starts its TTL again. */
+    static void use(
+            Draft draft,
+            StreamPath path,
+            StreamState stream,
+            @Nullable Json content,
+            StreamPart.@Nullable Event event,
+            Labels labels,
+            long txSeq) {
+        Extent extent = new Extent(
+                stream.extent().epoch(),
+                stream.extent().end() + StreamPart.lengthOf(content),
+                stream.expiryIfUsed(draft.nowMillis()));
+        draft.limits().check(stream.settings());
+        draft.write(path, stream.settings(), labels, new StreamPart(extent, content, event), txSeq);
+    }
+
+    /** A write's {@code append}: one message, to a JSON stream that is made if there is none. */
+    public static void append(Draft draft, StreamPath path, Json message, Labels labels, long txSeq) {
+        StreamState stream = find(draft, path);
+        if (stream == null) {
+            stream = fresh(draft, path, JsonObject.EMPTY.with("contentType", Json.of(StreamState.JSON)), 0, 0);
+        }
+        if (stream.gone()) {
+            draft.fail(
+                    path,
+                    Code.STREAM_CONFLICT,
+                    "the stream was deleted, and its path is taken while it has forks",
+                    null);
+        } else if (stream.closed()) {
+            draft.fail(path, Code.STREAM_CLOSED, "the stream is closed", null);
+        } else if (!stream.hasType(StreamState.JSON)) {
+            draft.fail(
+                    path,
+                    Code.STREAM_CONFLICT,
+                    "\"append\" needs a JSON stream, but this one is " + stream.contentType(),
+                    null);
+        } else {
+            use(draft, path, stream, JsonArray.of(List.of(message)), null, labels, txSeq);
+        }
+    }
+
+    static void delete(Draft draft, StreamPath path, StreamState stream) {
+        remove(draft, path, stream.settings().with("gone", JsonLiteral.TRUE), stream, StreamPart.Event.DELETE);
+    }
+
+    static void countFork(Draft draft, StreamPath path, int change) {
+        StreamState source = requireNonNull(peek(draft, path));
+        JsonObject settings = source.settings().with("forks", Json.of(source.forks() + change));
+        if (source.gone()) {
+            remove(draft, path, settings, source, StreamPart.Event.UPKEEP);
+        } else {
+            draft.write(path, settings, Labels.NONE, new StreamPart(source.extent(), null, StreamPart.Event.UPKEEP), 0);
+        }
+    }
+
+    /** Keeps a deleted stream while it has forks. Otherwise removes it, and lets go of its source. */
+    private static void remove(
+            Draft draft, StreamPath path, JsonObject settings, StreamState stream, StreamPart.Event event) {
+        StreamState gone = new StreamState(
+                settings, new Extent(stream.extent().epoch(), stream.extent().end(), 0));
+        draft.write(
+                path, gone.forks() > 0 ? settings : null, Labels.NONE, new StreamPart(gone.extent(), null, event), 0);
+        List<StreamState.Segment> inherited = gone.inherited();
+        if (gone.forks() == 0 && !inherited.isEmpty()) {
+            countFork(draft, inherited.get(inherited.size() - 1).stream(), -1);
+        }
+    }
+}

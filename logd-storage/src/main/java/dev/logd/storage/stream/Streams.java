@@ -1,0 +1,215 @@
+package dev.logd.storage.stream;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.match.Json;
+import dev.logd.storage.Code;
+import dev.logd.storage.Labels;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Query;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.Fields;
+import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.index.Head;
+import dev.logd.storage.index.Lookup;
+import dev.logd.storage.read.Paths;
+import dev.logd.storage.read.Reads;
+import dev.logd.storage.read.Watchers;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.state.State;
+import dev.logd.storage.write.Draft;
+import dev.logd.storage.write.Pipeline;
+import dev.logd.storage.write.Request;
+import dev.logd.storage.write.Step;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** What the stream protocol asks of the store. */
+public final class Streams {
+    private static final int CHUNK_BYTES = 1 << 20;
+    private static final int MAX_REAPED = 1000;
+    private static final long MIN_WAIT_MILLIS = 100;
+
+    private final Pipeline pipeline;
+    private final Reads reads;
+    private final Watchers watchers;
+    private final Scheduler scheduler;
+
+    /** An outcome, and the stream after it. A receipt without writes means that it was already as asked. */
+    public record Reply(Outcome outcome, @Nullable StreamState stream) {}
+
+    private record Delete(StreamPath path) implements Step {
+        @Override
+        public void decide(Draft draft) {
+            StreamState stream = Lives.require(draft, path);
+            if (stream != null) {
+                Lives.delete(draft, path, stream);
+            }
+        }
+
+        @Override
+        public Json identity() {
+            return Fields.of(path).put("delete", true).build();
+        }
+    }
+
+    /** Ends a stream whose time is up or, for a read, extends its life. */
+    private record Tend(StreamPath path, boolean isRead) implements Step {
+        @Override
+        public void decide(Draft draft) {
+            StreamState stream = Lives.find(draft, path);
+            if (isRead && stream != null && stream.needsRenewal(draft.nowMillis())) {
+                Lives.use(draft, path, stream, null, StreamPart.Event.UPKEEP, Labels.NONE, 0);
+            }
+        }
+
+        @Override
+        public @Nullable Json identity() {
+            return null;
+        }
+    }
+
+    public Streams(Pipeline pipeline, Reads reads, Watchers watchers, Scheduler scheduler) {
+        this.watchers = watchers;
+        this.pipeline = pipeline;
+        this.reads = reads;
+        this.scheduler = scheduler;
+    }
+
+    public CompletableFuture<Reply> create(CreateStream create, List<String> keys) {
+        return submit(create.path(), create, keys);
+    }
+
+    public CompletableFuture<Reply> append(AppendToStream append, List<String> keys) {
+        return submit(append.path(), append, keys);
+    }
+
+    public CompletableFuture<Reply> delete(StreamPath path, List<String> keys) {
+        return submit(path, new Delete(path), keys);
+    }
+
+    private CompletableFuture<Reply> submit(StreamPath path, Step step, List<String> keys) {
+        return pipeline.submit(new Request(List.of(step), List.of(), keys, null, true))
+                .thenApply(answer -> new Reply(
+                        answer.outcome(), StreamState.of(answer.states().getOrDefault(path, State.NEVER))));
+    }
+
+    /** Whether {@link #find} would commit something now. */
+    public CompletableFuture<Boolean> needsTending(StreamPath path, boolean isRead) {
+        return reads.newest(path).thenApply(state -> needsTending(StreamState.of(state), isRead));
+    }
+
+    private boolean needsTending(@Nullable StreamState stream, boolean isRead) {
+        long now = scheduler.nowMillis();
+        return stream != null && (stream.expired(now) || (isRead && stream.needsRenewal(now)));
+    }
+
+    /** The stream at a path, or a fault if there is none. A read, unlike a look at its settings, starts its TTL again. */
+    public CompletableFuture<StreamState> find(StreamPath path, boolean isRead) {
+        return reads.newest(path)
+                .thenCompose(state -> needsTending(StreamState.of(state), isRead)
+                        // Reads go on when nothing can be written.
+                        ? submit(path, new Tend(path, isRead), List.of())
+                                .handle((reply, fault) -> path)
+                                .thenCompose(reads::newest)
+                        : completedFuture(state))
+                .thenApply(state -> {
+                    StreamState stream = StreamState.of(state);
+                    if (stream == null || stream.expired(scheduler.nowMillis())) {
+                        throw new StoreException(Code.NOT_FOUND, "There is no stream " + path);
+                    }
+                    if (stream.gone()) {
+                        throw new StoreException(Code.STREAM_GONE, "The stream " + path + " was deleted");
+                    }
+                    return stream;
+                });
+    }
+
+    /** Reads from an offset (the tail, for null) and, while the stream is open and has nothing more, waits. */
+    public CompletableFuture<Chunk> read(StreamPath path, @Nullable Offset from, Duration wait) {
+        return poll(path, from, scheduler.nowMillis() + wait.toMillis());
+    }
+
+    private CompletableFuture<Chunk> poll(StreamPath path, @Nullable Offset from, long deadlineMillis) {
+        long seen = reads.commit();
+        return readNow(path, from).thenCompose(chunk -> {
+            long now = scheduler.nowMillis();
+            if (!chunk.isEmpty() || chunk.isLast() || now >= deadlineMillis || watchers.ended()) {
+                return completedFuture(chunk);
+            }
+            // Waking halfway to the stream's expiry lets a live reader keep it alive, or learn that it has ended.
+            long expires = chunk.stream().extent().expiresMillis();
+            long wait = Math.min(
+                    deadlineMillis - now,
+                    expires == 0 ? Long.MAX_VALUE : Math.max(MIN_WAIT_MILLIS, (expires - now) / 2));
+            return watchers.await(Query.of(path), seen, wait)
+                    .thenComposeAsync(
+                            woken -> poll(path, chunk.next(), deadlineMillis),
+                            task -> scheduler.run(Scheduler.Lane.WORK, task));
+        });
+    }
+
+    private CompletableFuture<Chunk> readNow(StreamPath path, @Nullable Offset from) {
+        return find(path, true).thenCompose(stream -> {
+            if (from != null
+                    && !stream.owns(from)
+                    && from.epoch() < stream.extent().epoch()) {
+                throw new StoreException(
+                        Code.STREAM_GONE, "The offset is from a deleted stream; read its successor from -1");
+            }
+            if (from != null
+                    && (!stream.owns(from) || from.position() > stream.extent().end())) {
+                throw StoreException.invalid("The offset is beyond the tail, which is " + stream.tail());
+            }
+            return from == null || from.position() == stream.extent().end()
+                    ? completedFuture(Chunk.empty(stream))
+                    : reads.onView(view -> Chunk.read(view, path, stream, from.position(), CHUNK_BYTES));
+        });
+    }
+
+    /** The streams below a prefix, in order of path, from just after one. */
+    public CompletableFuture<Map<StreamPath, StreamState>> list(
+            Prefix prefix, @Nullable StreamPath after, int limit, Predicate<Target> visible) {
+        return reads.onView(view -> {
+            Map<StreamPath, StreamState> found = new LinkedHashMap<>();
+            Paths paths = new Paths(view, Paths.Kind.STREAMS, prefix, after, view.commit());
+            for (String next = paths.next(); next != null && found.size() < limit; next = paths.next()) {
+                StreamPath path = new StreamPath(next);
+                StreamState stream = visible.test(path) ? StreamState.of(view.state(path, view.commit())) : null;
+                if (stream != null && !stream.gone() && !stream.expired(scheduler.nowMillis())) {
+                    found.put(path, stream);
+                }
+            }
+            return found;
+        });
+    }
+
+    /** Ends the streams whose time is up although nobody has asked for them. */
+    public CompletableFuture<Void> reap() {
+        return reads.onView(view -> {
+                    List<StreamPath> expired = new ArrayList<>();
+                    Lookup.Heads heads = view.index().streamHeads("", false);
+                    for (Head head = heads.next(); head != null && expired.size() < MAX_REAPED; head = heads.next()) {
+                        if (head.expiresMillis() != 0
+                                && head.expiresMillis() <= scheduler.nowMillis()
+                                && view.unchangedSince(head.target(), head.seq())) {
+                            expired.add((StreamPath) head.target());
+                        }
+                    }
+                    return expired;
+                })
+                .thenCompose(expired -> CompletableFuture.allOf(expired.stream()
+                                .map(path -> submit(path, new Tend(path, false), List.of()))
+                                .toArray(CompletableFuture<?>[]::new))
+                        .thenCompose(done -> expired.size() == MAX_REAPED ? reap() : completedFuture(null)));
+    }
+}

@@ -1,0 +1,114 @@
+package dev.logd.storage.tx;
+
+import dev.logd.match.Budget;
+import dev.logd.match.Json;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Query;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.action.WriteStep;
+import dev.logd.storage.read.Overlay;
+import dev.logd.storage.state.Memtable;
+import dev.logd.storage.write.Guard;
+import dev.logd.storage.write.Request;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** An open transaction. Its own lock guards it. */
+final class OpenTx {
+    enum Phase {
+        OPEN,
+        /** Its commit is on its way, or has an unknown outcome. Nothing may change but by committing again. */
+        SEALED,
+        ENDED
+    }
+
+    /** What a staging request got, to be given again to its copies. */
+    record Staged(String digest, long txSeq) {}
+
+    final String id;
+    final long snapshot;
+    final long expiresMillis;
+    final List<Batch> batches = new ArrayList<>();
+    final Map<String, Staged> stagedById = new HashMap<>();
+
+    /** Null stands for a read of the whole log. */
+    final Set<@Nullable Query> reads = new LinkedHashSet<>();
+
+    Phase phase = Phase.OPEN;
+
+    @Nullable
+    CompletableFuture<Outcome> committing;
+
+    int writeCount;
+    long heapBytes;
+
+    OpenTx(String id, long snapshot, long expiresMillis) {
+        this.id = id;
+        this.snapshot = snapshot;
+        this.expiresMillis = expiresMillis;
+    }
+
+    void add(Batch batch) {
+        batches.add(batch);
+        writeCount += batch.writes().size();
+        Request request = batch.toRequest(false);
+        List<String> ids = request.ids();
+        Staged staged = new Staged(ids.isEmpty() ? "" : request.digest(), lastTxSeq(batch));
+        ids.forEach(each -> stagedById.put(each, staged));
+    }
+
+    static long lastTxSeq(Batch batch) {
+        return batch.writes().get(batch.writes().size() - 1).txSeq();
+    }
+
+    List<WriteStep> writes() {
+        return batches.stream().flatMap(batch -> batch.writes().stream()).toList();
+    }
+
+    Request toRequest(List<String> commitKeys, boolean withDocs) {
+        List<WriteStep> writes = writes();
+        List<Guard> guards = new ArrayList<>();
+        List<String> keys = new ArrayList<>(commitKeys);
+        for (Batch batch : batches) {
+            batch.unless().forEach(unless -> guards.add(Guard.of(unless)));
+            keys.addAll(batch.keys());
+        }
+        // Reads alone are serializable as of the snapshot.
+        if (!writes.stream().allMatch(WriteStep::isCheck)) {
+            reads.forEach(query -> guards.add(new Guard(query, snapshot, Code.READ_CONFLICT)));
+        }
+        return new Request(writes, guards, keys, id, withDocs);
+    }
+
+    /** The staged actions, without their conditions. */
+    Overlay overlay(StoreOptions options) {
+        Map<String, List<WriteStep>> steps = new HashMap<>();
+        for (WriteStep step : writes()) {
+            if (step.write().target() instanceof DocPath path) {
+                steps.computeIfAbsent(path.value(), unused -> new ArrayList<>()).add(step);
+            }
+        }
+        Budget budget = new Budget(options.maxMatchSteps());
+        NavigableMap<String, UnaryOperator<@Nullable Json>> byPath = new TreeMap<>(Memtable.PATH_ORDER);
+        steps.forEach((path, inOrder) -> byPath.put(path, before -> {
+            Json value = before;
+            for (WriteStep step : inOrder) {
+                value = step.apply(value, options.values(), budget).value();
+            }
+            return value;
+        }));
+        return new Overlay(byPath);
+    }
+}

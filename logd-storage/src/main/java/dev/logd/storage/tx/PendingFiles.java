@@ -1,0 +1,164 @@
+package dev.logd.storage.tx;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.Unless;
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.action.QueryJson;
+import dev.logd.storage.action.Versions;
+import dev.logd.storage.action.WriteJson;
+import dev.logd.storage.action.WriteStep;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.CheckedLine;
+import dev.logd.storage.format.Fields;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.format.Times;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * {@code pending/}: a file for each staged write, named by its txSeq. They are not synced, for a transaction promises
+ * nothing until its commit. A clean stop syncs them and lists the open transactions in {@code pending/open}; a start
+ * without that list aborts them all.
+ */
+public final class PendingFiles {
+    private static final String SUFFIX = ".pending";
+
+    private final Disk disk;
+    private final Path directory;
+    private final Path list;
+
+    public PendingFiles(Disk disk, Layout layout) {
+        this.disk = disk;
+        this.directory = layout.pending();
+        this.list = directory.resolve("open");
+    }
+
+    private Path file(long txSeq) {
+        return directory.resolve(txSeq + SUFFIX);
+    }
+
+    /** The first file of a batch also carries what belongs to the batch as a whole. */
+    void write(String tx, Batch batch) throws IOException {
+        for (int i = 0; i < batch.writes().size(); i++) {
+            WriteStep step = batch.writes().get(i);
+            JsonObject.Builder fields = JsonObject.builder().put("tx", tx).put("txSeq", step.txSeq());
+            JsonObject write = WriteJson.toJson(step.write());
+            write.names().forEach(name -> fields.put(name, write.get(name)));
+            Versions versions = step.versions();
+            fields.put("ifMatch", versions.oneOf() == null ? null : JsonArray.ofStrings(versions.oneOf()))
+                    .put("ifNoneMatch", versions.noneOf().isEmpty() ? null : JsonArray.ofStrings(versions.noneOf()))
+                    .put("unless", i > 0 || batch.unless().isEmpty() ? null : QueryJson.toJson(batch.unless()))
+                    .put("keys", i > 0 || batch.keys().isEmpty() ? null : JsonArray.ofStrings(batch.keys()));
+            disk.writeAll(file(step.txSeq()), CheckedLine.of(fields));
+        }
+    }
+
+    void delete(List<WriteStep> steps) throws IOException {
+        for (WriteStep step : steps) {
+            disk.delete(file(step.txSeq()));
+        }
+    }
+
+    void save(List<OpenTx> open) throws IOException {
+        if (open.isEmpty()) {
+            return;
+        }
+        disk.sync(Stream.concat(
+                        Stream.of(directory),
+                        open.stream().flatMap(tx -> tx.writes().stream()).map(step -> file(step.txSeq())))
+                .toList());
+        Json all = JsonArray.of(open.stream().map(PendingFiles::describe).toList());
+        disk.replace(list, out -> out.write(CheckedLine.of(JsonObject.builder().put("transactions", all))));
+    }
+
+    private static Json describe(OpenTx tx) {
+        return JsonObject.builder()
+                .put("id", tx.id)
+                .put("commit", tx.snapshot)
+                .put("expiresAt", Times.format(tx.expiresMillis))
+                .put(
+                        "batches",
+                        JsonArray.of(tx.batches.stream()
+                                .map(batch -> JsonObject.builder()
+                                        .put("txSeq", batch.writes().get(0).txSeq())
+                                        .put("writes", batch.writes().size())
+                                        .build())
+                                .toList()))
+                .put(
+                        "reads",
+                        JsonArray.of(tx.reads.stream()
+                                .map(query -> query == null ? JsonLiteral.NULL : QueryJson.toJson(query))
+                                .toList()))
+                .build();
+    }
+
+    /** Checks what a clean stop left. Changes nothing. */
+    public void check() throws IOException {
+        read();
+    }
+
+    private List<OpenTx> read() throws IOException {
+        List<OpenTx> open = new ArrayList<>();
+        if (!disk.exists(list)) {
+            return open;
+        }
+        for (Json each : CheckedLine.parse(disk.readAll(list), list, 0, fields -> fields.list("transactions"))) {
+            Fields fields = new Fields(each, "A transaction");
+            OpenTx tx = new OpenTx(fields.text("id"), fields.count("commit"), fields.timeMillis("expiresAt"));
+            for (Json batch : fields.list("batches")) {
+                tx.add(readBatch(new Fields(batch, "A batch")));
+            }
+            fields.list("reads")
+                    .forEach(query -> tx.reads.add(query == JsonLiteral.NULL ? null : QueryJson.parse(query)));
+            open.add(tx);
+        }
+        return open;
+    }
+
+    private Batch readBatch(Fields batch) throws IOException {
+        List<WriteStep> steps = new ArrayList<>();
+        List<Unless> unless = new ArrayList<>();
+        List<String> keys = new ArrayList<>();
+        for (long txSeq = batch.count("txSeq"); steps.size() < batch.count("writes"); txSeq++) {
+            Path path = file(txSeq);
+            if (!disk.exists(path)) {
+                throw Faults.damaged(path, 0, "the file is missing. To abort all open transactions, delete " + list);
+            }
+            steps.add(CheckedLine.parse(disk.readAll(path), path, 0, fields -> {
+                unless.addAll(QueryJson.parseUnless(fields));
+                keys.addAll(fields.texts("keys"));
+                Versions versions = new Versions(
+                        fields.has("ifMatch") ? fields.texts("ifMatch") : null, fields.texts("ifNoneMatch"));
+                return new WriteStep(WriteJson.parse(fields, fields.target()), versions, fields.count("txSeq"));
+            }));
+        }
+        return new Batch(steps, unless, keys);
+    }
+
+    /** Takes over what a clean stop left, and deletes the rest. */
+    List<OpenTx> restore() throws IOException {
+        List<OpenTx> open = read();
+        Set<Path> kept = open.stream()
+                .flatMap(tx -> tx.writes().stream())
+                .map(step -> file(step.txSeq()))
+                .collect(Collectors.toSet());
+        // The list must be gone for good before a transaction changes, or a crash would bring back a part of it.
+        disk.delete(list);
+        disk.sync(List.of(directory));
+        for (String name : disk.list(directory)) {
+            if (!kept.contains(directory.resolve(name))) {
+                disk.delete(directory.resolve(name));
+            }
+        }
+        return open;
+    }
+}

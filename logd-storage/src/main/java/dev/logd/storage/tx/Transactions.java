@@ -1,0 +1,463 @@
+package dev.logd.storage.tx;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.logd.storage.Action;
+import dev.logd.storage.At;
+import dev.logd.storage.Code;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Query;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.action.QueryJson;
+import dev.logd.storage.action.WriteJson;
+import dev.logd.storage.action.WriteStep;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Known;
+import dev.logd.storage.format.Retry;
+import dev.logd.storage.read.Overlay;
+import dev.logd.storage.read.Positions;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.state.Published;
+import dev.logd.storage.write.Answer;
+import dev.logd.storage.write.Pipeline;
+import dev.logd.storage.write.Request;
+import java.io.IOException;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The life of transactions. All methods that return a future work on a worker, since they touch files. */
+public final class Transactions {
+    private static final Logger LOG = LoggerFactory.getLogger(Transactions.class);
+    private static final int MAX_ENDED_WEIGHT = 100_000;
+    private static final int OVERHEAD_BYTES = 400;
+    private static final Set<Code> MAY_BE_RETRIED =
+            Set.of(Code.OVERLOADED, Code.UNAVAILABLE, Code.DISK_FULL, Code.OUTCOME_UNKNOWN);
+
+    private final Pipeline pipeline;
+    private final Published published;
+    private final PendingFiles files;
+    private final Scheduler scheduler;
+    private final StoreOptions options;
+    private final SecureRandom random = new SecureRandom();
+    private final Map<String, OpenTx> open = new ConcurrentHashMap<>();
+    private final AtomicLong heapBytes = new AtomicLong();
+
+    /** The most recently ended, oldest first. Beyond these, only the retry window knows of committed ones. */
+    @GuardedBy("ended")
+    private final Map<String, Ended> ended = new LinkedHashMap<>();
+
+    @GuardedBy("ended")
+    private long endedWeight;
+
+    /** A null position means aborted. */
+    private record Ended(Published.@Nullable Position at, boolean wrote, Map<String, OpenTx.Staged> stagedById) {}
+
+    /** The last txSeq of what was staged, or a refusal. */
+    public record Staging(
+            long txSeq, boolean replayed, @Nullable Refusal refusal) {}
+
+    /** What a read in a transaction sees. */
+    public record Snapshot(At at, Overlay overlay) {}
+
+    public Transactions(
+            Pipeline pipeline, Published published, PendingFiles files, Scheduler scheduler, StoreOptions options) {
+        this.pipeline = pipeline;
+        this.published = published;
+        this.files = files;
+        this.scheduler = scheduler;
+        this.options = options;
+    }
+
+    public TxStatus.Open begin(@Nullable Duration timeout) {
+        Duration wanted = timeout != null ? timeout : options.txTimeout();
+        if (wanted.toMillis() <= 0) {
+            throw StoreException.invalid("\"timeout\" is a number of seconds above 0");
+        }
+        if (timeout != null && wanted.compareTo(options.maxTxTimeout()) > 0) {
+            throw new StoreException(
+                    Code.TOO_LARGE,
+                    "A transaction's timeout is limited to "
+                            + options.maxTxTimeout().toSeconds() + " seconds (--max-tx-timeout)");
+        }
+        byte[] id = new byte[16];
+        random.nextBytes(id);
+        OpenTx tx =
+                new OpenTx(HexFormat.of().formatHex(id), published.commit(), scheduler.nowMillis() + wanted.toMillis());
+        TxStatus.Open status = describe(tx);
+        synchronized (this) {
+            if (open.size() >= options.maxTransactions()) {
+                throw new StoreException(
+                        Code.OVERLOADED,
+                        options.maxTransactions() + " transactions are open, which is the limit (--max-transactions)");
+            }
+            open.put(tx.id, tx);
+        }
+        return status;
+    }
+
+    public CompletableFuture<Staging> stage(String id, Batch batch) {
+        return scheduler.call(Scheduler.Lane.WORK, () -> {
+            Request request = batch.toRequest(false);
+            List<String> ids = request.ids();
+            String digest = ids.isEmpty() ? "" : request.digest();
+            batch.unless().forEach(unless -> Positions.check(unless.after(), published.commit()));
+            OpenTx tx = open.get(id);
+            if (tx == null) {
+                Ended end = endOf(id);
+                Staging again = end == null || end.at() == null ? null : stagedBefore(end.stagedById(), ids, digest);
+                if (again == null) {
+                    throw whyNotOpen(id);
+                }
+                return again;
+            }
+            synchronized (tx) {
+                Staging again = expire(tx) ? null : stagedBefore(tx.stagedById, ids, digest);
+                if (again != null) {
+                    return again;
+                }
+                requireOpen(tx);
+                again = committedAlone(ids, digest);
+                return again != null ? again : new Staging(add(tx, batch), false, null);
+            }
+        });
+    }
+
+    private static @Nullable Staging stagedBefore(Map<String, OpenTx.Staged> byId, List<String> ids, String digest) {
+        for (String id : ids) {
+            OpenTx.Staged staged = byId.get(id);
+            if (staged != null) {
+                return staged.digest().equals(digest)
+                        ? new Staging(staged.txSeq(), true, null)
+                        : new Staging(0, false, Pipeline.idReused(id));
+            }
+        }
+        return null;
+    }
+
+    /** Refuses an id that a different request outside any transaction has. Other known ids wait for the commit. */
+    private @Nullable Staging committedAlone(List<String> ids, String digest) {
+        for (String id : ids) {
+            Known known = pipeline.recall(id);
+            if (known != null && !known.byTransaction() && !known.digest().equals(digest)) {
+                return new Staging(0, false, Pipeline.idReused(id));
+            }
+        }
+        return null;
+    }
+
+    private long add(OpenTx tx, Batch batch) throws IOException {
+        pipeline.checkSize(tx.writeCount + batch.writes().size());
+        long bytes = weigh(batch);
+        charge(tx, bytes);
+        long first = published.txSeq().getAndAdd(batch.writes().size()) + 1;
+        List<WriteStep> steps = new ArrayList<>();
+        batch.writes().forEach(step -> steps.add(new WriteStep(step.write(), step.versions(), first + steps.size())));
+        Batch numbered = new Batch(steps, batch.unless(), batch.keys());
+        try {
+            files.write(tx.id, numbered);
+        } catch (IOException failure) {
+            charge(tx, -bytes);
+            files.delete(steps);
+            throw failure;
+        }
+        tx.add(numbered);
+        return OpenTx.lastTxSeq(numbered);
+    }
+
+    /** A compiled pattern or patch takes about as much again as its JSON. */
+    private static long weigh(Batch batch) {
+        return QueryJson.toJson(batch.unless()).heapBytes()
+                + batch.writes().stream()
+                        .mapToLong(step -> OVERHEAD_BYTES
+                                + WriteJson.toJson(step.write()).heapBytes()
+                                        * (step.write().action() instanceof Action.Put ? 1 : 2))
+                        .sum();
+    }
+
+    private void charge(OpenTx tx, long bytes) {
+        if (heapBytes.addAndGet(bytes) > options.maxStagedBytes() && bytes > 0) {
+            heapBytes.addAndGet(-bytes);
+            throw new StoreException(
+                    tx.heapBytes + bytes > options.maxStagedBytes() ? Code.TOO_LARGE : Code.OVERLOADED,
+                    "Open transactions are limited to " + options.maxStagedBytes()
+                            + " bytes of memory together (--max-staged-bytes)");
+        }
+        tx.heapBytes += bytes;
+    }
+
+    /** Records that the transaction reads what a query selects (the whole log, for null). */
+    public CompletableFuture<Snapshot> read(String id, @Nullable Query query) {
+        return scheduler.call(Scheduler.Lane.WORK, () -> {
+            OpenTx tx = find(id);
+            synchronized (tx) {
+                requireOpen(tx);
+                if (!tx.reads.contains(query)) {
+                    charge(tx, query == null ? 0 : QueryJson.toJson(query).heapBytes());
+                    tx.reads.add(query);
+                }
+                return new Snapshot(new At.Commit(tx.snapshot), tx.overlay(options));
+            }
+        });
+    }
+
+    /** Commits all or aborts. Asked again, it gives the same receipt. */
+    public CompletableFuture<Outcome> commit(String id, List<String> keys, boolean withDocs) {
+        return scheduler.compose(Scheduler.Lane.WORK, () -> {
+            OpenTx tx = open.get(id);
+            if (tx == null) {
+                return commitAgain(id, withDocs);
+            }
+            synchronized (tx) {
+                if (expire(tx)) {
+                    return commitAgain(id, withDocs);
+                }
+                if (tx.committing != null) {
+                    return tx.committing.thenCompose(first -> commitAgain(id, withDocs));
+                }
+                Request request = tx.toRequest(keys, withDocs);
+                OpenTx.Phase before = tx.phase;
+                CompletableFuture<Outcome> result = new CompletableFuture<>();
+                tx.phase = OpenTx.Phase.SEALED;
+                tx.committing = result;
+                var unused = pipeline.submit(request)
+                        .whenComplete((answer, failure) ->
+                                scheduler.run(Scheduler.Lane.WORK, () -> settle(tx, before, answer, failure, result)));
+                return result;
+            }
+        });
+    }
+
+    private void settle(
+            OpenTx tx,
+            OpenTx.Phase before,
+            @Nullable Answer answer,
+            @Nullable Throwable failure,
+            CompletableFuture<Outcome> result) {
+        StoreException fault = failure == null ? null : Faults.of(failure);
+        synchronized (tx) {
+            tx.committing = null;
+            tx.phase = fault != null && fault.code() == Code.OUTCOME_UNKNOWN ? OpenTx.Phase.SEALED : before;
+            if (fault == null || !MAY_BE_RETRIED.contains(fault.code())) {
+                end(tx, answer != null && answer.outcome() instanceof Receipt receipt ? receipt : null);
+            }
+        }
+        if (fault == null) {
+            result.complete(requireNonNull(answer).outcome());
+        } else {
+            result.completeExceptionally(fault);
+        }
+    }
+
+    private CompletableFuture<Outcome> commitAgain(String id, boolean withDocs) {
+        Ended end = endOf(id);
+        if (end == null || end.at() == null) {
+            throw whyNotOpen(id);
+        }
+        return end.wrote()
+                ? pipeline.replay(end.at().commit(), withDocs).thenApply(Answer::outcome)
+                : completedFuture(new Receipt(
+                        end.at().commit(), Instant.ofEpochMilli(end.at().timeMillis()), List.of(), true));
+    }
+
+    /** Aborting a transaction that is aborted already does no harm. */
+    public CompletableFuture<Boolean> abort(String id) {
+        return whenSettled(id, tx -> {
+            if (tx != null) {
+                requireOpen(tx);
+                end(tx, null);
+            } else if (whyNotOpen(id).code() != Code.TX_ABORTED) {
+                throw whyNotOpen(id);
+            }
+            return tx != null;
+        });
+    }
+
+    public CompletableFuture<TxStatus> status(String id) {
+        return whenSettled(id, tx -> {
+            Ended end = tx == null ? endOf(id) : null;
+            if (tx != null) {
+                requireOpen(tx);
+                return describe(tx);
+            } else if (end == null) {
+                throw whyNotOpen(id);
+            }
+            return end.at() == null
+                    ? new TxStatus.Aborted()
+                    : new TxStatus.Committed(end.at().commit());
+        });
+    }
+
+    /** Runs a task under the transaction's lock, or with null if it has ended, once no commit of it is under way. */
+    private <T> CompletableFuture<T> whenSettled(String id, Function<@Nullable OpenTx, T> task) {
+        return scheduler.compose(Scheduler.Lane.WORK, () -> {
+            OpenTx tx = open.get(id);
+            if (tx == null) {
+                return completedFuture(task.apply(null));
+            }
+            synchronized (tx) {
+                return tx.committing != null
+                        ? tx.committing.handle((outcome, failure) -> id).thenCompose(again -> whenSettled(id, task))
+                        : completedFuture(task.apply(expire(tx) ? null : tx));
+            }
+        });
+    }
+
+    public List<TxStatus.Open> listOpen() {
+        List<TxStatus.Open> all = new ArrayList<>();
+        for (OpenTx tx : open.values()) {
+            synchronized (tx) {
+                if (!expire(tx)) {
+                    all.add(describe(tx));
+                }
+            }
+        }
+        all.sort(Comparator.comparing(TxStatus.Open::expiresAt));
+        return all;
+    }
+
+    public int openCount() {
+        return open.size();
+    }
+
+    private static TxStatus.Open describe(OpenTx tx) {
+        return new TxStatus.Open(tx.id, tx.snapshot, Instant.ofEpochMilli(tx.expiresMillis), tx.writes());
+    }
+
+    private OpenTx find(String id) {
+        OpenTx tx = open.get(id);
+        if (tx == null) {
+            throw whyNotOpen(id);
+        }
+        return tx;
+    }
+
+    private void requireOpen(OpenTx tx) {
+        if (expire(tx)) {
+            throw whyNotOpen(tx.id);
+        }
+        if (tx.phase == OpenTx.Phase.SEALED) {
+            throw new StoreException(
+                    Code.UNAVAILABLE, "The transaction's commit has no outcome yet; ask to commit it again");
+        }
+    }
+
+    private StoreException whyNotOpen(String id) {
+        Ended end = endOf(id);
+        if (end == null) {
+            return new StoreException(
+                    Code.TX_UNKNOWN,
+                    "There is no such transaction. It may have been lost in a crash, or have ended long ago");
+        }
+        return end.at() == null
+                ? new StoreException(
+                        Code.TX_ABORTED, "The transaction was aborted or has expired, and wrote nothing; begin another")
+                : new StoreException(
+                        Code.TX_COMMITTED,
+                        "The transaction is committed, as commit " + end.at().commit());
+    }
+
+    private @Nullable Ended endOf(String id) {
+        Ended end;
+        synchronized (ended) {
+            end = ended.get(id);
+        }
+        Known known = end == null ? pipeline.recall(Retry.idOf(id)) : null;
+        return known == null
+                ? end
+                : new Ended(new Published.Position(known.commit(), known.timeMillis()), true, Map.of());
+    }
+
+    /** Returns whether the transaction has ended, now or before. Needs its lock. */
+    private boolean expire(OpenTx tx) {
+        if (tx.committing == null && tx.expiresMillis <= scheduler.nowMillis()) {
+            end(tx, null);
+        }
+        return tx.phase == OpenTx.Phase.ENDED;
+    }
+
+    /** Needs the transaction's lock. */
+    private void end(OpenTx tx, @Nullable Receipt receipt) {
+        if (tx.phase == OpenTx.Phase.ENDED) {
+            return;
+        }
+        // One whose outcome is unknown must not be called aborted.
+        if (receipt != null || tx.phase == OpenTx.Phase.OPEN) {
+            remember(
+                    tx.id,
+                    receipt == null
+                            ? new Ended(null, false, Map.of())
+                            : new Ended(
+                                    new Published.Position(
+                                            receipt.commit(), receipt.time().toEpochMilli()),
+                                    !receipt.writes().isEmpty(),
+                                    Map.copyOf(tx.stagedById)));
+        }
+        tx.phase = OpenTx.Phase.ENDED;
+        open.remove(tx.id);
+        charge(tx, -tx.heapBytes);
+        try {
+            files.delete(tx.writes());
+        } catch (IOException failure) {
+            LOG.warn("Could not delete a .pending file, which the next start will do: {}", failure.toString());
+        }
+    }
+
+    private void remember(String id, Ended end) {
+        synchronized (ended) {
+            ended.put(id, end);
+            endedWeight += 1 + end.stagedById().size();
+            for (Iterator<Ended> oldest = ended.values().iterator(); endedWeight > MAX_ENDED_WEIGHT; oldest.remove()) {
+                endedWeight -= 1 + oldest.next().stagedById().size();
+            }
+        }
+    }
+
+    /** Aborts the transactions whose time is up, or all of them. */
+    public void sweep(boolean all) {
+        for (OpenTx tx : open.values()) {
+            synchronized (tx) {
+                if (!expire(tx) && all && tx.committing == null) {
+                    end(tx, null);
+                }
+            }
+        }
+    }
+
+    public void restore() throws IOException {
+        for (OpenTx tx : files.restore()) {
+            tx.heapBytes = tx.batches.stream().mapToLong(Transactions::weigh).sum();
+            heapBytes.addAndGet(tx.heapBytes);
+            tx.writes().forEach(step -> published.txSeq().accumulateAndGet(step.txSeq(), Math::max));
+            open.put(tx.id, tx);
+        }
+    }
+
+    /** Keeps the open transactions for the next start. No request may be under way. */
+    public void save() throws IOException {
+        files.save(open.values().stream()
+                .filter(tx -> tx.phase == OpenTx.Phase.OPEN)
+                .toList());
+    }
+}

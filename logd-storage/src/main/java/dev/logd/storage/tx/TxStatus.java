@@ -1,0 +1,15 @@
+package dev.logd.storage.tx;
+
+import dev.logd.storage.action.WriteStep;
+import java.time.Instant;
+import java.util.List;
+
+/** Where a transaction stands. */
+public sealed interface TxStatus {
+    record Open(String id, long commit, Instant expiresAt, List<WriteStep> writes) implements TxStatus {}
+
+    /** A transaction that wrote nothing has the count that was newest when it committed. */
+    record Committed(long commit) implements TxStatus {}
+
+    record Aborted() implements TxStatus {}
+}

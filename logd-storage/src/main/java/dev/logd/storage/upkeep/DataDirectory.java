@@ -1,0 +1,99 @@
+package dev.logd.storage.upkeep;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.history.Checkpoint;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Makes data directories, and checks their format and their owner. */
+public final class DataDirectory {
+    private static final int FORMAT = 1;
+    private static final String FORMAT_START = "logd format ";
+
+    static final byte[] FORMAT_LINE = (FORMAT_START + FORMAT + "\n").getBytes(US_ASCII);
+
+    private DataDirectory() {}
+
+    /** Takes the directory's lock, and makes whatever a new store needs. Closing the result gives the lock up. */
+    public static Closeable own(Disk disk, Layout layout) throws IOException {
+        boolean isNew = !disk.exists(layout.format());
+        if (!isNew) {
+            checkFormat(disk, layout);
+        }
+        List<Path> unsynced = new ArrayList<>();
+        for (Path above = layout.root(); above.getParent() != null && !disk.exists(above); above = above.getParent()) {
+            unsynced.add(above.getParent());
+        }
+        disk.createDirectories(layout.meta());
+        Closeable lock = lock(disk, layout);
+        try {
+            if (!disk.exists(layout.format())) {
+                create(disk, layout);
+            }
+            for (Path directory :
+                    List.of(layout.journal(), layout.paths(), layout.streams(), layout.index(), layout.pending())) {
+                disk.createDirectories(directory);
+            }
+            // Also after a restart: a killed process may have left any of these only in the page cache.
+            unsynced.addAll(List.of(layout.root(), layout.meta(), layout.index()));
+            disk.sync(unsynced);
+            return lock;
+        } catch (IOException | RuntimeException failure) {
+            lock.close();
+            throw failure;
+        }
+    }
+
+    static Closeable lock(Disk disk, Layout layout) throws IOException {
+        Closeable lock = disk.tryLock(layout.lock());
+        if (lock == null) {
+            throw new StoreException(
+                    Code.UNAVAILABLE,
+                    layout.root() + " is in use by another logd. Stop that one, or choose another directory");
+        }
+        return lock;
+    }
+
+    private static void create(Disk disk, Layout layout) throws IOException {
+        for (Path directory : List.of(layout.journal(), layout.paths(), layout.streams())) {
+            if (!disk.list(directory).isEmpty()) {
+                throw Faults.damaged(
+                        layout.format(),
+                        0,
+                        "the file is missing, but " + directory + " has data. This may be an unfinished backup");
+            }
+        }
+        disk.replace(layout.seq(), out -> out.write(Checkpoint.EMPTY.toLine(0)));
+        // Last, so that a directory with a format is complete.
+        disk.replace(layout.format(), out -> out.write(FORMAT_LINE));
+    }
+
+    static void checkFormat(Disk disk, Layout layout) throws IOException {
+        if (!disk.exists(layout.format())) {
+            throw Faults.damaged(layout.format(), 0, "the file is missing. Is this a logd data directory?");
+        }
+        byte[] found = disk.readAll(layout.format());
+        String text = new String(found, US_ASCII);
+        if (Arrays.equals(found, FORMAT_LINE)) {
+            return;
+        }
+        if (text.matches(FORMAT_START + "[1-9]\\d{0,8}\n")) {
+            throw new StoreException(
+                    Code.UNAVAILABLE,
+                    layout.format() + " says " + text.strip() + ", but this logd reads format " + FORMAT
+                            + ". Use a newer release");
+        }
+        throw Faults.damaged(
+                layout.format(), Arrays.mismatch(found, FORMAT_LINE), "expected \"" + FORMAT_START + FORMAT + "\"");
+    }
+}

@@ -1,0 +1,62 @@
+package dev.logd.storage.upkeep;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.match.Json;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.format.Layout;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashSet;
+import java.util.Set;
+
+/** Writes a backup into an empty directory. It serves only once all of it is on disk. */
+public final class DirectorySink implements Backup.Sink {
+    private static final int MAX_UNSYNCED = 20_000;
+
+    private final Disk disk;
+    private final Layout layout;
+    private final Set<Path> unsynced = new LinkedHashSet<>();
+    private boolean complete;
+
+    public DirectorySink(Disk disk, Path directory) throws IOException {
+        this.disk = disk;
+        this.layout = new Layout(directory);
+        if (disk.list(directory).stream().anyMatch(name -> !name.equals("lost+found"))) {
+            throw StoreException.invalid(directory + " is not empty; a backup needs a directory of its own");
+        }
+        for (Path above = layout.root(); above.getParent() != null && !disk.exists(above); above = above.getParent()) {
+            unsynced.add(above.getParent());
+        }
+    }
+
+    @Override
+    public void add(String name, long size, Backup.Content content) throws IOException {
+        Path path = layout.root().resolve(name).normalize();
+        if (!path.startsWith(layout.root()) || path.equals(layout.root()) || complete) {
+            throw StoreException.invalid("A backup has no file " + Json.of(name));
+        }
+        disk.createDirectories(requireNonNull(path.getParent()));
+        complete = path.equals(layout.format());
+        if (complete || unsynced.size() > MAX_UNSYNCED) {
+            disk.sync(unsynced);
+            unsynced.clear();
+        }
+        if (complete) {
+            disk.replace(path, content::writeTo);
+            return;
+        }
+        disk.writeDraft(path, content::writeTo);
+        for (Path each = path; each != null && each.startsWith(layout.root()); each = each.getParent()) {
+            unsynced.add(each);
+        }
+    }
+
+    @Override
+    public void finish() throws IOException {
+        if (!complete) {
+            throw new IOException("it ends before its last file");
+        }
+    }
+}

@@ -1,0 +1,85 @@
+package dev.logd.storage.upkeep;
+
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.History;
+import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.Index;
+import dev.logd.storage.index.Located;
+import dev.logd.storage.index.RunBuilder;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Makes the index again from the diff files, in bounded memory. */
+public final class IndexRebuild {
+    private static final int PAIRS_A_RUN = 100_000;
+
+    private final History history;
+    private final Index index;
+    private RunBuilder run = new RunBuilder();
+    private long first = 1;
+
+    private IndexRebuild(History history, Index index) {
+        this.history = history;
+        this.index = index;
+    }
+
+    /** Fills an index that has no files. */
+    public static void run(Disk disk, Layout layout, SeqFile seq, History history, Index index) throws IOException {
+        IndexRebuild rebuild = new IndexRebuild(history, index);
+        Checkpoint last = seq.last();
+        try (Survey survey = new Survey(disk, layout, seq, history, layout.index())) {
+            survey.forEachTarget(reach -> {
+                try (DiffFile file = history.open(reach.target())) {
+                    survey.scan(reach, file, (entry, offset, bytes) -> true);
+                }
+            });
+            survey.forEachCommit((commit, places) -> {
+                if (rebuild.run.size() >= PAIRS_A_RUN) {
+                    rebuild.flush(commit - 1, 0);
+                }
+                rebuild.add(places);
+            });
+        }
+        if (last.commit() > 0) {
+            rebuild.flush(last.commit(), last.timeMillis());
+        }
+    }
+
+    private void add(List<Located.Place> places) throws IOException {
+        List<Line> lines = new ArrayList<>();
+        List<Entry> firstEntry = new ArrayList<>();
+        for (Located.Place place : places) {
+            try (DiffFile file = history.open(place.target())) {
+                file.scan(place.offset(), place.offset() + place.length(), (entry, offset, bytes) -> {
+                    Line line = Line.of(entry, offset, bytes);
+                    if (entry.base()) {
+                        run.addPlace(line);
+                    } else {
+                        lines.add(line);
+                        if (firstEntry.isEmpty()) {
+                            firstEntry.add(entry);
+                        }
+                    }
+                    return false;
+                });
+            }
+        }
+        for (Entry entry : firstEntry) {
+            run.add(new CommitRecord(entry.commit(), entry.stamp().timeMillis(), lines, entry.retry()));
+        }
+    }
+
+    private void flush(long last, long timeMillis) throws IOException {
+        index.adopt(index.write(first, last, timeMillis, run));
+        index.mergeSome(history.horizon().commit());
+        run = new RunBuilder();
+        first = last + 1;
+    }
+}

@@ -1,0 +1,207 @@
+package dev.logd.storage.upkeep;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.match.ValueException;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.History;
+import dev.logd.storage.history.Horizon;
+import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.Index;
+import dev.logd.storage.journal.Segments;
+import dev.logd.storage.state.Replay;
+import dev.logd.storage.state.State;
+import dev.logd.storage.tx.PendingFiles;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Checks a data directory that is not in use, and changes nothing in it. */
+public final class Verifier {
+    private final Disk disk;
+    private final Layout layout;
+    private final List<String> problems = new ArrayList<>();
+    private final Map<Target, List<Journaled>> journaled = new LinkedHashMap<>();
+    private final Set<String> knownFiles = new HashSet<>();
+    private long commit;
+    private long targets;
+    private long lines;
+
+    /** What was found. Each problem names a file and an offset. */
+    public record Report(long commit, long targets, long lines, List<String> problems) {}
+
+    private record Journaled(byte[] line, Path file, long offset) {}
+
+    private interface Check {
+        void run() throws IOException;
+    }
+
+    private Verifier(Disk disk, Layout layout) {
+        this.disk = disk;
+        this.layout = layout;
+    }
+
+    /** Sorts in {@code scratch}, a directory outside the data. */
+    public static Report verify(Disk disk, Layout layout, Path scratch) throws IOException {
+        Verifier verifier = new Verifier(disk, layout);
+        verifier.check(() -> {
+            DataDirectory.checkFormat(disk, layout);
+            try (Closeable unused = DataDirectory.lock(disk, layout)) {
+                verifier.checkAll(scratch);
+            }
+        });
+        return new Report(verifier.commit, verifier.targets, verifier.lines, verifier.problems);
+    }
+
+    private void check(Check check) throws IOException {
+        try {
+            check.run();
+        } catch (StoreException fault) {
+            if (fault.code() != Code.DAMAGED) {
+                throw fault;
+            }
+            problems.add(fault.getMessage());
+        }
+    }
+
+    private void checkAll(Path scratch) throws IOException {
+        SeqFile seq = SeqFile.open(disk, layout);
+        History history =
+                new History(disk, layout, Horizon.read(disk, layout, seq.last().horizon()));
+        commit = seq.last().commit();
+        check(() -> new Segments(disk, layout)
+                .read(commit, seq.stopped(), (bytes, file, offset) -> readJournal(seq, bytes, file, offset)));
+        if (journaled.isEmpty()) {
+            check(seq::checkTail);
+        }
+        try (Survey survey = new Survey(disk, layout, seq, history, scratch)) {
+            survey.forEachTarget(reach -> check(() -> checkTarget(survey, history, reach)));
+            for (Target target : List.copyOf(journaled.keySet())) {
+                check(() -> checkJournaled(target, new Chain()));
+            }
+            if (problems.isEmpty()) {
+                survey.forEachCommit((count, places) -> {});
+            }
+        }
+        findStrays(layout.paths());
+        findStrays(layout.streams());
+        check(new PendingFiles(disk, layout)::check);
+        check(() -> checkIndex(seq.last()));
+    }
+
+    private void readJournal(SeqFile seq, byte[] bytes, Path file, long offset) {
+        Entry.forEachLine(bytes, file, offset, (entry, at, line) -> {
+            if (entry.commit() > seq.last().commit()) {
+                journaled
+                        .computeIfAbsent(entry.target(), unused -> new ArrayList<>())
+                        .add(new Journaled(line, file, at));
+                commit = entry.commit();
+            }
+        });
+    }
+
+    private void checkTarget(Survey survey, History history, SeqFile.Reach reach) throws IOException {
+        Target target = reach.target();
+        List<Journaled> later = journaled.remove(target);
+        note(target);
+        Chain chain = new Chain();
+        try (DiffFile file = history.open(target)) {
+            survey.scan(reach, file, (entry, offset, bytes) -> {
+                String fault = chain.follow(entry, bytes);
+                if (fault != null) {
+                    throw file.damaged(offset, fault);
+                }
+                return true;
+            });
+            // A half-finished checkpoint may have added lines that the journal still has.
+            if (file.end() > reach.bytes() && later == null) {
+                throw file.damaged(reach.bytes(), "the file should end here");
+            }
+        }
+        follow(later == null ? List.of() : later, chain);
+    }
+
+    private void checkJournaled(Target target, Chain chain) {
+        note(target);
+        follow(requireNonNull(journaled.get(target)), chain);
+    }
+
+    private static void follow(List<Journaled> later, Chain chain) {
+        for (Journaled each : later) {
+            String fault = chain.follow(Entry.parse(each.line(), each.file(), each.offset()), each.line());
+            if (fault != null) {
+                throw Faults.damaged(each.file(), each.offset(), fault);
+            }
+        }
+    }
+
+    private void note(Target target) {
+        targets++;
+        knownFiles.add(layout.root().relativize(layout.history(target)).toString());
+    }
+
+    private void findStrays(Path directory) throws IOException {
+        for (String name : disk.list(directory)) {
+            Path path = directory.resolve(name);
+            if (!name.endsWith(".diff")) {
+                findStrays(path);
+            } else if (!knownFiles.contains(layout.root().relativize(path).toString())) {
+                problems.add(Faults.damaged(path, 0, "neither " + layout.seq() + " nor the journal knows this file")
+                        .getMessage());
+            }
+        }
+    }
+
+    /** Missing index files are no damage, for the next start makes them again. */
+    private void checkIndex(Checkpoint checkpoint) throws IOException {
+        try (Index index = new Index(disk, layout.index(), 0)) {
+            if (index.open(checkpoint.commit(), checkpoint.timeMillis())) {
+                index.check();
+            }
+        }
+    }
+
+    /** Follows one target's hashes and values. */
+    private final class Chain {
+        private State state = State.NEVER;
+
+        /** Returns what is wrong with the entry, if anything. */
+        @Nullable
+        String follow(Entry entry, byte[] bytes) {
+            lines++;
+            if (!entry.base()
+                    && !entry.stamp()
+                            .hash(state.hash(), entry.change().toBytes())
+                            .equals(entry.hash())) {
+                return "the hash chain breaks at commit " + entry.commit();
+            }
+            Line line = Line.of(entry, state.bytes(), bytes);
+            try {
+                state = new Replay(state)
+                        .add(entry.base() ? entry : entry.withoutSnapshot(), line)
+                        .state();
+            } catch (ValueException misfit) {
+                return "the diff of commit " + entry.commit() + " does not fit the value before it";
+            }
+            return entry.snapshot() == null || entry.snapshot().equals(state.value())
+                    ? null
+                    : "the snapshot at commit " + entry.commit() + " differs from its diffs";
+        }
+    }
+}

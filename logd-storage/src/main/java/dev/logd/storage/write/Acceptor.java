@@ -1,0 +1,277 @@
+package dev.logd.storage.write;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.logd.storage.Failure;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Known;
+import dev.logd.storage.format.Retry;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.state.Published;
+import dev.logd.storage.state.State;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The lock, and all that it guards: commits that have a count but are not yet published, the states that they lead to,
+ * and the retry window. Nothing here reads a file or completes a future while it holds the lock.
+ */
+final class Acceptor {
+    private final Published published;
+    private final Scheduler scheduler;
+
+    /** Read without the lock by those who decide. */
+    private final Map<Target, State> states = new ConcurrentHashMap<>();
+
+    @GuardedBy("this")
+    private final ArrayDeque<Accepted> queued = new ArrayDeque<>();
+
+    @GuardedBy("this")
+    private final ArrayDeque<Accepted> taken = new ArrayDeque<>();
+
+    @GuardedBy("this")
+    private final RetryWindow window;
+
+    @GuardedBy("this")
+    private Set<Target> reserved = Set.of();
+
+    /** Changes whenever accepted commits are abandoned, which voids every decision under way. */
+    private final AtomicLong era = new AtomicLong();
+
+    private final AtomicLong bytes = new AtomicLong();
+    private volatile @Nullable StoreException stopped;
+
+    /** What the check under the lock came to. */
+    sealed interface Verdict {
+        /** A noted state has moved: decide again. */
+        record Raced() implements Verdict {}
+
+        record Queued(CompletableFuture<Answer> published) implements Verdict {}
+
+        /** Nothing is written. The answer holds once the commit that it rests on, if any, is published. */
+        record Settled(Answer answer, @Nullable Accepted restsOn) implements Verdict {}
+
+        record Replayed(long commit, @Nullable Accepted restsOn) implements Verdict {}
+    }
+
+    Acceptor(Published published, Scheduler scheduler, int dedupCapacity) {
+        this.published = published;
+        this.scheduler = scheduler;
+        this.window = new RetryWindow(dedupCapacity);
+    }
+
+    long era() {
+        return era.get();
+    }
+
+    @Nullable
+    State accepted(Target target) {
+        return states.get(target);
+    }
+
+    /** The size of the commits that are not yet published. */
+    long bytes() {
+        return bytes.get();
+    }
+
+    synchronized Verdict accept(
+            Request request, List<String> ids, String digest, Decision decision, boolean holdsReservation) {
+        Verdict retry = ids.isEmpty() ? null : asRetry(ids, digest);
+        if (retry != null) {
+            return retry;
+        }
+        if (stopped != null) {
+            throw stopped;
+        }
+        if (decision.era() != era.get() || hasMoved(decision, holdsReservation)) {
+            return new Verdict.Raced();
+        }
+        if (decision.fault() != null) {
+            throw decision.fault();
+        }
+
+        List<Failure> failures = decision.draft().failures;
+        long restsOn = 0;
+        for (int i = 0; i < request.guards().size(); i++) {
+            Guard guard = request.guards().get(i);
+            long broken = decision.broken()[i] != 0 ? decision.broken()[i] : brokenSince(guard, decision);
+            if (broken != 0) {
+                failures.add(guard.failure(broken));
+                restsOn = Math.max(restsOn, broken);
+            }
+        }
+        if (!failures.isEmpty()) {
+            for (Draft.Slot slot : decision.draft().slots.values()) {
+                restsOn = Math.max(restsOn, slot.noted.seq());
+            }
+            return new Verdict.Settled(new Answer(new Refusal(failures), decision.notedStates()), unpublished(restsOn));
+        }
+
+        Accepted newest = newest();
+        Published.Position last = newest == null
+                ? published.position()
+                : new Published.Position(
+                        newest.record().commit(), newest.record().timeMillis());
+        if (decision.draft().planned.isEmpty()) {
+            Receipt receipt = new Receipt(last.commit(), Instant.ofEpochMilli(last.timeMillis()), List.of(), false);
+            return new Verdict.Settled(new Answer(receipt, decision.notedStates()), newest);
+        }
+        Accepted commit = decision.stamp(
+                last.commit() + 1,
+                Math.max(last.timeMillis(), scheduler.nowMillis()),
+                published.txSeq(),
+                ids.isEmpty() ? null : new Retry(digest, request.keys(), request.tx()));
+        states.putAll(commit.answer().states());
+        window.accept(commit.record().known());
+        bytes.addAndGet(commit.record().byteSize());
+        queued.add(commit);
+        return new Verdict.Queued(commit.published());
+    }
+
+    @GuardedBy("this")
+    private @Nullable Verdict asRetry(List<String> ids, String digest) {
+        Known first = null;
+        for (String id : ids) {
+            Known known = window.find(id);
+            if (known != null
+                    && (!known.digest().equals(digest) || (first != null && first.commit() != known.commit()))) {
+                return new Verdict.Settled(new Answer(Pipeline.idReused(id), Map.of()), newest());
+            }
+            first = first == null ? known : first;
+        }
+        return first == null ? null : new Verdict.Replayed(first.commit(), unpublished(first.commit()));
+    }
+
+    /** The second check: is every noted state still the newest, and free to be written? */
+    @GuardedBy("this")
+    private boolean hasMoved(Decision decision, boolean holdsReservation) {
+        for (Map.Entry<Target, Draft.Slot> slot : decision.draft().slots.entrySet()) {
+            State newest = states.get(slot.getKey());
+            newest = newest != null ? newest : decision.since().newest(slot.getKey());
+            if ((newest != null && newest.seq() != slot.getValue().noted.seq())
+                    || (!holdsReservation && slot.getValue().last != null && reserved.contains(slot.getKey()))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    @GuardedBy("this")
+    private long brokenSince(Guard guard, Decision decision) {
+        long broken = decision.since().firstAfter(decision.searchedTo(), guard::isBrokenBy);
+        for (ArrayDeque<Accepted> commits : List.of(taken, queued)) {
+            for (Iterator<Accepted> each = commits.iterator(); broken == 0 && each.hasNext(); ) {
+                CommitRecord record = each.next().record();
+                broken = guard.isBrokenBy(record) ? record.commit() : 0;
+            }
+        }
+        return broken;
+    }
+
+    @GuardedBy("this")
+    private @Nullable Accepted newest() {
+        return queued.isEmpty() ? taken.peekLast() : queued.peekLast();
+    }
+
+    /** A commit whose publication implies this one's; null if this one is published already. */
+    @GuardedBy("this")
+    private @Nullable Accepted unpublished(long commit) {
+        if (commit <= published.commit()) {
+            return null;
+        }
+        return !taken.isEmpty() && taken.getLast().record().commit() >= commit ? taken.getLast() : newest();
+    }
+
+    /** Keeps all other requests from writing these targets, until the next call. */
+    synchronized void reserve(Set<Target> targets) {
+        reserved = targets;
+    }
+
+    synchronized List<CommitRecord> take(long maxBytes) {
+        List<CommitRecord> batch = new ArrayList<>(queued.size());
+        for (long size = 0; size < maxBytes && !queued.isEmpty(); ) {
+            taken.add(queued.remove());
+            batch.add(taken.getLast().record());
+            size += taken.getLast().record().byteSize();
+        }
+        return batch;
+    }
+
+    synchronized boolean hasQueued() {
+        return !queued.isEmpty();
+    }
+
+    synchronized List<Accepted> oldestTaken(int count) {
+        List<Accepted> oldest = new ArrayList<>(count);
+        for (Iterator<Accepted> each = taken.iterator(); oldest.size() < count && each.hasNext(); ) {
+            oldest.add(each.next());
+        }
+        return oldest;
+    }
+
+    /** Lets go of commits that are now published. */
+    synchronized void retire(List<Accepted> commits) {
+        for (Accepted commit : commits) {
+            taken.remove();
+            commit.answer()
+                    .states()
+                    .forEach((target, state) -> states.computeIfPresent(
+                            target, (key, newest) -> newest.seq() == state.seq() ? null : newest));
+            window.publish(commit.record().known());
+            bytes.addAndGet(-commit.record().byteSize());
+        }
+    }
+
+    /** Publishes a commit that was not accepted here, in one step as far as any request can tell. */
+    synchronized void adopt(CommitRecord record, Map<Target, State> after) {
+        if (newest() != null) {
+            throw new IllegalStateException("Commit " + record.commit() + " arrived while others were accepted here");
+        }
+        published.add(record, after);
+        window.publish(record.known());
+    }
+
+    record Abandoned(List<Accepted> taken, List<Accepted> queued) {}
+
+    synchronized Abandoned abandon() {
+        Abandoned abandoned = new Abandoned(List.copyOf(taken), List.copyOf(queued));
+        taken.clear();
+        queued.clear();
+        states.clear();
+        window.abandon();
+        bytes.set(0);
+        era.incrementAndGet();
+        return abandoned;
+    }
+
+    /** Refuses every later write with this fault; null takes them again. */
+    synchronized void stop(@Nullable StoreException reason) {
+        stopped = reason;
+    }
+
+    synchronized void remember(Known known) {
+        window.publish(known);
+    }
+
+    /** The published commit that has this id. */
+    synchronized @Nullable Known recall(String id) {
+        Known known = window.find(id);
+        return known == null || known.commit() > published.commit() ? null : known;
+    }
+
+    synchronized long oldestIdMillis() {
+        return window.oldestMillis();
+    }
+}

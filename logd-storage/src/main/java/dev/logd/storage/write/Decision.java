@@ -1,0 +1,80 @@
+package dev.logd.storage.write;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.Receipt;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.format.Retry;
+import dev.logd.storage.format.Stamp;
+import dev.logd.storage.state.Memtable;
+import dev.logd.storage.state.State;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What deciding found, and what the check under the lock needs in order to see what has happened since.
+ *
+ * @param era the acceptor's era at the start
+ * @param since the memtable that was growing at the start; later ones follow from it
+ * @param searchedTo the commit up to which the guards were searched
+ * @param broken for each guard, the commit that breaks it, or 0
+ * @param fault why the request could not be decided; it counts only if the request is not a retry
+ */
+record Decision(
+        Draft draft,
+        long era,
+        Memtable since,
+        long searchedTo,
+        long[] broken,
+        @Nullable StoreException fault) {
+
+    Map<Target, State> notedStates() {
+        Map<Target, State> states = new HashMap<>();
+        draft.slots.forEach((target, slot) -> states.put(target, slot.noted));
+        return states;
+    }
+
+    /** Gives the planned changes their count, time, txSeqs and hashes. */
+    Accepted stamp(long commit, long timeMillis, AtomicLong txSeqs, @Nullable Retry retry) {
+        int parts = draft.planned.size();
+        List<Line> lines = new ArrayList<>(parts);
+        List<Receipt.Written> written = new ArrayList<>(parts);
+        Map<Target, State> states = new HashMap<>(4);
+        for (Draft.Planned planned : draft.planned) {
+            Target target = planned.change.target();
+            Draft.Slot slot = requireNonNull(draft.slots.get(target));
+            State previous = states.getOrDefault(target, slot.noted);
+            long txSeq = planned.txSeq != 0 ? planned.txSeq : txSeqs.getAndAdd(planned.change.txSeqs()) + 1;
+            Stamp stamp = new Stamp(commit, lines.size(), parts, txSeq, timeMillis);
+            String hash = stamp.hash(previous.hash(), planned.bytes);
+            Entry entry = new Entry(
+                    stamp,
+                    hash,
+                    planned.change,
+                    lines.isEmpty() ? retry : null,
+                    planned.snapshot == null ? null : slot.value,
+                    false);
+            Line line = Line.of(entry, previous.bytes(), entry.toBytes(planned.bytes, planned.snapshot));
+            lines.add(line);
+            states.put(target, previous.after(line, hash, slot.value));
+            if (!line.quiet()) {
+                written.add(new Receipt.Written(target, commit, hash, planned.change.created(), planned.returned));
+            }
+        }
+        Receipt receipt = new Receipt(commit, Instant.ofEpochMilli(timeMillis), written, false);
+        return new Accepted(
+                new CommitRecord(commit, timeMillis, List.copyOf(lines), retry),
+                new Answer(receipt, states),
+                new CompletableFuture<>());
+    }
+}

@@ -1,0 +1,30 @@
+package dev.logd.storage.write;
+
+import dev.logd.storage.Code;
+import dev.logd.storage.Failure;
+import dev.logd.storage.Query;
+import dev.logd.storage.Unless;
+import dev.logd.storage.format.CommitRecord;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A condition on the log: no entry after a count may match the query; for null, there may be no entry at all.
+ *
+ * @param code {@link Code#QUERY_MATCHED} for an {@code unless}, {@link Code#READ_CONFLICT} for a transaction's read
+ */
+public record Guard(@Nullable Query query, long after, Code code) {
+    public static Guard of(Unless unless) {
+        return new Guard(unless.query(), unless.after(), Code.QUERY_MATCHED);
+    }
+
+    boolean isBrokenBy(CommitRecord record) {
+        return record.commit() > after && (query == null || record.matches(query));
+    }
+
+    Failure failure(long commit) {
+        String detail = code == Code.QUERY_MATCHED
+                ? "Commit " + commit + " matches the \"unless\" query; read it and decide again"
+                : "Commit " + commit + " wrote what the transaction read as of commit " + after + "; begin again";
+        return new Failure.OfQuery(code, detail, query, commit);
+    }
+}

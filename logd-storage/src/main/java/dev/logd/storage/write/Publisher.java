@@ -1,0 +1,145 @@
+package dev.logd.storage.write;
+
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.journal.Journal;
+import dev.logd.storage.state.Published;
+import dev.logd.storage.state.Replay;
+import dev.logd.storage.state.State;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Step five of the way of a write: makes durable commits visible, answers, and wakes watchers. */
+final class Publisher implements Journal.Feed {
+    private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+
+    private final Acceptor acceptor;
+    private final Published published;
+    private final Pipeline.Listener listener;
+    private volatile @Nullable StoreException halted;
+    private volatile long takenAtNanos;
+
+    Publisher(Acceptor acceptor, Published published, Pipeline.Listener listener) {
+        this.acceptor = acceptor;
+        this.published = published;
+        this.listener = listener;
+    }
+
+    @Nullable
+    StoreException halted() {
+        return halted;
+    }
+
+    @Override
+    public List<CommitRecord> take(long maxBytes) {
+        takenAtNanos = System.nanoTime();
+        return acceptor.take(maxBytes);
+    }
+
+    @Override
+    public boolean hasQueued() {
+        return acceptor.hasQueued();
+    }
+
+    @Override
+    public void publish(int count) {
+        long syncNanos = System.nanoTime() - takenAtNanos;
+        List<Accepted> batch;
+        synchronized (this) {
+            batch = acceptor.oldestTaken(count);
+            for (Accepted commit : batch) {
+                published.add(commit.record(), commit.answer().states());
+            }
+            acceptor.retire(batch);
+        }
+        for (Accepted commit : batch) {
+            commit.published().complete(commit.answer());
+            listener.published(commit.record());
+        }
+        listener.synced(count, syncNanos);
+    }
+
+    @Override
+    public synchronized void replay(byte[] lines, Path file, long offset) {
+        List<Entry> entries = new ArrayList<>();
+        List<byte[]> bytes = new ArrayList<>();
+        Entry.forEachLine(lines, file, offset, (entry, at, line) -> {
+            if (entry.commit() <= published.commit()) {
+                return;
+            }
+            if (entry.commit() != published.commit() + 1 || entry.stamp().part() != entries.size()) {
+                throw Faults.damaged(
+                        file, at, "expected part " + entries.size() + " of commit " + (published.commit() + 1));
+            }
+            entries.add(entry);
+            bytes.add(line);
+            if (entries.size() == entry.stamp().parts()) {
+                adopt(entries, bytes);
+                entries.clear();
+                bytes.clear();
+            }
+        });
+        if (!entries.isEmpty()) {
+            throw Faults.damaged(file, offset, "commit " + entries.get(0).commit() + " is not whole");
+        }
+    }
+
+    private void adopt(List<Entry> entries, List<byte[]> bytes) {
+        Map<Target, State> states = new HashMap<>();
+        List<Line> lines = new ArrayList<>();
+        for (int i = 0; i < entries.size(); i++) {
+            Entry entry = entries.get(i);
+            State previous = states.computeIfAbsent(entry.target(), published::load);
+            Line line = Line.of(entry, previous.bytes(), bytes.get(i));
+            lines.add(line);
+            states.put(entry.target(), new Replay(previous).add(entry, line).state());
+            published
+                    .txSeq()
+                    .accumulateAndGet(entry.stamp().txSeq() + entry.change().txSeqs() - 1, Math::max);
+        }
+        Entry first = entries.get(0);
+        CommitRecord record =
+                new CommitRecord(first.commit(), first.stamp().timeMillis(), List.copyOf(lines), first.retry());
+        acceptor.adopt(record, states);
+        listener.published(record);
+    }
+
+    @Override
+    public void abandon(StoreException taken, StoreException queued) {
+        Acceptor.Abandoned abandoned;
+        synchronized (this) {
+            abandoned = acceptor.abandon();
+        }
+        abandoned.taken().forEach(commit -> commit.published().completeExceptionally(taken));
+        abandoned.queued().forEach(commit -> commit.published().completeExceptionally(queued));
+    }
+
+    @Override
+    public void halt(Throwable cause) {
+        LOG.error("No more writes are taken until a restart", cause);
+        StoreException reason = new StoreException(
+                Code.UNAVAILABLE,
+                "Writes have stopped until logd is restarted, and this one was not written. " + cause.getMessage(),
+                cause);
+        halted = reason;
+        acceptor.stop(reason);
+        abandon(
+                new StoreException(
+                        Code.OUTCOME_UNKNOWN,
+                        "The write may or may not have lasted; retry it with its id after logd is restarted. "
+                                + cause.getMessage(),
+                        cause),
+                reason);
+    }
+}
