@@ -1,0 +1,43 @@
+package dev.logd.server.access;
+
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Query;
+import dev.logd.storage.Target;
+import java.util.List;
+
+/** The prefixes, of documents and streams alike, that a caller may read and write. */
+public record Rights(List<Prefix> read, List<Prefix> write) {
+    private static final Prefix ROOT = new Prefix("/");
+
+    public static final Rights ALL = new Rights(List.of(ROOT), List.of(ROOT));
+    public static final Rights NONE = new Rights(List.of(), List.of());
+
+    public boolean mayRead(Target target) {
+        return covers(read, target.value());
+    }
+
+    public boolean mayWrite(Target target) {
+        return covers(write, target.value());
+    }
+
+    /** Whether every entry that the item could match may be read. */
+    public boolean mayRead(Query.Item item) {
+        return covers(read, "/")
+                || (item.path() != null && mayRead(item.path()))
+                || (item.stream() != null && mayRead(item.stream()))
+                || (item.prefix() != null && covers(read, item.prefix().value()));
+    }
+
+    public boolean isAll() {
+        return covers(read, "/") && covers(write, "/");
+    }
+
+    private static boolean covers(List<Prefix> prefixes, String path) {
+        for (Prefix prefix : prefixes) {
+            if (path.startsWith(prefix.value())) {
+                return true;
+            }
+        }
+        return false;
+    }
+}

@@ -1,0 +1,43 @@
+package dev.logd.server.admin;
+
+import dev.logd.server.routes.Archive;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.LocalDisk;
+import dev.logd.storage.upkeep.DirectorySink;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+/** {@code logd backup}. */
+@Command(
+        name = "backup",
+        description = "Copy a running daemon, as of one commit, and verify the copy. It then serves as it is.",
+        footer = {"", "Example:", "  logd backup --url http://127.0.0.1:7437 /backups/monday"})
+public final class BackupCommand implements Callable<Integer> {
+    @Mixin
+    Remote remote = new Remote();
+
+    @Parameters(paramLabel = "DIR", description = "An empty or new directory.")
+    Path directory = Path.of("");
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        DirectorySink sink = new DirectorySink(new LocalDisk(), directory);
+        try (InputStream archive = remote.send("GET", "/v1/backup")) {
+            Archive.unpack(new BufferedInputStream(archive, 1 << 16), sink);
+        } catch (IOException failure) {
+            throw new StoreException(
+                    Code.UNAVAILABLE,
+                    "The backup is not whole (" + failure + "). Delete " + directory
+                            + ", see the daemon's log, and try again",
+                    failure);
+        }
+        return Verify.check(directory);
+    }
+}

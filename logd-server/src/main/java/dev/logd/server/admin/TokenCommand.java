@@ -1,0 +1,130 @@
+package dev.logd.server.admin;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.server.access.Rights;
+import dev.logd.server.access.Token;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.LocalDisk;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code logd token}. */
+@Command(
+        name = "token",
+        description = "Make, list and revoke bearer tokens. A running daemon notices within a second.",
+        footer = {"", "Example:", "  logd token create --tokens tokens.yaml --name shop --read / --write /orders/"})
+public final class TokenCommand {
+    private static final String FILE = "The token file (LOGD_TOKENS).";
+
+    @Command(description = "Print a new token, and store its hash.")
+    void create(
+            @Option(
+                            names = "--tokens",
+                            paramLabel = "FILE",
+                            required = true,
+                            defaultValue = "${env:LOGD_TOKENS}",
+                            description = FILE)
+                    Path file,
+            @Option(names = "--name", paramLabel = "NAME", required = true, description = "What it is for.")
+                    String name,
+            @Option(names = "--read", paramLabel = "PREFIX", description = "What it may read. Repeatable.") @Nullable
+                    List<String> read,
+            @Option(names = "--write", paramLabel = "PREFIX", description = "What it may write. Repeatable.") @Nullable
+                    List<String> write)
+            throws IOException {
+        if (name.isBlank() || name.chars().anyMatch(Character::isISOControl) || (read == null && write == null)) {
+            throw StoreException.invalid(
+                    "A token needs a printable --name, and --read or --write; the prefix / covers everything");
+        }
+        String secret = Token.newSecret();
+        Token token = new Token(name, Token.hashOf(secret), new Rights(prefixes(read), prefixes(write)));
+        change(file, tokens -> {
+            if (tokens.stream().anyMatch(other -> other.name().equals(name))) {
+                throw StoreException.invalid("There is a token named " + name + "; revoke it, or choose another name");
+            }
+            tokens.add(token);
+        });
+        System.out.println(secret);
+    }
+
+    @Command(description = "Show each token's name and rights.")
+    void list(
+            @Option(
+                            names = "--tokens",
+                            paramLabel = "FILE",
+                            required = true,
+                            defaultValue = "${env:LOGD_TOKENS}",
+                            description = FILE)
+                    Path file)
+            throws IOException {
+        for (Token token : Token.parseAll(Files.readAllBytes(file))) {
+            System.out.println(token.name() + "\tread " + token.rights().read() + "\twrite "
+                    + token.rights().write());
+        }
+    }
+
+    @Command(description = "Remove a token.")
+    void revoke(
+            @Option(
+                            names = "--tokens",
+                            paramLabel = "FILE",
+                            required = true,
+                            defaultValue = "${env:LOGD_TOKENS}",
+                            description = FILE)
+                    Path file,
+            @Option(names = "--name", paramLabel = "NAME", required = true, description = "Its name.") String name)
+            throws IOException {
+        change(file, tokens -> {
+            if (!tokens.removeIf(token -> token.name().equals(name))) {
+                throw StoreException.invalid("There is no token named " + name + " in " + file);
+            }
+        });
+    }
+
+    private static List<Prefix> prefixes(@Nullable List<String> given) {
+        return given == null ? List.of() : given.stream().map(Prefix::new).toList();
+    }
+
+    /** Replaces the file in one step, keeping its owner and mode; a new one is its owner's alone. */
+    private static void change(Path named, Consumer<List<Token>> edit) throws IOException {
+        Path file = Files.exists(named) ? named.toRealPath() : named.toAbsolutePath();
+        Path directory = requireNonNull(file.getParent());
+        try (FileChannel lock = FileChannel.open(
+                        directory.resolve(file.getFileName() + ".lock"),
+                        StandardOpenOption.CREATE,
+                        StandardOpenOption.WRITE);
+                FileLock unused = lock.lock()) {
+            boolean exists = Files.exists(file);
+            List<Token> tokens =
+                    exists && Files.size(file) > 0 ? Token.parseAll(Files.readAllBytes(file)) : new ArrayList<>();
+            edit.accept(tokens);
+            Path draft = Files.write(Files.createTempFile(directory, "tokens", ".tmp"), Token.toFile(tokens));
+            PosixFileAttributeView view = Files.getFileAttributeView(draft, PosixFileAttributeView.class);
+            if (exists && view != null) {
+                PosixFileAttributes old = Files.readAttributes(file, PosixFileAttributes.class);
+                view.setPermissions(old.permissions());
+                view.setOwner(old.owner());
+                view.setGroup(old.group());
+            }
+            Disk disk = new LocalDisk();
+            disk.sync(List.of(draft));
+            disk.rename(draft, file);
+            disk.sync(List.of(directory));
+        }
+    }
+}

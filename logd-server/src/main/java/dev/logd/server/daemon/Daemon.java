@@ -1,0 +1,112 @@
+package dev.logd.server.daemon;
+
+import dev.logd.server.access.Tokens;
+import dev.logd.server.http.Bounds;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.engine.Engine;
+import io.undertow.Undertow;
+import io.undertow.UndertowOptions;
+import io.undertow.server.handlers.HttpContinueReadHandler;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.time.Duration;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+import org.xnio.Options;
+
+/** A store behind a listening socket. */
+public final class Daemon implements AutoCloseable {
+    private static final Duration DRAIN_PATIENCE = Duration.ofSeconds(5);
+    private static final int MAX_HEADER_BYTES = 64 << 10;
+
+    private final Engine engine;
+    private final Config config;
+    private final FrontDoor door;
+    private final Undertow server;
+
+    public record Config(
+            InetSocketAddress address,
+            @Nullable SSLContext tls,
+            @Nullable Tokens tokens,
+            Origins origins,
+            Bounds bounds,
+            int maxConnections,
+            Duration longPoll,
+            Duration heartbeat) {}
+
+    /** Takes over the store and the tokens, also if it cannot listen. */
+    public Daemon(Engine engine, Config config) {
+        this.engine = engine;
+        this.config = config;
+        this.door = new FrontDoor(engine, config);
+        int stallMillis =
+                (int) Math.min(Integer.MAX_VALUE, config.bounds().stall().toMillis());
+        String host = config.address().getAddress().getHostAddress();
+        Undertow.Builder builder = Undertow.builder()
+                .setHandler(new HttpContinueReadHandler(door))
+                .setIoThreads(Integer.getInteger(
+                        "io", Math.max(1, Runtime.getRuntime().availableProcessors() / 2)))
+                .setWorkerThreads(2)
+                .setDirectBuffers(true)
+                .setBufferSize(16 << 10)
+                .setSocketOption(Options.BACKLOG, 4096)
+                .setSocketOption(Options.CONNECTION_HIGH_WATER, config.maxConnections())
+                .setSocketOption(Options.CONNECTION_LOW_WATER, config.maxConnections())
+                .setServerOption(UndertowOptions.DECODE_URL, false)
+                .setServerOption(UndertowOptions.ALLOW_UNESCAPED_CHARACTERS_IN_URL, true)
+                .setServerOption(UndertowOptions.ALWAYS_SET_KEEP_ALIVE, false)
+                .setServerOption(UndertowOptions.MAX_HEADER_SIZE, MAX_HEADER_BYTES)
+                // Bodies have their own limit, with a clear error. This one only ends the draining of a refused body.
+                .setServerOption(
+                        UndertowOptions.MAX_ENTITY_SIZE,
+                        engine.options().values().maxBytes() + (256L << 20))
+                .setServerOption(UndertowOptions.REQUEST_PARSE_TIMEOUT, stallMillis)
+                .setServerOption(UndertowOptions.NO_REQUEST_TIMEOUT, stallMillis)
+                .setServerOption(UndertowOptions.ENABLE_HTTP2, config.tls() != null);
+        server = (config.tls() == null
+                        ? builder.addHttpListener(config.address().getPort(), host)
+                        : builder.addHttpsListener(config.address().getPort(), host, config.tls()))
+                .build();
+        try {
+            server.start();
+        } catch (RuntimeException failure) {
+            closeStore();
+            String why = failure.getCause() == null
+                    ? failure.getMessage()
+                    : failure.getCause().getMessage();
+            throw new StoreException(
+                    Code.UNAVAILABLE,
+                    "Cannot listen on " + host + ":" + config.address().getPort() + ": " + why
+                            + ". Choose another with --host and --port",
+                    failure);
+        }
+    }
+
+    public URI url() {
+        String host = config.address().getHostString();
+        int port = ((InetSocketAddress) server.getListenerInfo().get(0).getAddress()).getPort();
+        return URI.create((config.tls() == null ? "http://" : "https://")
+                + (host.contains(":") ? "[" + host + "]" : host) + ":" + port);
+    }
+
+    /** Ends watches, lets other requests finish, and checkpoints. */
+    @Override
+    public void close() {
+        engine.watchers().end();
+        try {
+            door.drain(DRAIN_PATIENCE);
+        } catch (InterruptedException hurry) {
+            Thread.currentThread().interrupt();
+        }
+        server.stop();
+        closeStore();
+    }
+
+    private void closeStore() {
+        if (config.tokens() != null) {
+            config.tokens().close();
+        }
+        engine.close();
+    }
+}

@@ -1,0 +1,90 @@
+package dev.logd.server.daemon;
+
+import dev.logd.server.access.Rights;
+import dev.logd.server.access.Tokens;
+import dev.logd.server.http.Call;
+import dev.logd.server.routes.Metrics;
+import dev.logd.server.routes.Router;
+import dev.logd.server.routes.ServiceRoutes;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.engine.Engine;
+import io.undertow.server.HttpHandler;
+import io.undertow.server.HttpServerExchange;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import io.undertow.util.Methods;
+import io.undertow.util.SameThreadExecutor;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** What every request passes: counting, the headers that every answer has, and the checks of who is asking. */
+final class FrontDoor implements HttpHandler {
+    private static final HttpString RESOURCE_POLICY = new HttpString("Cross-Origin-Resource-Policy");
+
+    private final Engine engine;
+    private final Daemon.Config config;
+    private final Metrics metrics;
+    private final Router router;
+    private final AtomicInteger active = new AtomicInteger();
+    private volatile boolean draining;
+
+    FrontDoor(Engine engine, Daemon.Config config) {
+        this.engine = engine;
+        this.config = config;
+        this.metrics = new Metrics(() -> engine, config.bounds());
+        this.router = new Router(config.longPoll(), config.heartbeat(), new ServiceRoutes(metrics, config.bounds()));
+        engine.observe(metrics);
+    }
+
+    @Override
+    public void handleRequest(HttpServerExchange exchange) {
+        long startNanos = System.nanoTime();
+        Tokens tokens = config.tokens();
+        String authorization = exchange.getRequestHeaders().getFirst(Headers.AUTHORIZATION);
+        Call call = new Call(
+                exchange,
+                engine,
+                config.bounds(),
+                tokens == null ? () -> Rights.ALL : () -> tokens.rightsOf(authorization));
+        active.incrementAndGet();
+        exchange.addExchangeCompleteListener((done, next) -> {
+            call.release();
+            active.decrementAndGet();
+            metrics.answered(call, System.nanoTime() - startNanos);
+            next.proceed();
+        });
+        // Dispatching to this same thread keeps the exchange open after the handler returns.
+        exchange.dispatch(SameThreadExecutor.INSTANCE, () -> call.run(() -> admit(call)));
+    }
+
+    private void admit(Call call) {
+        call.set(Headers.X_CONTENT_TYPE_OPTIONS, "nosniff");
+        if (!call.rawPath().startsWith("/v1/docs/")
+                || call.exchange().getRequestMethod().equals(Methods.GET)) {
+            call.set(Headers.CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox")
+                    .set(RESOURCE_POLICY, "same-origin");
+        }
+        if (config.tokens() == null) {
+            config.origins().checkHost(call);
+        }
+        if (config.origins().checkOrigin(call)) {
+            return;
+        }
+        if (draining) {
+            call.exchange().setPersistent(false);
+            throw Faults.closed();
+        }
+        if (!Router.isOpen(call.rawPath())) {
+            call.rights();
+        }
+        router.route(call);
+    }
+
+    /** Refuses new requests, and waits a while for those under way. */
+    void drain(Duration patience) throws InterruptedException {
+        draining = true;
+        for (long end = System.nanoTime() + patience.toNanos(); active.get() > 0 && System.nanoTime() - end < 0; ) {
+            Thread.sleep(5);
+        }
+    }
+}

@@ -1,0 +1,76 @@
+package dev.logd.server.daemon;
+
+import dev.logd.match.Json;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.HttpProblem;
+import dev.logd.server.routes.Wire;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import io.undertow.util.Methods;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Keeps web pages out: those of foreign origins and, where there are no tokens, those behind a rebound DNS name. */
+public final class Origins {
+    private static final HttpString ALLOW_ORIGIN = new HttpString("Access-Control-Allow-Origin");
+    private static final HttpString ALLOW_METHODS = new HttpString("Access-Control-Allow-Methods");
+    private static final HttpString ALLOW_HEADERS = new HttpString("Access-Control-Allow-Headers");
+    private static final HttpString EXPOSE_HEADERS = new HttpString("Access-Control-Expose-Headers");
+    private static final HttpString MAX_AGE = new HttpString("Access-Control-Max-Age");
+
+    private final Set<String> allowed;
+    private final Set<String> hosts;
+    private final boolean loopbackOnly;
+
+    /** The hosts are the daemon's own names, beside localhost and its addresses. */
+    public Origins(List<String> allowed, List<String> hosts, boolean loopbackOnly) {
+        this.allowed = allowed.stream()
+                .map(origin -> origin.toLowerCase(Locale.ROOT).replaceAll("/$", ""))
+                .collect(Collectors.toSet());
+        this.hosts = Stream.concat(Stream.of("localhost", "127.0.0.1", "::1"), hosts.stream())
+                .map(host -> host.toLowerCase(Locale.ROOT))
+                .collect(Collectors.toSet());
+        this.loopbackOnly = loopbackOnly;
+    }
+
+    void checkHost(Call call) {
+        String header = call.header(Headers.HOST);
+        String host =
+                header == null ? "localhost" : call.exchange().getHostName().toLowerCase(Locale.ROOT);
+        if (!hosts.contains(host)
+                && !host.matches(loopbackOnly ? "127(\\.\\d+){3}" : "\\d+(\\.\\d+){3}|[0-9a-f:.]*:[0-9a-f:.]*")) {
+            throw HttpProblem.forbidden(
+                    "The Host " + Json.of(host) + " is not this daemon's. Allow it with --allow-host, or use tokens");
+        }
+    }
+
+    /** Returns true if it has answered the request, which was a preflight. */
+    boolean checkOrigin(Call call) {
+        String origin = call.header(Headers.ORIGIN);
+        if (!allowed.isEmpty()) {
+            call.exchange().getResponseHeaders().add(Headers.VARY, "Origin");
+        }
+        if (origin == null) {
+            return false;
+        }
+        if (!allowed.contains(origin.toLowerCase(Locale.ROOT)) && !allowed.contains("*")) {
+            String host = call.header(Headers.HOST);
+            if (origin.equalsIgnoreCase("http://" + host) || origin.equalsIgnoreCase("https://" + host)) {
+                return false;
+            }
+            throw HttpProblem.forbidden("The Origin " + Json.of(origin) + " is foreign. Allow it with --cors-origin");
+        }
+        call.set(ALLOW_ORIGIN, origin).set(EXPOSE_HEADERS, Wire.OF_ANSWERS);
+        if (!call.exchange().getRequestMethod().equals(Methods.OPTIONS)) {
+            return false;
+        }
+        call.set(ALLOW_METHODS, "GET, HEAD, PUT, PATCH, POST, DELETE")
+                .set(ALLOW_HEADERS, Wire.OF_REQUESTS)
+                .set(MAX_AGE, 600)
+                .send(204);
+        return true;
+    }
+}

@@ -1,0 +1,135 @@
+package dev.logd.server.daemon;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.logd.storage.StoreException;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
+import java.security.KeyStore;
+import java.security.PrivateKey;
+import java.security.Signature;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateFactory;
+import java.security.spec.PKCS8EncodedKeySpec;
+import java.util.Base64;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManager;
+import javax.net.ssl.TrustManagerFactory;
+import org.jspecify.annotations.Nullable;
+
+/** Certificates and keys from PEM files. */
+public final class Pem {
+    private static final Pattern KEY =
+            Pattern.compile("-----BEGIN (RSA |EC )?PRIVATE KEY-----([A-Za-z0-9+/=\\s]+)-----END");
+
+    private Pem() {}
+
+    public static SSLContext context(@Nullable KeyManager identity, @Nullable TrustManager trust) {
+        try {
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(
+                    identity == null ? null : new KeyManager[] {identity},
+                    trust == null ? null : new TrustManager[] {trust},
+                    null);
+            return context;
+        } catch (GeneralSecurityException failure) {
+            throw new IllegalStateException(failure);
+        }
+    }
+
+    /** A certificate chain and its key, which is PKCS #8, PKCS #1 or SEC 1 and has no passphrase. */
+    public static KeyManager identity(Path chainFile, Path keyFile) {
+        Certificate[] chain = certificates(chainFile);
+        try {
+            Matcher pem = KEY.matcher(Files.readString(keyFile, ISO_8859_1));
+            if (!pem.find()) {
+                throw new GeneralSecurityException("it has no PEM private key without a passphrase");
+            }
+            byte[] der = Base64.getMimeDecoder().decode(pem.group(2));
+            PrivateKey key = KeyFactory.getInstance(chain[0].getPublicKey().getAlgorithm())
+                    .generatePrivate(new PKCS8EncodedKeySpec(pem.group(1) == null ? der : toPkcs8(der, chain[0])));
+            checkPair(key, chain[0]);
+            KeyStore store = emptyStore();
+            store.setKeyEntry("logd", key, new char[0], chain);
+            KeyManagerFactory factory = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+            factory.init(store, new char[0]);
+            return factory.getKeyManagers()[0];
+        } catch (IOException | GeneralSecurityException | IllegalArgumentException failure) {
+            throw StoreException.invalid("Cannot use the key in " + keyFile + ": " + failure);
+        }
+    }
+
+    public static TrustManager trust(Path authorities) {
+        try {
+            KeyStore store = emptyStore();
+            for (Certificate certificate : certificates(authorities)) {
+                store.setCertificateEntry("authority-" + store.size(), certificate);
+            }
+            TrustManagerFactory factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            factory.init(store);
+            return factory.getTrustManagers()[0];
+        } catch (IOException | GeneralSecurityException failure) {
+            throw StoreException.invalid("Cannot trust the certificates in " + authorities + ": " + failure);
+        }
+    }
+
+    private static Certificate[] certificates(Path file) {
+        try {
+            // The same file may hold the key too.
+            String text = KEY.matcher(Files.readString(file, ISO_8859_1))
+                    .replaceAll("")
+                    .replaceAll(" (RSA |EC )?PRIVATE KEY-----", "");
+            Certificate[] all = CertificateFactory.getInstance("X.509")
+                    .generateCertificates(new ByteArrayInputStream(text.strip().getBytes(ISO_8859_1)))
+                    .toArray(new Certificate[0]);
+            if (all.length == 0) {
+                throw new GeneralSecurityException("there is none");
+            }
+            return all;
+        } catch (IOException | GeneralSecurityException failure) {
+            throw StoreException.invalid("Cannot read a PEM certificate from " + file + ": " + failure);
+        }
+    }
+
+    private static void checkPair(PrivateKey key, Certificate certificate) throws GeneralSecurityException {
+        String algorithm = Map.of("RSA", "SHA256withRSA", "EC", "SHA256withECDSA")
+                .getOrDefault(key.getAlgorithm(), key.getAlgorithm());
+        Signature signature = Signature.getInstance(algorithm);
+        signature.initSign(key);
+        byte[] signed = signature.sign();
+        signature.initVerify(certificate.getPublicKey());
+        if (!signature.verify(signed)) {
+            throw new GeneralSecurityException("it does not belong to the certificate");
+        }
+    }
+
+    /** PKCS #8 is a version, the algorithm as the public key names it, and the older form as an octet string. */
+    private static byte[] toPkcs8(byte[] key, Certificate certificate) {
+        byte[] publicKey = certificate.getPublicKey().getEncoded();
+        int algorithmAt = 2 + (publicKey[1] < 0 ? publicKey[1] & 0x7f : 0);
+        int algorithmBytes = 2 + publicKey[algorithmAt + 1];
+        ByteBuffer der = ByteBuffer.allocate(11 + algorithmBytes + key.length);
+        der.putShort((short) 0x3082).putShort((short) (der.capacity() - 4)).put(new byte[] {2, 1, 0});
+        return der.put(publicKey, algorithmAt, algorithmBytes)
+                .putShort((short) 0x0482)
+                .putShort((short) key.length)
+                .put(key)
+                .array();
+    }
+
+    private static KeyStore emptyStore() throws IOException, GeneralSecurityException {
+        KeyStore store = KeyStore.getInstance("PKCS12");
+        store.load(null, null);
+        return store;
+    }
+}

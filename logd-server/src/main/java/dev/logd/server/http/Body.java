@@ -1,0 +1,197 @@
+package dev.logd.server.http;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.match.ValueException;
+import dev.logd.match.ValueLimits;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.schedule.Scheduler;
+import io.undertow.connector.PooledByteBuffer;
+import io.undertow.server.HttpServerExchange;
+import io.undertow.util.Headers;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.zip.GZIPInputStream;
+import org.xnio.IoUtils;
+import org.xnio.channels.StreamSourceChannel;
+
+/** Reads a request's body as it arrives, within the limits, and turns it into a value. */
+public final class Body {
+    private static final int LARGE_BYTES = 1 << 20;
+    private static final int ENVELOPE_DEPTH = 5;
+
+    /** A tree can be many times its text, and is counted only once it is built. So large ones are built in turn. */
+    private static final Object LARGE_PARSES = new Object();
+
+    private final Call call;
+    private final long maxBytes;
+    private final CompletableFuture<byte[]> result = new CompletableFuture<>();
+    private byte[] bytes = new byte[0];
+    private int size;
+
+    private Body(Call call) {
+        this.call = call;
+        this.maxBytes = call.engine().options().values().maxBytes();
+    }
+
+    /** Hands the unzipped body to a handler: on the I/O thread if it is small, and on a worker if not. */
+    public static <T> CompletableFuture<T> read(Call call, Function<byte[], CompletableFuture<T>> handler) {
+        String encoding = Objects.requireNonNullElse(call.header(Headers.CONTENT_ENCODING), "identity")
+                .strip()
+                .toLowerCase(Locale.ROOT);
+        boolean zipped = encoding.equals("gzip") || encoding.equals("x-gzip");
+        if (!zipped && !encoding.equals("identity")) {
+            throw HttpProblem.unsupported("Content-Encoding must be gzip, or left out");
+        }
+        String type = call.header(Headers.CONTENT_TYPE);
+        boolean mayExpand =
+                zipped || (type != null && type.toLowerCase(Locale.ROOT).contains("yaml"));
+        return new Body(call).receive().thenCompose(raw -> {
+            if (raw.length <= Call.SMALL_BYTES && !mayExpand) {
+                return handler.apply(raw);
+            }
+            return call.engine().scheduler().compose(Scheduler.Lane.WORK, () -> {
+                byte[] plain = zipped ? new Body(call).unzip(raw) : raw;
+                synchronized (plain.length > LARGE_BYTES ? LARGE_PARSES : plain) {
+                    return handler.apply(plain);
+                }
+            });
+        });
+    }
+
+    /** Reads JSON or YAML. A request may be deeper than the documents in it by its own few levels. */
+    public static Json parse(Call call, byte[] body, Documents.Role role) {
+        MediaType type = MediaType.of(call.header(Headers.CONTENT_TYPE));
+        if (!type.isJson() && !type.isYaml()) {
+            throw HttpProblem.unsupported("Send application/json or application/yaml, not " + Json.of(type.name()));
+        }
+        ValueLimits limits = call.engine().options().values();
+        if (role == Documents.Role.REQUEST) {
+            limits = new ValueLimits(
+                    limits.maxBytes(),
+                    limits.maxDepth() + ENVELOPE_DEPTH,
+                    limits.maxDigits(),
+                    limits.maxExponent(),
+                    limits.maxHeapBytes());
+        }
+        Json value;
+        try {
+            value = type.isYaml()
+                    ? Documents.readYaml(body, type.charset(), limits, role)
+                    : Documents.readJson(body, type.charset(), limits);
+        } catch (ValueException fault) {
+            int maxDepth = call.engine().options().values().maxDepth();
+            boolean tooDeep = fault.kind() == ValueException.Kind.TOO_LARGE
+                    && String.valueOf(fault.getMessage()).contains("--max-depth");
+            throw tooDeep
+                    ? new StoreException(Code.TOO_LARGE, "Nesting is limited to " + maxDepth + " levels (--max-depth)")
+                    : fault;
+        }
+        if (value.byteSize() > Call.SMALL_BYTES) {
+            call.hold(call.bounds().bodies(), value.heapBytes());
+        }
+        return value;
+    }
+
+    public static void refusePatchTypes(Call call) {
+        if (MediaType.of(call.header(Headers.CONTENT_TYPE)).isPatch()) {
+            throw HttpProblem.unsupported("That Content-Type goes with PATCH on a document");
+        }
+    }
+
+    private CompletableFuture<byte[]> receive() {
+        HttpServerExchange exchange = call.exchange();
+        if (exchange.getRequestContentLength() > maxBytes) {
+            throw tooLarge();
+        }
+        if (exchange.isRequestComplete()) {
+            return completedFuture(bytes);
+        }
+        StreamSourceChannel channel = exchange.getRequestChannel();
+        drain(channel);
+        if (!result.isDone()) {
+            Stall stall = new Stall(exchange, call.bounds().stall(), () -> size, () -> {
+                channel.suspendReads();
+                exchange.setPersistent(false);
+                exchange.addResponseCommitListener(
+                        sent -> exchange.getIoThread().execute(() -> IoUtils.safeClose(exchange.getConnection())));
+                result.completeExceptionally(new HttpProblem(
+                        408, "timeout", "The body stopped arriving (--stall-timeout); nothing was written"));
+            });
+            channel.getReadSetter().set(this::drain);
+            channel.resumeReads();
+            stall.watch();
+            var unused = result.whenComplete((body, failure) -> stall.end());
+        }
+        return result;
+    }
+
+    private void drain(StreamSourceChannel channel) {
+        int count = 0;
+        try (PooledByteBuffer pooled =
+                call.exchange().getConnection().getByteBufferPool().allocate()) {
+            ByteBuffer buffer = pooled.getBuffer();
+            while (!result.isDone() && (count = channel.read(buffer.clear())) > 0) {
+                append(buffer.flip());
+            }
+        } catch (IOException | StoreException failure) {
+            channel.suspendReads();
+            result.completeExceptionally(
+                    failure instanceof IOException
+                            ? StoreException.invalid("The body is cut short or badly framed; nothing was written")
+                            : failure);
+        }
+        if (count < 0) {
+            result.complete(contents());
+        }
+    }
+
+    private byte[] unzip(byte[] zipped) {
+        try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(zipped))) {
+            byte[] buffer = new byte[Call.SMALL_BYTES];
+            for (int count = in.read(buffer); count >= 0; count = in.read(buffer)) {
+                append(ByteBuffer.wrap(buffer, 0, count));
+            }
+            return contents();
+        } catch (IOException malformed) {
+            throw StoreException.invalid("The body is not valid gzip: " + malformed.getMessage());
+        }
+    }
+
+    /** Memory is taken as bytes arrive, so a declared length alone holds none. */
+    private void append(ByteBuffer more) {
+        int needed = size + more.remaining();
+        if (needed > maxBytes) {
+            throw tooLarge();
+        }
+        if (needed > bytes.length) {
+            int capacity = (int) Math.min(maxBytes, Math.max(needed, bytes.length * 2L));
+            if (capacity > Call.SMALL_BYTES) {
+                call.hold(call.bounds().bodies(), capacity - bytes.length);
+            }
+            bytes = Arrays.copyOf(bytes, capacity);
+        }
+        more.get(bytes, size, more.remaining());
+        size = needed;
+    }
+
+    private byte[] contents() {
+        bytes = size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
+        return bytes;
+    }
+
+    private StoreException tooLarge() {
+        return new StoreException(
+                Code.TOO_LARGE, "A body is limited to " + maxBytes + " bytes, also after unzipping (--max-body-bytes)");
+    }
+}

@@ -1,0 +1,305 @@
+package dev.logd.server.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonObject;
+import dev.logd.server.access.Rights;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.engine.Engine;
+import dev.logd.storage.format.Fields;
+import dev.logd.storage.schedule.Scheduler;
+import io.undertow.io.IoCallback;
+import io.undertow.io.Sender;
+import io.undertow.server.HttpServerExchange;
+import io.undertow.util.HeaderValues;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import io.undertow.util.Methods;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.xnio.IoUtils;
+
+/**
+ * One request and its answer. Headers are set, and answers sent, on the connection's I/O thread; {@link #then} leads
+ * back there from the store's threads.
+ */
+public final class Call {
+    /** What is smaller than this is parsed or rendered on the I/O thread, and not counted against any bound. */
+    static final int SMALL_BYTES = 8 << 10;
+
+    private static final String JSON = "application/json";
+
+    private final HttpServerExchange exchange;
+    private final Engine engine;
+    private final Bounds bounds;
+    private final Supplier<@Nullable Rights> rights;
+    private final Map<Allowance, Long> held = new HashMap<>(2);
+    private @Nullable Params params;
+    private @Nullable String problemCode;
+    private boolean released;
+    private boolean watcher;
+
+    public Call(HttpServerExchange exchange, Engine engine, Bounds bounds, Supplier<@Nullable Rights> rights) {
+        this.exchange = exchange;
+        this.engine = engine;
+        this.bounds = bounds;
+        this.rights = rights;
+    }
+
+    public HttpServerExchange exchange() {
+        return exchange;
+    }
+
+    public Engine engine() {
+        return engine;
+    }
+
+    Bounds bounds() {
+        return bounds;
+    }
+
+    /** The caller's rights as they are now, so that a watch ends when its token is revoked. */
+    public Rights rights() {
+        Rights now = rights.get();
+        if (now == null) {
+            throw HttpProblem.unauthenticated();
+        }
+        return now;
+    }
+
+    /** For an answer that must be given even if the token has just been revoked. */
+    public Rights rightsOrNone() {
+        return Objects.requireNonNullElse(rights.get(), Rights.NONE);
+    }
+
+    public void requireRead(Target target) {
+        if (!rights().mayRead(target)) {
+            throw HttpProblem.forbidden("This token may not read " + target);
+        }
+    }
+
+    public void requireWrite(Target target) {
+        if (!rights().mayWrite(target)) {
+            throw HttpProblem.forbidden("This token may not write " + target);
+        }
+    }
+
+    /** The URL's path, not decoded. */
+    public String rawPath() {
+        String uri = exchange.getRequestURI();
+        int slash = exchange.isHostIncludedInRequestURI() ? uri.indexOf('/', uri.indexOf("//") + 2) : 0;
+        return slash < 0 ? "/" : uri.substring(slash);
+    }
+
+    public Params params() {
+        if (params == null) {
+            params = Params.parse(exchange.getQueryString());
+        }
+        return params;
+    }
+
+    /** A header that may come once. */
+    public @Nullable String header(HttpString name) {
+        HeaderValues values = exchange.getRequestHeaders().get(name);
+        if (values != null && values.size() > 1) {
+            throw StoreException.invalid("The header " + name + " is given more than once");
+        }
+        return values == null ? null : values.getFirst();
+    }
+
+    public @Nullable String accept() {
+        HeaderValues values = exchange.getRequestHeaders().get(Headers.ACCEPT);
+        return values == null ? null : String.join(",", values);
+    }
+
+    /** Sets a header of the answer, unless the value is null. */
+    public Call set(HttpString name, @Nullable Object value) {
+        if (value != null) {
+            exchange.getResponseHeaders().put(name, value.toString());
+        }
+        return this;
+    }
+
+    /** Counts this request among the watchers until it ends. */
+    public void countAsWatcher() {
+        hold(bounds.watchers(), 1);
+        watcher = true;
+    }
+
+    public boolean isWatcher() {
+        return watcher;
+    }
+
+    synchronized void hold(Allowance allowance, long amount) {
+        if (!released) {
+            long before = held.getOrDefault(allowance, 0L);
+            allowance.take(amount, before);
+            held.put(allowance, before + amount);
+        }
+    }
+
+    synchronized void letGo(Allowance allowance) {
+        Long amount = held.remove(allowance);
+        allowance.give(amount == null ? 0 : amount);
+    }
+
+    /** Gives back all that the request holds. */
+    public synchronized void release() {
+        released = true;
+        if (!held.isEmpty()) {
+            held.forEach(Allowance::give);
+            held.clear();
+        }
+    }
+
+    /** The code of the problem that was sent, if any. */
+    public @Nullable String problemCode() {
+        return problemCode;
+    }
+
+    /** Runs a step of the request, and answers whatever it throws. */
+    public void run(Runnable step) {
+        try {
+            step.run();
+        } catch (RuntimeException failure) {
+            fail(failure);
+        }
+    }
+
+    /** Goes on with a result, on the I/O thread. */
+    public <T> void then(CompletableFuture<T> result, Consumer<T> next) {
+        var unused = result.whenComplete((value, failure) -> onIoThread(() -> {
+            if (failure == null) {
+                next.accept(value);
+            } else {
+                fail(failure);
+            }
+        }));
+    }
+
+    void onIoThread(Runnable step) {
+        if (exchange.isInIoThread()) {
+            run(step);
+        } else {
+            exchange.getIoThread().execute(() -> run(step));
+        }
+    }
+
+    /** Does work that is too much for an I/O thread. */
+    public <T> CompletableFuture<T> onWorker(Callable<T> work) {
+        return engine.scheduler().call(Scheduler.Lane.WORK, work);
+    }
+
+    public void fail(Throwable failure) {
+        sendProblem(Problems.of(failure));
+    }
+
+    public void refuse(Refusal refusal) {
+        sendProblem(Problems.of(refusal, rights()));
+    }
+
+    private void sendProblem(JsonObject problem) {
+        if (exchange.isResponseStarted()) {
+            IoUtils.safeClose(exchange.getConnection());
+            return;
+        }
+        Fields fields = new Fields(problem, "A problem");
+        int status = (int) fields.count("status");
+        problemCode = fields.text("code");
+        set(Headers.RETRY_AFTER, status == 429 || status == 503 || status == 507 ? 1 : null);
+        set(Headers.WWW_AUTHENTICATE, status == 401 ? "Bearer" : null);
+        set(Headers.CACHE_CONTROL, "no-store");
+        write(status, "application/problem+json", problem.toBytes());
+    }
+
+    /** Answers with JSON, or with YAML if that is asked for. */
+    public void send(int status, Json body) {
+        boolean yaml = MediaType.prefersYaml(accept());
+        if (body.byteSize() <= SMALL_BYTES && !yaml) {
+            write(status, JSON, body.toBytes());
+            return;
+        }
+        holdAnswer(body.byteSize());
+        then(
+                onWorker(() -> yaml ? body.toYaml().getBytes(UTF_8) : body.toBytes()),
+                bytes -> write(status, yaml ? "application/yaml" : JSON, bytes));
+    }
+
+    public void send(int status, String contentType, byte[] body) {
+        holdAnswer(body.length);
+        write(status, contentType, body);
+    }
+
+    /** The answer to a write is never refused, since 429 promises that nothing was written. */
+    void holdAnswer(long bytes) {
+        if (bytes > SMALL_BYTES && exchange.getRequestMethod().equals(Methods.GET)) {
+            hold(bounds.answers(), bytes);
+        }
+    }
+
+    public void send(int status) {
+        exchange.setStatusCode(status).endExchange();
+    }
+
+    private void write(int status, String contentType, byte[] body) {
+        exchange.setStatusCode(status).setResponseContentLength(body.length);
+        set(Headers.CONTENT_TYPE, contentType);
+        if (body.length <= SMALL_BYTES) {
+            exchange.getResponseSender().send(ByteBuffer.wrap(body));
+        } else {
+            writePart(body, () -> exchange.getResponseSender().close());
+        }
+    }
+
+    /** A body for one of the store's threads to write, which waits while the socket is full. */
+    public OutputStream blockingOutput() {
+        return new BufferedOutputStream(new BlockingOutput(this), 1 << 16);
+    }
+
+    /** Sends part of an answer, and goes on once the socket has taken it. */
+    void writePart(byte[] bytes, Runnable next) {
+        Stall stall = new Stall(
+                exchange,
+                bounds.stall(),
+                exchange::getResponseBytesSent,
+                () -> IoUtils.safeClose(exchange.getConnection()));
+        // In pieces, since the JDK copies a whole heap buffer to native memory for every attempt to write it.
+        writePieces(bytes, 0, stall, next);
+        stall.watch();
+    }
+
+    private void writePieces(byte[] bytes, int from, Stall stall, Runnable next) {
+        int length = Math.min(bytes.length - from, 1 << 16);
+        exchange.getResponseSender().send(ByteBuffer.wrap(bytes, from, length), new IoCallback() {
+            @Override
+            public void onComplete(HttpServerExchange unused, Sender sender) {
+                if (from + length < bytes.length) {
+                    writePieces(bytes, from + length, stall, next);
+                } else {
+                    stall.end();
+                    run(next);
+                }
+            }
+
+            @Override
+            public void onException(HttpServerExchange unused, Sender sender, IOException gone) {
+                stall.end();
+                IoUtils.safeClose(exchange.getConnection());
+                exchange.endExchange();
+            }
+        });
+    }
+}

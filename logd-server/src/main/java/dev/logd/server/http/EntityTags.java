@@ -1,0 +1,61 @@
+package dev.logd.server.http;
+
+import dev.logd.storage.StoreException;
+import io.undertow.util.HeaderValues;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The lists of {@code If-Match} and {@code If-None-Match}, as in RFC 9110. */
+public final class EntityTags {
+    private EntityTags() {}
+
+    public static String quote(String tag) {
+        return "\"" + tag + "\"";
+    }
+
+    /** The strong tags of {@code If-Match} without their quotes, or {@code *}; null if there is no such header. */
+    public static @Nullable List<String> ifMatch(Call call) {
+        return parse(call, Headers.IF_MATCH, false);
+    }
+
+    public static List<String> ifNoneMatch(Call call) {
+        List<String> tags = parse(call, Headers.IF_NONE_MATCH, true);
+        return tags == null ? List.of() : tags;
+    }
+
+    private static @Nullable List<String> parse(Call call, HttpString header, boolean keepWeak) {
+        HeaderValues lines = call.exchange().getRequestHeaders().get(header);
+        if (lines == null) {
+            return null;
+        }
+        String text = String.join(",", lines).strip();
+        if (text.equals("*")) {
+            return List.of("*");
+        }
+        List<String> tags = new ArrayList<>();
+        boolean any = false;
+        for (int at = 0; at < text.length(); at++) {
+            if (", \t".indexOf(text.charAt(at)) >= 0) {
+                continue;
+            }
+            boolean weak = text.startsWith("W/", at);
+            int open = weak ? at + 2 : at;
+            at = text.startsWith("\"", open) ? text.indexOf('"', open + 1) : -1;
+            any = at >= 0;
+            if (!any) {
+                break;
+            }
+            String tag = text.substring(open + 1, at);
+            if ((keepWeak || !weak) && !tag.equals("*")) {
+                tags.add(tag);
+            }
+        }
+        if (!any) {
+            throw StoreException.invalid(header + " must be * or a list of ETags, each in its double quotes");
+        }
+        return tags;
+    }
+}

@@ -1,0 +1,46 @@
+package dev.logd.server.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Server-sent events, pulled: the next ones are asked for only when the socket has taken the last. */
+public final class EventStream {
+    private final Call call;
+
+    /** Some events, and how to get those after them; null if they are the last. */
+    public record Events(byte[] text, @Nullable Supplier<CompletableFuture<Events>> next) {}
+
+    private EventStream(Call call) {
+        this.call = call;
+    }
+
+    public static void start(Call call, Events first) {
+        call.set(Headers.CONTENT_TYPE, "text/event-stream")
+                .set(Headers.CACHE_CONTROL, "no-cache")
+                .set(new HttpString("X-Accel-Buffering"), "no");
+        new EventStream(call).send(first);
+    }
+
+    private void send(Events events) {
+        call.holdAnswer(events.text().length);
+        Supplier<CompletableFuture<Events>> next = events.next();
+        call.writePart(events.text(), () -> {
+            call.letGo(call.bounds().answers());
+            if (next == null || call.engine().watchers().ended()) {
+                call.exchange().getResponseSender().close();
+            } else {
+                // After a fault the stream just ends. The client's next request gets the status that explains it.
+                CompletableFuture<Events> more = completedFuture(next)
+                        .thenCompose(Supplier::get)
+                        .exceptionally(fault -> new Events(":\n\n".getBytes(UTF_8), null));
+                call.then(more, this::send);
+            }
+        });
+    }
+}

@@ -1,0 +1,27 @@
+package dev.logd.server.http;
+
+/** An error that only HTTP has. Everything else is a {@link StoreException}. */
+public final class HttpProblem extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    final int status;
+    final String code;
+
+    public HttpProblem(int status, String code, String detail) {
+        super(detail, null, false, false);
+        this.status = status;
+        this.code = code;
+    }
+
+    public static HttpProblem forbidden(String detail) {
+        return new HttpProblem(403, "forbidden", detail);
+    }
+
+    public static HttpProblem unauthenticated() {
+        return new HttpProblem(401, "unauthenticated", "Send a valid token as: Authorization: Bearer TOKEN");
+    }
+
+    static HttpProblem unsupported(String detail) {
+        return new HttpProblem(415, "unsupported_media_type", detail);
+    }
+}

@@ -1,0 +1,133 @@
+package dev.logd.server.http;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import dev.logd.match.Mismatch;
+import dev.logd.server.access.Rights;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Failure;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Fields;
+import io.undertow.util.StatusCodes;
+import java.io.IOException;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The one table from outcomes and faults to HTTP, as RFC 9457 problem documents. */
+public final class Problems {
+    private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
+
+    private Problems() {}
+
+    public static int statusOf(Code code) {
+        return switch (code) {
+            case INVALID_REQUEST, INVALID_PATH, INVALID_MATCH, INVALID_PATCH -> 400;
+            case PRODUCER_FENCED -> 403;
+            case NOT_FOUND, TX_UNKNOWN -> 404;
+            case MATCH_FAILED, SEQ_MISMATCH, HASH_MISMATCH, QUERY_MATCHED, READ_CONFLICT -> 409;
+            case TX_ABORTED, TX_COMMITTED, STREAM_CLOSED, STREAM_CONFLICT, PRODUCER_GAP -> 409;
+            case COMPACTED, STREAM_GONE -> 410;
+            case PRECONDITION_FAILED -> 412;
+            case TOO_LARGE -> 413;
+            case PATCH_FAILED, MATCH_ERROR, ID_REUSED -> 422;
+            case OVERLOADED -> 429;
+            case OUTCOME_UNKNOWN, DAMAGED -> 500;
+            case UNAVAILABLE -> 503;
+            case DISK_FULL -> 507;
+        };
+    }
+
+    public static JsonObject of(Throwable failure) {
+        Throwable cause = failure;
+        while (!(cause instanceof HttpProblem) && cause.getCause() != null) {
+            cause = cause.getCause();
+        }
+        if (cause instanceof HttpProblem problem) {
+            return document(problem.status, problem.code, String.valueOf(problem.getMessage()))
+                    .build();
+        }
+        StoreException fault = Faults.of(failure);
+        if (fault.code() == Code.DAMAGED) {
+            LOG.error("{}", fault.getMessage());
+        } else if (fault.code() == Code.UNAVAILABLE
+                && !(cause instanceof StoreException || cause instanceof IOException)) {
+            LOG.error("A request failed", failure);
+        }
+        return document(statusOf(fault.code()), fault.code().text(), fault.getMessage())
+                .build();
+    }
+
+    /** Says nothing of a target that the caller may not read, beyond which write failed and how. */
+    public static JsonObject of(Refusal refusal, Rights rights) {
+        List<JsonObject> failures = refusal.failures().stream()
+                .map(failure -> toJson(failure, rights))
+                .toList();
+        String detail = new Fields(failures.get(0), "A failure").text("detail");
+        return document(statusOf(refusal.code()), refusal.code().text(), detail)
+                .put(
+                        "failures",
+                        refusal.failures().get(0) instanceof Failure.OfRequest
+                                ? null
+                                : JsonArray.of(failures.stream()
+                                        .map(failure -> failure.without("detail"))
+                                        .toList()))
+                .build();
+    }
+
+    private static JsonObject toJson(Failure failure, Rights rights) {
+        JsonObject.Builder fields = JsonObject.builder();
+        if (!(failure instanceof Failure.OfWrite write)) {
+            return fields.put("code", failure.code().text())
+                    .put("commit", failure instanceof Failure.OfQuery query ? Json.of(query.commit()) : null)
+                    .put("detail", failure.detail())
+                    .build();
+        }
+        boolean readable = rights.mayRead(write.target());
+        fields.put("write", write.write())
+                .put(
+                        write.target() instanceof DocPath ? "path" : "stream",
+                        readable || rights.mayWrite(write.target())
+                                ? write.target().value()
+                                : null)
+                .put("code", write.code().text());
+        if (!readable) {
+            return fields.put(
+                            "detail",
+                            "Write " + write.write() + " failed; saying more needs the right to read its target")
+                    .build();
+        }
+        Mismatch mismatch = write.mismatch();
+        fields.put("seq", write.seq());
+        if (mismatch != null) {
+            fields.put("pointer", write.code() == Code.MATCH_FAILED ? mismatch.pointer() : null)
+                    .put("expected", mismatch.expected())
+                    .put("actual", mismatch.actual());
+        }
+        return fields.put("detail", write.detail()).build();
+    }
+
+    private static JsonObject.Builder document(int status, String code, String detail) {
+        return JsonObject.builder()
+                .put("status", status)
+                .put("code", code)
+                .put("title", isCondition(code) ? "Condition failed" : StatusCodes.getReason(status))
+                .put("detail", detail);
+    }
+
+    public static boolean isCondition(String code) {
+        return switch (code) {
+            case "match_failed",
+                    "seq_mismatch",
+                    "hash_mismatch",
+                    "query_matched",
+                    "read_conflict",
+                    "precondition_failed" -> true;
+            default -> false;
+        };
+    }
+}

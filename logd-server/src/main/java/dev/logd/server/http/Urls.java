@@ -1,0 +1,52 @@
+package dev.logd.server.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import java.net.URLEncoder;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.HexFormat;
+
+/** Percent-encoding, done here because the server's own decoding drops {@code ;…} and accepts broken UTF-8. */
+public final class Urls {
+    private Urls() {}
+
+    /** Decodes a path once. */
+    public static String decodePath(String raw) {
+        if (raw.contains("%2F") || raw.contains("%2f")) {
+            throw new StoreException(Code.INVALID_PATH, "A segment of a path cannot hold %2F");
+        }
+        return decode(raw, Code.INVALID_PATH);
+    }
+
+    /** In a query, as every URL library writes it, a plus is a space. */
+    static String decodeQuery(String raw) {
+        return decode(raw.replace('+', ' '), Code.INVALID_REQUEST);
+    }
+
+    public static String encodePath(String path) {
+        return URLEncoder.encode(path, UTF_8).replace("+", "%20").replace("%2F", "/");
+    }
+
+    /** Each char of the raw text is one byte of the request. */
+    public static String decode(String raw, Code code) {
+        boolean plain = true;
+        for (int i = 0; i < raw.length() && plain; i++) {
+            plain = raw.charAt(i) != '%' && raw.charAt(i) < 0x80;
+        }
+        if (plain) {
+            return raw;
+        }
+        ByteBuffer bytes = ByteBuffer.allocate(raw.length());
+        try {
+            for (int i = 0; i < raw.length(); i += raw.charAt(i) == '%' ? 3 : 1) {
+                bytes.put((byte) (raw.charAt(i) == '%' ? HexFormat.fromHexDigits(raw, i + 1, i + 3) : raw.charAt(i)));
+            }
+            return UTF_8.newDecoder().decode(bytes.flip()).toString();
+        } catch (IllegalArgumentException | IndexOutOfBoundsException | CharacterCodingException malformed) {
+            throw new StoreException(code, "The URL is not percent-encoded UTF-8; write a % itself as %25");
+        }
+    }
+}

@@ -1,0 +1,47 @@
+package dev.logd.server.routes;
+
+import dev.logd.storage.upkeep.Backup;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
+import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
+import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
+
+/** A backup on the wire: a tar archive of a data directory. */
+public final class Archive {
+    private Archive() {}
+
+    static final class Writer implements Backup.Sink {
+        private final TarArchiveOutputStream tar;
+
+        Writer(OutputStream out) {
+            tar = new TarArchiveOutputStream(out);
+            tar.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
+            tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_POSIX);
+        }
+
+        @Override
+        public void add(String name, long size, Backup.Content content) throws IOException {
+            TarArchiveEntry entry = new TarArchiveEntry(name);
+            entry.setSize(size);
+            entry.setModTime(System.currentTimeMillis() / 1000 * 1000);
+            tar.putArchiveEntry(entry);
+            content.writeTo(tar);
+            tar.closeArchiveEntry();
+        }
+
+        @Override
+        public void finish() throws IOException {
+            tar.close();
+        }
+    }
+
+    public static void unpack(InputStream archive, Backup.Sink sink) throws IOException {
+        TarArchiveInputStream tar = new TarArchiveInputStream(archive);
+        for (TarArchiveEntry entry = tar.getNextEntry(); entry != null; entry = tar.getNextEntry()) {
+            sink.add(entry.getName(), entry.getSize(), tar::transferTo);
+        }
+        sink.finish();
+    }
+}

@@ -1,0 +1,117 @@
+package dev.logd.server.routes;
+
+import dev.logd.server.http.Bounds;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.Problems;
+import dev.logd.storage.engine.Engine;
+import io.prometheus.metrics.core.datapoints.DistributionDataPoint;
+import io.prometheus.metrics.core.metrics.Counter;
+import io.prometheus.metrics.core.metrics.CounterWithCallback;
+import io.prometheus.metrics.core.metrics.GaugeWithCallback;
+import io.prometheus.metrics.core.metrics.Histogram;
+import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
+import io.undertow.util.HttpString;
+import io.undertow.util.Methods;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.function.DoubleSupplier;
+import java.util.function.Supplier;
+
+/** The Prometheus metrics. No label ever holds a path or a tag. */
+public final class Metrics implements Engine.SyncObserver {
+    static final String CONTENT_TYPE = PrometheusTextFormatWriter.CONTENT_TYPE;
+
+    private static final double[] SECONDS = {.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1, .25, 1, 5};
+
+    private final PrometheusRegistry registry = new PrometheusRegistry();
+    private final Histogram syncs = histogram(
+                    "logd_sync_duration_seconds", "Time to make a batch of commits durable", SECONDS)
+            .register(registry);
+    private final Histogram batches = histogram(
+                    "logd_batch_commits", "Commits that shared one sync", 1, 2, 4, 8, 16, 32, 64, 128, 256, 1024)
+            .register(registry);
+    private final Histogram requests = histogram(
+                    "logd_request_duration_seconds", "Time to answer, watches left out", SECONDS)
+            .labelNames("kind")
+            .register(registry);
+    private final DistributionDataPoint reads = requests.labelValues("read");
+    private final DistributionDataPoint writes = requests.labelValues("write");
+    private final Counter conditions = counter("logd_failed_conditions_total", "Requests refused by a false condition")
+            .labelNames("code")
+            .register(registry);
+    private final Counter errors = counter("logd_errors_total", "Requests that got any other error")
+            .labelNames("code")
+            .register(registry);
+    private final Counter replays = counter("logd_replays_total", "Retries that got their first answer again")
+            .register(registry);
+
+    public Metrics(Supplier<Engine> engine, Bounds bounds) {
+        CounterWithCallback.builder()
+                .name("logd_commits_total")
+                .help("The count of the newest commit")
+                .callback(out -> out.call((double) engine.get().commit()))
+                .register(registry);
+        gauge(
+                "logd_open_transactions",
+                "Open transactions",
+                () -> engine.get().status().openTransactions());
+        gauge("logd_watchers", "Requests that wait for commits", () ->
+                (double) bounds.watchers().used());
+        gauge("logd_checkpoint_lag_commits", "Commits that only the journal has", () -> {
+            Engine.Status status = engine.get().status();
+            return (double) (status.commit() - status.checkpointed());
+        });
+        gauge("logd_retry_window_age_seconds", "Age of the id that will leave the retry window next", () -> {
+            long oldest = engine.get().status().oldestIdMillis();
+            return oldest == 0 ? 0 : (double) (System.currentTimeMillis() - oldest) / 1000;
+        });
+    }
+
+    private static Histogram.Builder histogram(String name, String help, double... bounds) {
+        return Histogram.builder()
+                .name(name)
+                .help(help)
+                .classicOnly()
+                .classicUpperBounds(bounds)
+                .withoutExemplars();
+    }
+
+    private static Counter.Builder counter(String name, String help) {
+        return Counter.builder().name(name).help(help).withoutExemplars();
+    }
+
+    public void gauge(String name, String help, DoubleSupplier value) {
+        GaugeWithCallback.builder()
+                .name(name)
+                .help(help)
+                .callback(out -> out.call(value.getAsDouble()))
+                .register(registry);
+    }
+
+    @Override
+    public void synced(int commits, long nanos) {
+        syncs.observe((double) nanos / 1e9);
+        batches.observe(commits);
+    }
+
+    public void answered(Call call, long nanos) {
+        HttpString method = call.exchange().getRequestMethod();
+        if (!call.isWatcher()) {
+            (method.equals(Methods.GET) || method.equals(Methods.HEAD) ? reads : writes).observe((double) nanos / 1e9);
+        }
+        String code = call.problemCode();
+        if (code != null) {
+            (Problems.isCondition(code) ? conditions : errors).labelValues(code).inc();
+        }
+        if (call.exchange().getResponseHeaders().contains(Wire.REPLAYED)) {
+            replays.inc();
+        }
+    }
+
+    byte[] scrape() throws IOException {
+        ByteArrayOutputStream text = new ByteArrayOutputStream();
+        PrometheusTextFormatWriter.create().write(text, registry.scrape());
+        return text.toByteArray();
+    }
+}

@@ -1,0 +1,134 @@
+package dev.logd.server.routes;
+
+import dev.logd.server.http.Call;
+import dev.logd.server.http.HttpProblem;
+import dev.logd.server.http.Urls;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
+import io.undertow.util.Headers;
+import io.undertow.util.Methods;
+import java.time.Duration;
+import java.util.function.Consumer;
+
+/** Finds the handler for a request. */
+public final class Router {
+    private static final String DOCS = "/v1/docs";
+    private static final String STREAM = "/v1/stream";
+    private static final String TX = "/v1/tx/";
+
+    private final StreamReadRoutes streamReads;
+    private final LogRoutes log;
+    private final ServiceRoutes service;
+
+    public Router(Duration longPoll, Duration heartbeat, ServiceRoutes service) {
+        this.streamReads = new StreamReadRoutes(longPoll, heartbeat);
+        this.log = new LogRoutes(heartbeat);
+        this.service = service;
+    }
+
+    /** Whether a path serves no data, and so needs no token. */
+    public static boolean isOpen(String path) {
+        return !path.startsWith("/v1/") && !path.equals("/metrics");
+    }
+
+    public void route(Call call) {
+        String path = call.rawPath();
+        if (path.startsWith(DOCS + "/")) {
+            documents(call, Urls.decodePath(path.substring(DOCS.length())));
+        } else if (path.startsWith(STREAM + "/")) {
+            stream(call, streamOf(path));
+        } else if (path.startsWith(TX)) {
+            transaction(call, path.substring(TX.length()));
+        } else {
+            fixed(call, path);
+        }
+    }
+
+    static StreamPath streamOf(String urlPath) {
+        if (!urlPath.startsWith(STREAM + "/")) {
+            throw StoreException.invalid("The URL path of a stream starts with " + STREAM + "/");
+        }
+        return new StreamPath(Urls.decodePath(urlPath.substring(STREAM.length())));
+    }
+
+    static String urlOf(StreamPath stream) {
+        return STREAM + Urls.encodePath(stream.value());
+    }
+
+    private static void documents(Call call, String path) {
+        String method = method(call, "GET, HEAD, PUT, PATCH, DELETE");
+        switch (method) {
+            case "PUT" -> WriteRoutes.put(call, new DocPath(path));
+            case "PATCH" -> WriteRoutes.patch(call, new DocPath(path));
+            case "DELETE" -> WriteRoutes.delete(call, new DocPath(path));
+            default -> {
+                if (path.endsWith("/")) {
+                    DocumentRoutes.list(call, new Prefix(path));
+                } else {
+                    DocumentRoutes.get(call, new DocPath(path));
+                }
+            }
+        }
+    }
+
+    private void stream(Call call, StreamPath path) {
+        switch (method(call, "GET, HEAD, PUT, POST, DELETE")) {
+            case "PUT" -> StreamWriteRoutes.create(call, path);
+            case "POST" -> StreamWriteRoutes.append(call, path);
+            case "DELETE" -> StreamWriteRoutes.delete(call, path);
+            case "HEAD" -> StreamReadRoutes.head(call, path);
+            default -> streamReads.read(call, path);
+        }
+    }
+
+    private static void transaction(Call call, String rest) {
+        if (rest.endsWith("/commit")) {
+            method(call, "POST");
+            TxRoutes.commit(call, rest.substring(0, rest.length() - "/commit".length()));
+        } else if (method(call, "GET, HEAD, DELETE").equals("DELETE")) {
+            TxRoutes.abort(call, rest);
+        } else {
+            TxRoutes.status(call, rest);
+        }
+    }
+
+    private void fixed(Call call, String path) {
+        switch (path) {
+            case "/v1/commit" -> only(call, "POST", WriteRoutes::commit);
+            case "/v1/tx" ->
+                only(
+                        call,
+                        "GET, HEAD, POST",
+                        call.exchange().getRequestMethod().equals(Methods.POST) ? TxRoutes::begin : TxRoutes::list);
+            case "/v1/log" -> only(call, "GET", log::read);
+            case "/v1/streams" -> only(call, "GET, HEAD", StreamReadRoutes::list);
+            case "/v1/status" -> only(call, "GET, HEAD", service::status);
+            case "/v1/backup" -> only(call, "GET", UpkeepRoutes::backup);
+            case "/v1/compact" -> only(call, "POST", UpkeepRoutes::compact);
+            case "/healthz" -> only(call, "GET, HEAD", service::health);
+            case "/metrics" -> only(call, "GET, HEAD", service::metrics);
+            default -> Assets.serve(call, path);
+        }
+    }
+
+    private static void only(Call call, String allowed, Consumer<Call> handler) {
+        method(call, allowed);
+        handler.accept(call);
+    }
+
+    /** The request's method, which must be one of those listed. */
+    static String method(Call call, String allowed) {
+        String method = call.exchange().getRequestMethod().toString();
+        int at = allowed.indexOf(method);
+        int end = at + method.length();
+        if (at < 0
+                || (at > 0 && allowed.charAt(at - 1) != ' ')
+                || (end < allowed.length() && allowed.charAt(end) != ',')) {
+            call.set(Headers.ALLOW, allowed);
+            throw new HttpProblem(405, "method_not_allowed", "This URL takes " + allowed);
+        }
+        return method;
+    }
+}

@@ -1,0 +1,69 @@
+package dev.logd.server.routes;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Bounds;
+import dev.logd.server.http.Call;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.engine.Engine;
+import io.undertow.util.Headers;
+import java.util.Objects;
+
+/** Health, status and metrics. */
+public final class ServiceRoutes {
+    public static final String VERSION =
+            Objects.requireNonNullElse(ServiceRoutes.class.getPackage().getImplementationVersion(), "unpackaged");
+
+    private final Metrics metrics;
+    private final Bounds bounds;
+
+    public ServiceRoutes(Metrics metrics, Bounds bounds) {
+        this.metrics = metrics;
+        this.bounds = bounds;
+    }
+
+    /** It needs no token, so it names the kind of fault and leaves the details to the status and the log. */
+    void health(Call call) {
+        Engine.Status status = call.engine().status();
+        StoreException fault = status.fault();
+        if (status.halted()) {
+            throw new StoreException(
+                    Code.UNAVAILABLE, "A sync has failed, so no writes are taken. Check the disk and restart logd");
+        }
+        if (fault != null) {
+            throw new StoreException(
+                    Code.UNAVAILABLE, "Checkpoints are failing (" + fault.code().text() + "); /v1/status says more");
+        }
+        call.set(Headers.CACHE_CONTROL, "no-store").send(200, JsonObject.EMPTY.with("status", Json.of("ok")));
+    }
+
+    void status(Call call) {
+        call.params().only();
+        Engine.Status status = call.engine().status();
+        StoreException fault = status.fault();
+        call.set(Headers.CACHE_CONTROL, "no-store")
+                .send(
+                        200,
+                        JsonObject.builder()
+                                .put("commit", status.commit())
+                                .put("txSeq", status.txSeq())
+                                .put("version", VERSION)
+                                .put("checkpointed", status.checkpointed())
+                                .put("historyFrom", status.horizon() + 1)
+                                .put("openTransactions", status.openTransactions())
+                                .put("watchers", bounds.watchers().used())
+                                .put(
+                                        "fault",
+                                        fault == null
+                                                ? null
+                                                : call.rights().isAll()
+                                                        ? fault.getMessage()
+                                                        : fault.code().text())
+                                .build());
+    }
+
+    void metrics(Call call) {
+        call.then(call.onWorker(metrics::scrape), text -> call.send(200, Metrics.CONTENT_TYPE, text));
+    }
+}

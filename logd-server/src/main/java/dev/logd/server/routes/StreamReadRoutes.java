@@ -1,0 +1,208 @@
+package dev.logd.server.routes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.EntityTags;
+import dev.logd.server.http.EventStream;
+import dev.logd.server.http.Params;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.format.Fields;
+import dev.logd.storage.stream.Chunk;
+import dev.logd.storage.stream.Offset;
+import dev.logd.storage.stream.StreamState;
+import dev.logd.storage.stream.Streams;
+import io.undertow.util.Headers;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** Reading streams, as the Durable Streams protocol spells it: catch-up, long-poll and server-sent events. */
+final class StreamReadRoutes {
+    private static final long CURSOR_EPOCH_SECONDS =
+            Instant.parse("2024-10-09T00:00:00Z").getEpochSecond();
+    private static final int CURSOR_INTERVAL_SECONDS = 20;
+    private static final int MAX_JITTER_INTERVALS = 180;
+    private static final int MAX_LISTED = 1000;
+
+    private final Duration longPoll;
+    private final Duration heartbeat;
+
+    StreamReadRoutes(Duration longPoll, Duration heartbeat) {
+        this.longPoll = longPoll;
+        this.heartbeat = heartbeat;
+    }
+
+    static void head(Call call, StreamPath path) {
+        call.requireRead(path);
+        call.then(call.engine().streams().find(path, false), stream -> {
+            StreamWriteRoutes.setTail(call, stream);
+            call.set(Headers.CONTENT_TYPE, stream.contentType())
+                    .set(Wire.TTL, stream.ttlSeconds())
+                    .set(Wire.EXPIRES_AT, stream.expiresAt());
+            call.set(Headers.CACHE_CONTROL, "no-store").send(200);
+        });
+    }
+
+    /** Returns null for the tail. */
+    static @Nullable Offset offsetOf(String text) {
+        return text.equals("now") ? null : text.equals("-1") ? Offset.START : Offset.parse(text);
+    }
+
+    void read(Call call, StreamPath path) {
+        call.requireRead(path);
+        Params params = call.params();
+        boolean sse = params.choice("live", "long-poll", "sse");
+        boolean live = params.has("live");
+        String offset = params.text("offset");
+        if (live && offset == null) {
+            throw StoreException.invalid("A live read needs an offset: -1, now, or a Stream-Next-Offset");
+        }
+        Offset from = offsetOf(offset == null ? "-1" : offset);
+        String cursor = params.text("cursor");
+        if (live) {
+            call.countAsWatcher();
+        }
+        Streams streams = call.engine().streams();
+        if (sse) {
+            call.then(
+                    streams.read(path, from, Duration.ZERO)
+                            .thenApply(chunk -> Map.entry(chunk.stream(), events(call, path, chunk, cursor))),
+                    first -> {
+                        call.set(Wire.SSE_ENCODING, isText(first.getKey()) ? null : "base64");
+                        EventStream.start(call, first.getValue());
+                    });
+            return;
+        }
+        call.then(streams.read(path, from, live ? longPoll : Duration.ZERO), chunk -> {
+            call.requireRead(path);
+            call.set(Wire.NEXT_OFFSET, chunk.next())
+                    .set(Wire.UP_TO_DATE, chunk.upToDate() ? true : null)
+                    .set(Wire.CLOSED, chunk.isLast() ? true : null);
+            call.set(Wire.CURSOR, live && !chunk.isLast() ? nextCursor(cursor) : null);
+            if (live && chunk.isEmpty()) {
+                call.set(Headers.CACHE_CONTROL, "no-store").send(204);
+            } else {
+                sendChunk(call, chunk, from != null);
+            }
+        });
+    }
+
+    private static void sendChunk(Call call, Chunk chunk, boolean cacheable) {
+        String tag = chunk.stream().extent().epoch() + ":" + chunk.from().position() + ":"
+                + chunk.next().position() + (chunk.isLast() ? ":c" : chunk.upToDate() ? "" : ":m");
+        // Only a full chunk from a real offset stays the same: -1 may come to name a successor, and the tail moves.
+        boolean stable = cacheable && !chunk.upToDate() && chunk.from().position() > 0;
+        call.set(
+                Headers.CACHE_CONTROL,
+                stable
+                        ? "private, max-age=60, stale-while-revalidate=300"
+                        : cacheable ? "private, no-cache" : "no-store");
+        call.set(Headers.ETAG, cacheable ? EntityTags.quote(tag) : null);
+        List<String> known = EntityTags.ifNoneMatch(call);
+        if (cacheable && (known.contains(tag) || known.contains("*"))) {
+            call.send(304);
+            return;
+        }
+        // Beside the policy that every answer has, so that stored content is never run as a page of this origin.
+        boolean isJson = StreamState.isJson(chunk.stream().contentType());
+        call.set(
+                Headers.CONTENT_DISPOSITION,
+                isJson || StreamState.mediaType(chunk.stream().contentType()).equals("text/plain")
+                        ? null
+                        : "attachment");
+        call.send(200, isJson ? "application/json" : chunk.stream().contentType(), chunk.body());
+    }
+
+    private EventStream.Events events(Call call, StreamPath path, Chunk chunk, @Nullable String cursor) {
+        call.requireRead(path);
+        StringBuilder text = new StringBuilder();
+        if (!chunk.isEmpty()) {
+            text.append("event: data\n");
+            String data = isText(chunk.stream())
+                    ? new String(chunk.body(), UTF_8)
+                    : Base64.getEncoder().encodeToString(chunk.body());
+            for (String line : data.split("\r\n|\r|\n", -1)) {
+                // A reader drops one space after the colon.
+                text.append(line.startsWith(" ") ? "data: " : "data:")
+                        .append(line)
+                        .append('\n');
+            }
+            text.append('\n');
+        }
+        Json control = JsonObject.builder()
+                .put("streamNextOffset", chunk.next().toString())
+                .put("streamCursor", chunk.isLast() ? null : nextCursor(cursor))
+                .put("upToDate", chunk.upToDate() ? JsonLiteral.TRUE : null)
+                .put("streamClosed", chunk.isLast() ? JsonLiteral.TRUE : null)
+                .build();
+        text.append("event: control\ndata:").append(control).append("\n\n");
+        Offset next = chunk.next();
+        return new EventStream.Events(
+                text.toString().getBytes(UTF_8),
+                chunk.isLast()
+                        ? null
+                        : () -> call.engine()
+                                .streams()
+                                .read(path, next, heartbeat)
+                                .thenApply(more -> events(call, path, more, null)));
+    }
+
+    private static boolean isText(StreamState stream) {
+        return StreamState.isJson(stream.contentType())
+                || StreamState.mediaType(stream.contentType()).startsWith("text/");
+    }
+
+    /** The number of the current interval, or one beyond the client's, so that a cache never loops on one URL. */
+    private static String nextCursor(@Nullable String given) {
+        long now = (System.currentTimeMillis() / 1000 - CURSOR_EPOCH_SECONDS) / CURSOR_INTERVAL_SECONDS;
+        long echoed = given != null && given.matches("\\d{1,15}") ? Long.parseLong(given) : -1;
+        return Long.toString(
+                echoed < now ? now : echoed + 1 + ThreadLocalRandom.current().nextInt(MAX_JITTER_INTERVALS));
+    }
+
+    static void list(Call call) {
+        Params params = call.params().only("prefix", "after", "limit");
+        Prefix prefix = new Prefix(Objects.requireNonNullElse(params.text("prefix"), "/"));
+        int limit = Math.max(1, Math.min(MAX_LISTED, params.limit()));
+        call.then(
+                call.engine()
+                        .streams()
+                        .list(prefix, params.parsed("after", StreamPath::new), limit + 1, call.rights()::mayRead),
+                found -> {
+                    List<StreamPath> paths =
+                            found.keySet().stream().limit(limit).toList();
+                    List<Json> streams = new ArrayList<>();
+                    for (StreamPath path : paths) {
+                        StreamState stream = requireNonNull(found.get(path));
+                        streams.add(Fields.of(path)
+                                .put("contentType", stream.contentType())
+                                .put("length", stream.extent().end())
+                                .put("tail", stream.tail().toString())
+                                .put("closed", stream.closed())
+                                .build());
+                    }
+                    Json next =
+                            found.size() > limit ? Json.of(paths.get(limit - 1).value()) : JsonLiteral.NULL;
+                    call.send(
+                            200,
+                            JsonObject.builder()
+                                    .put("streams", JsonArray.of(streams))
+                                    .put("next", next)
+                                    .build());
+                });
+    }
+}

@@ -1,0 +1,240 @@
+package dev.logd.server.routes;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.server.http.Body;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.EntityTags;
+import dev.logd.server.http.MediaType;
+import dev.logd.server.http.Params;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.stream.AppendToStream;
+import dev.logd.storage.stream.CreateStream;
+import dev.logd.storage.stream.Payload;
+import dev.logd.storage.stream.StreamState;
+import dev.logd.storage.stream.Streams;
+import io.undertow.util.HeaderMap;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Creating, appending to, closing and deleting streams, as the Durable Streams protocol spells them. */
+final class StreamWriteRoutes {
+    private static final long MAX_SAFE_INTEGER = (1L << 53) - 1;
+
+    private StreamWriteRoutes() {}
+
+    static void create(Call call, StreamPath path) {
+        begin(call, path);
+        Wire.refuseConditions(call, "; a PUT never replaces a stream");
+        String expires = call.header(Wire.EXPIRES_AT);
+        Instant expiresAt = expires == null ? null : Params.timeOf(expires);
+        if (expires != null && expiresAt == null) {
+            throw StoreException.invalid("Stream-Expires-At must be an RFC 3339 time");
+        }
+        Long ttl = number(call, Wire.TTL);
+        CreateStream.Fork fork = forkOf(call);
+        CompletableFuture<Streams.Reply> created = Body.read(
+                call,
+                body -> call.engine()
+                        .streams()
+                        .create(
+                                new CreateStream(
+                                        path,
+                                        contentType(call),
+                                        ttl,
+                                        expiresAt,
+                                        closes(call),
+                                        fork,
+                                        payload(call, body)),
+                                Wire.keys(call)));
+        call.then(created, reply -> {
+            if (reply.outcome() instanceof Refusal refusal) {
+                call.refuse(refusal);
+                return;
+            }
+            boolean isNew = wrote(call, reply);
+            StreamState stream = requireNonNull(reply.stream());
+            setTail(call, stream);
+            call.set(Headers.CONTENT_TYPE, stream.contentType());
+            call.set(
+                    Headers.LOCATION,
+                    isNew
+                            ? call.exchange().getRequestScheme() + "://"
+                                    + call.exchange().getHostAndPort() + Router.urlOf(path)
+                            : null);
+            call.send(isNew ? 201 : 200);
+        });
+    }
+
+    private static CreateStream.@Nullable Fork forkOf(Call call) {
+        String source = call.header(Wire.FORKED_FROM);
+        String offset = call.header(Wire.FORK_OFFSET);
+        Long subOffset = number(call, Wire.FORK_SUB_OFFSET);
+        if (source == null) {
+            if (offset != null || subOffset != null) {
+                throw StoreException.invalid("A fork's offset needs Stream-Forked-From");
+            }
+            return null;
+        }
+        StreamPath from = Router.streamOf(source);
+        call.requireRead(from);
+        return new CreateStream.Fork(
+                from, offset == null ? null : StreamReadRoutes.offsetOf(offset), subOffset == null ? 0 : subOffset);
+    }
+
+    static void append(Call call, StreamPath path) {
+        begin(call, path);
+        HeaderMap headers = call.exchange().getRequestHeaders();
+        if (headers.contains(Headers.IF_MATCH)) {
+            call.requireRead(path);
+        }
+        Conditions conditions = Conditions.of(call);
+        StreamState.Producer sent = conditions.producer();
+        call.then(
+                Body.read(
+                        call,
+                        body -> call.engine()
+                                .streams()
+                                .append(
+                                        new AppendToStream(
+                                                path,
+                                                contentType(call),
+                                                payload(call, body),
+                                                closes(call),
+                                                call.header(Wire.STREAM_SEQ),
+                                                sent,
+                                                conditions.tails(),
+                                                conditions.malformed()),
+                                        Wire.keys(call))
+                                .thenApply(reply -> Map.entry(reply, body.length > 0))),
+                done -> answerAppend(call, done.getKey(), sent, done.getValue()));
+    }
+
+    /** What the headers ask for, or what is wrong with them. */
+    private record Conditions(
+            StreamState.@Nullable Producer producer,
+            @Nullable List<String> tails,
+            @Nullable StoreException malformed) {
+        static Conditions of(Call call) {
+            try {
+                String id = call.header(Wire.PRODUCER_ID);
+                Long epoch = number(call, Wire.PRODUCER_EPOCH);
+                Long seq = number(call, Wire.PRODUCER_SEQ);
+                List<String> tails = EntityTags.ifMatch(call);
+                if (call.exchange().getRequestHeaders().contains(Headers.IF_NONE_MATCH)) {
+                    throw StoreException.invalid("An append takes If-Match, but not If-None-Match");
+                }
+                if (id == null && epoch == null && seq == null) {
+                    return new Conditions(null, tails, null);
+                }
+                if (tails != null) {
+                    throw StoreException.invalid(
+                            "If-Match does not go with Producer-* headers; to retry it safely, send Idempotency-Key");
+                }
+                if (id == null || id.isEmpty() || epoch == null || seq == null) {
+                    throw StoreException.invalid(
+                            "Producer-Id, Producer-Epoch and Producer-Seq come together, and none is empty");
+                }
+                return new Conditions(new StreamState.Producer(id, epoch, seq), null, null);
+            } catch (StoreException malformed) {
+                return new Conditions(null, null, malformed);
+            }
+        }
+    }
+
+    private static void answerAppend(
+            Call call, Streams.Reply reply, StreamState.@Nullable Producer sent, boolean hadBody) {
+        StreamState stream = reply.stream();
+        StreamState.Producer last = stream == null || sent == null ? null : stream.producer(sent.id());
+        if (!(reply.outcome() instanceof Refusal refusal)) {
+            setTail(call, requireNonNull(stream));
+            call.set(Wire.PRODUCER_EPOCH, last == null ? null : last.epoch())
+                    .set(Wire.PRODUCER_SEQ, last == null ? null : last.seq());
+            call.send(wrote(call, reply) && sent != null && hadBody ? 200 : 204);
+            return;
+        }
+        switch (refusal.code()) {
+            case STREAM_CLOSED, PRECONDITION_FAILED -> setTail(call, requireNonNull(stream));
+            case PRODUCER_FENCED ->
+                call.set(Wire.PRODUCER_EPOCH, requireNonNull(last).epoch());
+            case PRODUCER_GAP ->
+                call.set(Wire.EXPECTED_SEQ, last == null ? 0 : last.seq() + 1)
+                        .set(Wire.RECEIVED_SEQ, requireNonNull(sent).seq());
+            default -> {}
+        }
+        call.refuse(refusal);
+    }
+
+    static void delete(Call call, StreamPath path) {
+        begin(call, path);
+        Wire.refuseConditions(call, "");
+        call.then(call.engine().streams().delete(path, Wire.keys(call)), reply -> {
+            if (reply.outcome() instanceof Refusal refusal) {
+                call.refuse(refusal);
+            } else {
+                wrote(call, reply);
+                call.send(204);
+            }
+        });
+    }
+
+    /** The protocol ignores unknown parameters, but this one would commit a write that was meant to be staged. */
+    private static void begin(Call call, StreamPath path) {
+        call.requireWrite(path);
+        if (call.params().has("tx")) {
+            throw StoreException.invalid(
+                    "To append in a transaction, stage {\"stream\", \"append\"} through /v1/commit?tx=");
+        }
+    }
+
+    /** Whether the request, or an earlier copy with its key, made a commit. Marks the answer to a copy. */
+    private static boolean wrote(Call call, Streams.Reply reply) {
+        Receipt receipt = (Receipt) reply.outcome();
+        call.set(Wire.REPLAYED, receipt.replayed() ? true : null);
+        return !receipt.writes().isEmpty();
+    }
+
+    static void setTail(Call call, StreamState stream) {
+        String tail = stream.tail().toString();
+        call.set(Wire.NEXT_OFFSET, tail)
+                .set(Headers.ETAG, EntityTags.quote(tail))
+                .set(Wire.CLOSED, stream.closed() ? true : null);
+    }
+
+    private static boolean closes(Call call) {
+        return "true".equalsIgnoreCase(call.header(Wire.CLOSED));
+    }
+
+    private static @Nullable String contentType(Call call) {
+        String type = call.header(Headers.CONTENT_TYPE);
+        if (type != null && (type.length() > 256 || !type.chars().allMatch(c -> c >= ' ' && c <= '~'))) {
+            throw StoreException.invalid("A Content-Type is at most 256 printable ASCII characters");
+        }
+        return type == null || type.isBlank() ? null : type;
+    }
+
+    private static Payload payload(Call call, byte[] body) {
+        String type = contentType(call);
+        return new Payload(
+                body,
+                type,
+                type != null && StreamState.isJson(type) ? MediaType.of(type).charset() : null,
+                call.engine().options().values());
+    }
+
+    private static @Nullable Long number(Call call, HttpString name) {
+        String text = call.header(name);
+        if (text != null && (!text.matches("0|[1-9]\\d{0,15}") || Long.parseLong(text) > MAX_SAFE_INTEGER)) {
+            throw StoreException.invalid(name + " must be a whole number in plain digits, below 2^53");
+        }
+        return text == null ? null : Long.valueOf(text);
+    }
+}

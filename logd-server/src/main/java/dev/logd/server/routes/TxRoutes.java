@@ -1,0 +1,134 @@
+package dev.logd.server.routes;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonNumber;
+import dev.logd.match.JsonObject;
+import dev.logd.server.access.Rights;
+import dev.logd.server.http.Body;
+import dev.logd.server.http.Call;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Write;
+import dev.logd.storage.action.WriteJson;
+import dev.logd.storage.format.Fields;
+import dev.logd.storage.format.Times;
+import dev.logd.storage.tx.TxStatus;
+import io.undertow.util.Headers;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Beginning, committing, aborting and inspecting transactions. */
+final class TxRoutes {
+    private static final int MAX_LISTED = 100;
+    private static final int LABEL_LENGTH = 8;
+
+    private TxRoutes() {}
+
+    static void begin(Call call) {
+        call.params().only();
+        call.then(
+                Body.read(
+                        call,
+                        body -> completedFuture(
+                                call.engine().transactions().begin(timeoutOf(fieldsOf(call, body, "timeout"))))),
+                tx -> {
+                    call.set(Headers.LOCATION, "/v1/tx/" + tx.id());
+                    call.send(
+                            201,
+                            withStart(JsonObject.builder().put("id", tx.id()), tx)
+                                    .build());
+                });
+    }
+
+    private static Fields fieldsOf(Call call, byte[] body, String... known) {
+        return new Fields(
+                        body.length == 0 ? JsonObject.EMPTY : Body.parse(call, body, Documents.Role.LITERAL),
+                        "The body")
+                .only(List.of(known));
+    }
+
+    private static @Nullable Duration timeoutOf(Fields fields) {
+        if (!fields.has("timeout")) {
+            return null;
+        }
+        // Anything but a number is refused as zero is.
+        double seconds = fields.get("timeout") instanceof JsonNumber number
+                ? number.decimal().doubleValue()
+                : 0;
+        return Duration.ofMillis((long) Math.ceil(seconds * 1000));
+    }
+
+    static void commit(Call call, String id) {
+        boolean withDocs = call.params().only("return").choice("return", "docs");
+        Wire.refuseConditions(call, "; stage a check instead");
+        CompletableFuture<Outcome> committed = Body.read(call, body -> {
+            fieldsOf(call, body);
+            return call.engine().transactions().commit(id, Wire.keys(call), withDocs);
+        });
+        call.then(committed, outcome -> WriteRoutes.answer(call, null, outcome));
+    }
+
+    static void abort(Call call, String id) {
+        call.params().only();
+        call.then(call.engine().transactions().abort(id), aborted -> call.send(204));
+    }
+
+    static void status(Call call, String id) {
+        call.params().only();
+        call.then(call.engine().transactions().status(id), status -> {
+            JsonObject.Builder fields = JsonObject.builder().put("id", id);
+            if (status instanceof TxStatus.Open open) {
+                withStart(fields.put("status", "open"), open).put("writes", writes(call, open, WriteJson::toJson));
+            } else if (status instanceof TxStatus.Committed committed) {
+                fields.put("status", "committed").put("commit", committed.commit());
+            } else {
+                fields.put("status", "aborted");
+            }
+            call.send(200, fields.build());
+        });
+    }
+
+    /** An id lets its holder stage and commit, so a listing shows only how each starts. */
+    static void list(Call call) {
+        call.params().only();
+        call.then(call.onWorker(call.engine().transactions()::listOpen), all -> {
+            List<Json> listed = new ArrayList<>();
+            for (TxStatus.Open open : all.subList(0, Math.min(MAX_LISTED, all.size()))) {
+                listed.add(withStart(JsonObject.builder().put("label", open.id().substring(0, LABEL_LENGTH)), open)
+                        .put(
+                                "writes",
+                                writes(
+                                        call,
+                                        open,
+                                        write -> Fields.of(write.target()).build()))
+                        .build());
+            }
+            call.send(
+                    200,
+                    JsonObject.builder()
+                            .put("transactions", JsonArray.of(listed))
+                            .put("open", all.size())
+                            .build());
+        });
+    }
+
+    private static JsonObject.Builder withStart(JsonObject.Builder fields, TxStatus.Open tx) {
+        return fields.put("commit", tx.commit())
+                .put("expiresAt", Times.format(tx.expiresAt().toEpochMilli()));
+    }
+
+    private static Json writes(Call call, TxStatus.Open tx, Function<Write, JsonObject> render) {
+        Rights rights = call.rights();
+        return JsonArray.of(tx.writes().stream()
+                .filter(step -> rights.mayRead(step.write().target()))
+                .map(step -> render.apply(step.write()).with("txSeq", Json.of(step.txSeq())))
+                .toList());
+    }
+}

@@ -1,0 +1,46 @@
+package dev.logd.server.routes;
+
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.HttpProblem;
+import dev.logd.server.http.Params;
+import dev.logd.storage.StoreException;
+import io.undertow.util.Headers;
+
+/** Backup and compaction. */
+final class UpkeepRoutes {
+    private UpkeepRoutes() {}
+
+    /** A tar archive of a data directory. If it fails midway the connection breaks, and the archive has no format. */
+    static void backup(Call call) {
+        requireAll(call).only();
+        call.set(Headers.CONTENT_TYPE, "application/x-tar").set(Headers.CACHE_CONTROL, "no-store");
+        Archive.Writer archive = new Archive.Writer(call.blockingOutput());
+        call.then(
+                call.engine().backup(archive),
+                commit -> call.exchange().getResponseSender().close());
+    }
+
+    static void compact(Call call) {
+        Params params = requireAll(call).only("before");
+        if (!params.has("before")) {
+            throw StoreException.invalid("\"before\" is needed: a commit count or an RFC 3339 time");
+        }
+        call.then(
+                call.engine().compact(params.position("before")),
+                result -> call.send(
+                        200,
+                        JsonObject.builder()
+                                .put("before", result.before())
+                                .put("files", result.files())
+                                .put("bytesFreed", result.bytesFreed())
+                                .build()));
+    }
+
+    private static Params requireAll(Call call) {
+        if (!call.rights().isAll()) {
+            throw HttpProblem.forbidden("This needs a token that may read and write /");
+        }
+        return call.params();
+    }
+}

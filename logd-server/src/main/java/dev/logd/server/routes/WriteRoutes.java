@@ -1,0 +1,227 @@
+package dev.logd.server.routes;
+
+import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import dev.logd.match.JsonPatch;
+import dev.logd.match.Patch;
+import dev.logd.match.ValueException;
+import dev.logd.server.access.Rights;
+import dev.logd.server.http.Body;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.EntityTags;
+import dev.logd.server.http.HttpProblem;
+import dev.logd.server.http.MediaType;
+import dev.logd.server.http.Params;
+import dev.logd.storage.Action;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Failure;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Unless;
+import dev.logd.storage.Write;
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.action.QueryJson;
+import dev.logd.storage.action.Versions;
+import dev.logd.storage.action.WriteJson;
+import dev.logd.storage.action.WriteStep;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Fields;
+import dev.logd.storage.format.Times;
+import io.undertow.util.Headers;
+import io.undertow.util.Methods;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** PUT, PATCH, DELETE and {@code /v1/commit}. Each builds a batch, which is then committed or staged. */
+final class WriteRoutes {
+    private static final List<String> PATCH_KEYS = Stream.concat(
+                    WriteJson.KEYS.stream().filter(key -> !key.equals("stream") && !key.equals("append")),
+                    Stream.of("unless"))
+            .toList();
+    private static final List<String> COMMIT_KEYS = List.of("writes", "unless");
+
+    private WriteRoutes() {}
+
+    static void put(Call call, DocPath path) {
+        Body.refusePatchTypes(call);
+        Versions versions = versions(call, path);
+        submit(
+                call,
+                path,
+                body -> one(
+                        call,
+                        Write.of(path, new Action.Put(Body.parse(call, body, Documents.Role.LITERAL))),
+                        versions,
+                        List.of()));
+    }
+
+    static void delete(Call call, DocPath path) {
+        Versions versions = versions(call, path);
+        submit(call, path, body -> {
+            if (body.length > 0) {
+                throw StoreException.invalid(
+                        "DELETE takes no body. For a delete with conditions, PATCH {\"match\": …, \"delete\": true}");
+            }
+            return one(call, Write.of(path, new Action.Delete()), versions, List.of());
+        });
+    }
+
+    static void patch(Call call, DocPath path) {
+        Versions versions = versions(call, path);
+        String type = MediaType.of(call.header(Headers.CONTENT_TYPE)).name();
+        submit(call, path, body -> {
+            if (type.equals(MediaType.MERGE_PATCH)) {
+                return one(
+                        call,
+                        Write.of(path, new Action.Merge(Patch.plain(Body.parse(call, body, Documents.Role.LITERAL)))),
+                        versions,
+                        List.of());
+            }
+            Json json = Body.parse(call, body, Documents.Role.REQUEST);
+            if (type.equals(MediaType.JSON_PATCH)) {
+                return one(call, Write.of(path, new Action.Edit(JsonPatch.of(json))), versions, List.of());
+            }
+            Fields fields = new Fields(json, "A PATCH body").only(PATCH_KEYS);
+            if (fields.has("path") && !fields.text("path").equals(path.value())) {
+                throw StoreException.invalid("The \"path\" in the body is not the URL's, " + path);
+            }
+            Write write = WriteJson.parse(fields, path);
+            if (write.action() instanceof Action.Check && !call.params().has("tx")) {
+                throw StoreException.invalid(
+                        "A PATCH body needs one of patch, jsonPatch, put and delete. A check alone goes in /v1/commit or a transaction");
+            }
+            return one(call, write, versions, QueryJson.parseUnless(fields));
+        });
+    }
+
+    static void commit(Call call) {
+        Body.refusePatchTypes(call);
+        Wire.refuseConditions(call, "; give a write ifSeq or ifHash");
+        submit(call, null, body -> {
+            Fields fields = new Fields(Body.parse(call, body, Documents.Role.REQUEST), "A commit").only(COMMIT_KEYS);
+            call.engine().checkSize(fields.list("writes").size());
+            List<WriteStep> writes = new ArrayList<>();
+            for (Json each : fields.list("writes")) {
+                try {
+                    writes.add(new WriteStep(WriteJson.parse(each)));
+                } catch (StoreException | ValueException malformed) {
+                    StoreException fault = Faults.of(malformed);
+                    throw new StoreException(fault.code(), "Write " + writes.size() + ": " + fault.getMessage());
+                }
+            }
+            return new Batch(writes, QueryJson.parseUnless(fields), Wire.keys(call));
+        });
+    }
+
+    private static Versions versions(Call call, DocPath path) {
+        if (!call.params().has("tx")) {
+            call.requireWrite(path);
+        }
+        return new Versions(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
+    }
+
+    private static Batch one(Call call, Write write, Versions versions, List<Unless> unless) {
+        return new Batch(List.of(new WriteStep(write, versions, 0)), unless, Wire.keys(call));
+    }
+
+    /** The path is that of the one document which the request is about, if there is one. */
+    private static void submit(Call call, @Nullable DocPath path, Function<byte[], Batch> parser) {
+        Params params = call.params().only("tx", "return");
+        String tx = params.text("tx");
+        boolean withDocs = params.choice("return", "docs");
+        if (tx == null) {
+            call.then(
+                    Body.read(
+                            call,
+                            body -> call.engine().commit(authorized(call, parser.apply(body), withDocs), withDocs)),
+                    outcome -> answer(call, path, outcome));
+            return;
+        }
+        if (withDocs) {
+            throw StoreException.invalid("A staged write has no value yet; put \"return\" on the transaction's commit");
+        }
+        call.then(
+                Body.read(
+                        call,
+                        body -> call.engine().transactions().stage(tx, authorized(call, parser.apply(body), false))),
+                staging -> {
+                    if (staging.refusal() != null) {
+                        call.refuse(staging.refusal());
+                    } else {
+                        call.set(Wire.REPLAYED, staging.replayed() ? true : null)
+                                .send(
+                                        202,
+                                        JsonObject.builder()
+                                                .put("tx", tx)
+                                                .put("txSeq", staging.txSeq())
+                                                .build());
+                    }
+                });
+    }
+
+    private static Batch authorized(Call call, Batch batch, boolean withDocs) {
+        for (WriteStep step : batch.writes()) {
+            if (!step.isCheck()) {
+                call.requireWrite(step.write().target());
+            }
+            if (step.reads() || (withDocs && step.write().target() instanceof DocPath)) {
+                call.requireRead(step.write().target());
+            }
+        }
+        for (Unless unless : batch.unless()) {
+            if (!unless.query().items().stream().allMatch(call.rights()::mayRead)) {
+                throw HttpProblem.forbidden(
+                        "Each item of an \"unless\" query needs a path, prefix or stream that this token may read");
+            }
+        }
+        return batch;
+    }
+
+    static void answer(Call call, @Nullable DocPath path, Outcome outcome) {
+        if (outcome instanceof Refusal refusal) {
+            if (path != null
+                    && refusal.failures().get(0) instanceof Failure.OfWrite failure
+                    && call.rights().mayRead(path)) {
+                DocumentRoutes.setVersion(call, failure.seq(), failure.hash());
+            }
+            call.refuse(refusal);
+            return;
+        }
+        Receipt receipt = (Receipt) outcome;
+        boolean created = false;
+        if (path != null) {
+            Receipt.Written written = receipt.writes().get(0);
+            DocumentRoutes.setVersion(call, written.seq(), written.hash());
+            created = written.created() && call.exchange().getRequestMethod().equals(Methods.PUT);
+        }
+        call.set(Wire.REPLAYED, receipt.replayed() ? true : null).send(created ? 201 : 200, toJson(receipt, call));
+    }
+
+    /** Whoever commits a transaction may not have staged all of it, and sees only their part. */
+    private static Json toJson(Receipt receipt, Call call) {
+        Rights rights = call.rightsOrNone();
+        List<Json> writes = new ArrayList<>(receipt.writes().size());
+        for (Receipt.Written written : receipt.writes()) {
+            boolean readable = rights.mayRead(written.target());
+            if (readable || rights.mayWrite(written.target())) {
+                writes.add(Fields.of(written.target())
+                        .put("seq", written.seq())
+                        .put("hash", written.hash())
+                        .put("doc", readable ? written.doc() : null)
+                        .build());
+            }
+        }
+        return JsonObject.builder()
+                .put("commit", receipt.commit())
+                .put("time", Times.format(receipt.time().toEpochMilli()))
+                .put("writes", JsonArray.of(writes))
+                .build();
+    }
+}
