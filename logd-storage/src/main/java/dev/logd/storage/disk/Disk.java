@@ -7,6 +7,8 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,6 +37,12 @@ public interface Disk {
 
     /** Syncs these files and directories, in no particular order. */
     void sync(Collection<Path> paths) throws SyncFailure;
+
+    /** The directories above a path that this process, or one killed before it, may have changed to make that path. */
+    default List<Path> above(Path path) {
+        return Stream.iterate(path.getParent(), Objects::nonNull, Path::getParent)
+                .toList();
+    }
 
     /** Takes a lock that ends with the process, or returns null if another owner has it. */
     @Nullable
@@ -94,6 +102,15 @@ public interface Disk {
         void write(long offset, byte[] bytes, int length) throws IOException;
 
         void truncate(long size) throws IOException;
+
+        /**
+         * Writes a range again as it is. After a sync has failed, Linux still serves the bytes but no later sync stores
+         * them; so this is how a new process makes sure of what it finds.
+         */
+        default void rewrite(long from, long to) throws IOException {
+            byte[] bytes = read(from, Math.toIntExact(to - from));
+            write(from, bytes, bytes.length);
+        }
 
         void sync() throws SyncFailure;
     }

@@ -76,6 +76,13 @@ public final class LocalDisk implements Disk {
     }
 
     @Override
+    public List<Path> above(Path path) {
+        return Disk.super.above(path).stream()
+                .takeWhile(each -> Files.isWritable(each) && Files.isReadable(each))
+                .toList();
+    }
+
+    @Override
     public @Nullable Closeable tryLock(Path file) throws IOException {
         Path real = requireNonNull(file.getParent()).toRealPath().resolve(file.getFileName());
         if (!LOCKED.add(real)) {

@@ -11,7 +11,6 @@ import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.upkeep.IndexRebuild;
 import java.io.IOException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -24,8 +23,7 @@ final class Recovery {
 
     static Checkpointer.Files open(Disk disk, Layout layout, long indexCacheBytes) throws IOException {
         SeqFile seq = SeqFile.open(disk, layout);
-        // A killed process may have written its checkpoint without syncing it; the journal must not be dropped on that.
-        disk.sync(List.of(layout.seq()));
+        seq.secure();
         History history =
                 new History(disk, layout, Horizon.read(disk, layout, seq.last().horizon()));
         Index index = openIndex(disk, layout, seq.last(), indexCacheBytes);

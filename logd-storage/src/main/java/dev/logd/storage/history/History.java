@@ -58,6 +58,10 @@ public final class History {
         }
         try (DiffFile file = new DiffFile(target, path, disk.write(path), !isNew && horizon.commit() > 0)) {
             file.append(lines);
+            if (file.resumes() > 0) {
+                // Compaction may have been killed between giving this file its name and syncing that.
+                unsynced.add(directory);
+            }
         }
         unsynced.add(path);
     }

@@ -120,6 +120,14 @@ public final class SeqFile {
         }
     }
 
+    /** Makes the last checkpoint durable, in case its writer was killed first. The journal is dropped on its word. */
+    public void secure() throws IOException {
+        try (Disk.File file = disk.write(path)) {
+            file.rewrite(Math.max(0, end - MAX_CHECKPOINT_BYTES), end);
+            file.sync();
+        }
+    }
+
     /** Checks every line, and visits those about targets, oldest first. */
     public void forEach(Visitor visitor) throws IOException {
         try (Disk.File file = disk.read(path)) {

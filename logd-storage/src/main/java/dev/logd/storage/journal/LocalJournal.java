@@ -52,6 +52,7 @@ public final class LocalJournal implements Journal {
         Segments.End end = segments.read(checkpointed, stopped, source::replay);
         nextCommit = end.nextCommit();
         open(end.segment(), end.offset());
+        requireNonNull(file).rewrite(end.lastFrame(), end.offset());
         trim();
     }
 

@@ -34,7 +34,7 @@ public final class Segments {
     }
 
     /** Where the journal goes on: in the segment that starts at this commit, at this offset, with this commit. */
-    public record End(long segment, long offset, long nextCommit) {}
+    public record End(long segment, long lastFrame, long offset, long nextCommit) {}
 
     Path file(long firstCommit) {
         return layout.journal().resolve(String.format(Locale.ROOT, "%019d", firstCommit) + SUFFIX);
@@ -56,7 +56,8 @@ public final class Segments {
                     0,
                     "its files are missing, and " + layout.seq() + " does not end with a clean stop");
         }
-        End end = new End(checkpointed + 1, 0, checkpointed + 1);
+        End fresh = new End(checkpointed + 1, 0, 0, checkpointed + 1);
+        End end = fresh;
         for (int i = 0; i < segments.size(); i++) {
             long first = segments.get(i);
             if (i + 1 < segments.size() && segments.get(i + 1) <= checkpointed + 1) {
@@ -68,7 +69,7 @@ public final class Segments {
             end = readSegment(first, checkpointed, reader);
         }
         // A cluster moves checkpoints on without this journal.
-        return end.nextCommit() > checkpointed ? end : new End(checkpointed + 1, 0, checkpointed + 1);
+        return end.nextCommit() > checkpointed ? end : fresh;
     }
 
     private StoreException gap(End end, long found, long checkpointed) throws IOException {
@@ -89,6 +90,7 @@ public final class Segments {
         Path path = file(first);
         try (Disk.File file = disk.read(path)) {
             long size = file.size();
+            long lastFrame = 0;
             long offset = 0;
             long next = first;
             while (true) {
@@ -102,7 +104,7 @@ public final class Segments {
                     if (!(cutShort || CheckedLine.hasHole(lines)) || hasFrameAfter(file, offset)) {
                         throw Faults.damaged(path, offset, "the frame that starts here fails its checksum");
                     }
-                    return new End(first, offset, next);
+                    return new End(first, lastFrame, offset, next);
                 }
                 if (frame.first() != next) {
                     throw Faults.damaged(path, offset, "expected commit " + next + " but found " + frame.first());
@@ -111,6 +113,7 @@ public final class Segments {
                     reader.accept(lines, path, linesAt);
                 }
                 next = frame.last() + 1;
+                lastFrame = offset;
                 offset = linesAt + lines.length;
             }
         }

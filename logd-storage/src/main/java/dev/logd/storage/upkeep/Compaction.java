@@ -27,7 +27,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -135,12 +137,16 @@ public final class Compaction {
     private boolean rewriteSome(ArrayDeque<Target> targets, long horizon, long[] totals) throws IOException {
         Disk disk = files.disk();
         List<Path> rewritten = new ArrayList<>();
+        Set<Path> directories = new LinkedHashSet<>();
         try (Lookup index = files.index().lookup()) {
             for (long copied = 0; copied < BYTES_A_BATCH && !targets.isEmpty(); ) {
                 Head head = requireNonNull(index.head(targets.remove()));
                 Path path = layout.history(head.target());
                 try (DiffFile file = files.history().open(head.target())) {
                     Cut cut = findCut(index, head, file, horizon);
+                    if (cut != null || file.resumes() > 0) {
+                        directories.add(requireNonNull(path.getParent()));
+                    }
                     if (cut != null) {
                         disk.writeDraft(Disk.draftOf(path), out -> {
                             file.writeCompacted(cut.base(), cut.offset(), head.bytes(), out);
@@ -155,13 +161,14 @@ public final class Compaction {
             for (Path path : rewritten) {
                 disk.rename(Disk.draftOf(path), path);
             }
-        } finally {
+        } catch (IOException | RuntimeException failure) {
             for (Path path : rewritten) {
                 disk.delete(Disk.draftOf(path));
             }
-            // Before any checkpoint appends to a new file, its name must last.
-            disk.sync(rewritten.stream().map(Path::getParent).distinct().toList());
+            throw failure;
         }
+        // What was dropped must not come back after a power cut.
+        disk.sync(directories);
         totals[0] += rewritten.size();
         return true;
     }

@@ -11,9 +11,9 @@ import dev.logd.storage.history.Checkpoint;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Makes data directories, and checks their format and their owner. */
 public final class DataDirectory {
@@ -26,13 +26,8 @@ public final class DataDirectory {
 
     /** Takes the directory's lock, and makes whatever a new store needs. Closing the result gives the lock up. */
     public static Closeable own(Disk disk, Layout layout) throws IOException {
-        boolean isNew = !disk.exists(layout.format());
-        if (!isNew) {
+        if (disk.exists(layout.format())) {
             checkFormat(disk, layout);
-        }
-        List<Path> unsynced = new ArrayList<>();
-        for (Path above = layout.root(); above.getParent() != null && !disk.exists(above); above = above.getParent()) {
-            unsynced.add(above.getParent());
         }
         disk.createDirectories(layout.meta());
         Closeable lock = lock(disk, layout);
@@ -45,8 +40,7 @@ public final class DataDirectory {
                 disk.createDirectories(directory);
             }
             // Also after a restart: a killed process may have left any of these only in the page cache.
-            unsynced.addAll(List.of(layout.root(), layout.meta(), layout.index()));
-            disk.sync(unsynced);
+            disk.sync(List.of(layout.root(), layout.meta(), layout.index()));
             return lock;
         } catch (IOException | RuntimeException failure) {
             lock.close();
@@ -73,9 +67,13 @@ public final class DataDirectory {
                         "the file is missing, but " + directory + " has data. This may be an unfinished backup");
             }
         }
-        disk.replace(layout.seq(), out -> out.write(Checkpoint.EMPTY.toLine(0)));
+        Path draft = Disk.draftOf(layout.format());
+        disk.writeAll(layout.seq(), Checkpoint.EMPTY.toLine(0));
+        disk.writeAll(draft, FORMAT_LINE);
+        disk.sync(Stream.concat(Stream.of(layout.seq(), draft), disk.above(draft).stream())
+                .toList());
         // Last, so that a directory with a format is complete.
-        disk.replace(layout.format(), out -> out.write(FORMAT_LINE));
+        disk.rename(draft, layout.format());
     }
 
     static void checkFormat(Disk disk, Layout layout) throws IOException {

@@ -26,9 +26,8 @@ public final class DirectorySink implements Backup.Sink {
         if (disk.list(directory).stream().anyMatch(name -> !name.equals("lost+found"))) {
             throw StoreException.invalid(directory + " is not empty; a backup needs a directory of its own");
         }
-        for (Path above = layout.root(); above.getParent() != null && !disk.exists(above); above = above.getParent()) {
-            unsynced.add(above.getParent());
-        }
+        disk.createDirectories(directory);
+        unsynced.addAll(disk.above(layout.root()));
     }
 
     @Override

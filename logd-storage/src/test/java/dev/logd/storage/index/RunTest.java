@@ -1,0 +1,52 @@
+package dev.logd.storage.index;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.storage.sim.SimDisk;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class RunTest {
+    @ParameterizedTest
+    @CsvSource({"0,4", "1,4", "20000,4", "400,3000"})
+    void aRunAnswersAsASortedMapDoes(int count, int keyBytes) throws IOException {
+        Random random = new Random(count);
+        Supplier<byte[]> keys = () -> {
+            byte[] key = new byte[1 + random.nextInt(keyBytes)];
+            random.nextBytes(key);
+            return key;
+        };
+        TreeMap<byte[], byte[]> expected = new TreeMap<>(Arrays::compareUnsigned);
+        List<Pair> pairs = new ArrayList<>();
+        for (int i = 0; i < count; i++) {
+            pairs.add(new Pair(keys.get(), keys.get()));
+            expected.put(pairs.get(i).key(), pairs.get(i).value());
+        }
+        SimDisk disk = new SimDisk();
+        disk.writeDraft(Path.of("/run"), out -> RunWriter.write(Pairs.sorted(pairs), 7, out));
+        Run run = new Run(disk, Path.of("/run"), null);
+
+        Pairs all = run.from(new byte[0], false);
+        for (byte[] value : expected.values()) {
+            assertThat(all.next().value()).isEqualTo(value);
+        }
+        assertThat(all.next()).isNull();
+        for (int i = 0; i < 3000; i++) {
+            byte[] key = keys.get();
+            assertThat(keyOf(run.ceiling(key))).isEqualTo(expected.ceilingKey(key));
+            assertThat(keyOf(run.floor(key))).isEqualTo(expected.floorKey(key));
+        }
+    }
+
+    private static byte[] keyOf(Pair pair) {
+        return pair == null ? null : pair.key();
+    }
+}

@@ -1,0 +1,189 @@
+package dev.logd.storage.sim;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.storage.Action;
+import dev.logd.storage.At;
+import dev.logd.storage.Code;
+import dev.logd.storage.Document;
+import dev.logd.storage.ListQuery;
+import dev.logd.storage.Listing;
+import dev.logd.storage.LogPage;
+import dev.logd.storage.LogQuery;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Query;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.Unless;
+import dev.logd.storage.Write;
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.engine.Engine;
+import dev.logd.storage.model.Model;
+import dev.logd.storage.model.Workload;
+import dev.logd.storage.read.Overlay;
+import dev.logd.storage.stream.Chunk;
+import dev.logd.storage.stream.Offset;
+import dev.logd.storage.stream.StreamState;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** All that clients have sent and been told, and the checks of a store against it. */
+final class Ledger {
+    static final StreamPath PRODUCED = new StreamPath("/produced");
+
+    final Model model = new Model();
+
+    private final List<Sent> sent = new ArrayList<>();
+    private final List<List<String>> hashes = new ArrayList<>();
+
+    /** A request, which its number marks in the log. */
+    static final class Sent {
+        final int number;
+        final List<Write> writes = new ArrayList<>();
+        List<Unless> unless = List.of();
+        boolean hasId;
+        boolean certainlyNotWritten;
+        Receipt receipt;
+        long commit;
+
+        Sent(int number) {
+            this.number = number;
+        }
+
+        Write mark(Write write) {
+            return write.withTags(Stream.concat(Stream.of("#" + number), write.labels().tags().stream())
+                    .toArray(String[]::new));
+        }
+
+        void answered(Outcome outcome, Throwable failure) {
+            receipt = outcome instanceof Receipt given && !given.writes().isEmpty() ? given : null;
+            certainlyNotWritten =
+                    receipt == null && (failure == null || Faults.of(failure).code() != Code.OUTCOME_UNKNOWN);
+        }
+    }
+
+    Sent next() {
+        sent.add(new Sent(sent.size()));
+        return sent.get(sent.size() - 1);
+    }
+
+    /** Takes the commits that the model lacks from the log. Each must be one request, whole, whose conditions held. */
+    void follow(Engine engine) {
+        assertThat(engine.commit()).as("commits that were seen are still there").isGreaterThanOrEqualTo(model.newest());
+        for (LogPage.Commit commit : log(engine, LogQuery.all().after(model.newest()))) {
+            LogPage.Entry first = commit.entries().get(0);
+            assertThat(commit.count()).isEqualTo(model.newest() + 1);
+            hashes.add(commit.entries().stream().map(LogPage.Entry::hash).toList());
+            if (first.target().equals(PRODUCED) && first.data() == null) {
+                model.commit(List.of(Write.of(PRODUCED, new Action.Check())));
+                continue;
+            }
+            Sent request = sent.get(Integer.parseInt(
+                    first.target().equals(PRODUCED)
+                            ? first.data().toString()
+                            : first.labels().tags().get(0).substring(1)));
+            assertThat(request.commit).as("a request is applied once").isZero();
+            assertThat(commit.entries())
+                    .as("a commit is whole")
+                    .map(LogPage.Entry::target)
+                    .isEqualTo(request.writes.stream().map(Write::target).toList());
+            assertThat(model.refusal(request.writes, request.unless))
+                    .as("a commit's conditions held")
+                    .isNull();
+            request.commit = commit.count();
+            model.commit(request.writes);
+        }
+    }
+
+    void check(Engine engine, Workload workload) {
+        follow(engine);
+        for (Sent request : sent) {
+            assertThat(request.certainlyNotWritten && request.commit != 0)
+                    .as("a refused request is not written")
+                    .isFalse();
+            if (request.receipt != null) {
+                assertThat(request.commit).as("an answered commit is there").isEqualTo(request.receipt.commit());
+                assertThat(request.receipt.writes())
+                        .map(Receipt.Written::hash)
+                        .isEqualTo(hashes.get((int) request.commit - 1));
+            }
+        }
+        long horizon = engine.status().horizon();
+        assertThat(log(engine, LogQuery.all().after(horizon)))
+                .map(commit ->
+                        commit.entries().stream().map(LogPage.Entry::hash).toList())
+                .isEqualTo(hashes.subList((int) horizon, hashes.size()));
+        for (long at : new long[] {model.newest(), horizon, Math.max(horizon, workload.position())}) {
+            Listing all = await(
+                    engine,
+                    engine.reads().list(ListQuery.under("/").at(new At.Commit(at)), Overlay.NONE, target -> true));
+            assertThat(all.docs().stream()
+                            .collect(Collectors.toMap(doc -> doc.path().value(), Document::value)))
+                    .isEqualTo(model.documents(at));
+        }
+        for (int i = 0; i < 3; i++) {
+            checkQuery(engine, workload.query(), workload.position(), horizon);
+        }
+        checkStream(engine, Workload.EVENTS);
+        checkStream(engine, PRODUCED);
+        sent.stream()
+                .filter(request -> request.hasId && request.commit != 0)
+                .forEach(request -> checkRetry(engine, request, horizon));
+    }
+
+    /** Below the horizon, the right answer or none. */
+    private void checkQuery(Engine engine, Query query, long after, long horizon) {
+        try {
+            assertThat(log(engine, LogQuery.all().matching(query).after(after)))
+                    .map(LogPage.Commit::count)
+                    .isEqualTo(model.matching(query, after, model.newest()));
+        } catch (StoreException fault) {
+            assertThat(fault.code() == Code.COMPACTED && after < horizon)
+                    .as(fault.getMessage())
+                    .isTrue();
+        }
+    }
+
+    private void checkStream(Engine engine, StreamPath path) {
+        List<Json> expected = model.messages(path);
+        if (!expected.isEmpty()) {
+            Chunk chunk = await(engine, engine.streams().read(path, Offset.START, Duration.ZERO));
+            assertThat(new String(chunk.body(), UTF_8))
+                    .isEqualTo(JsonArray.of(expected).toString());
+            assertThat(chunk.stream().producer("p"))
+                    .isEqualTo(path.equals(PRODUCED) ? new StreamState.Producer("p", 0, expected.size() - 1) : null);
+        }
+    }
+
+    private void checkRetry(Engine engine, Sent request, long horizon) {
+        try {
+            Receipt again = await(engine, engine.commit(Batch.of(request.writes, List.of()), false))
+                    .orThrow();
+            assertThat(again.replayed() && again.commit() == request.commit)
+                    .as("a retry is recognised")
+                    .isTrue();
+        } catch (StoreException fault) {
+            assertThat(fault.code() == Code.COMPACTED && request.commit <= horizon)
+                    .as(fault.getMessage())
+                    .isTrue();
+        }
+    }
+
+    private static List<LogPage.Commit> log(Engine engine, LogQuery query) {
+        return await(engine, engine.reads().log(query.limit(100_000), At.NOW, target -> true))
+                .commits();
+    }
+
+    private static <T> T await(Engine engine, CompletableFuture<T> result) {
+        return engine.scheduler().await(result);
+    }
+}

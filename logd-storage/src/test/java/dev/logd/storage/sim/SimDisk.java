@@ -1,0 +1,246 @@
+package dev.logd.storage.sim;
+
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.SyncFailure;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Random;
+import java.util.function.Predicate;
+
+/** A disk in memory that can fail any call, run out of room, and lose at a power cut whatever was not synced. */
+public final class SimDisk implements Disk {
+    public enum Failure {
+        /** This call and all later ones fail: the process is gone. */
+        DEATH,
+        /** This call alone fails. */
+        ERROR,
+        /** From this call on, nothing can grow. */
+        FULL
+    }
+
+    private final Inodes.Directory root = new Inodes.Directory();
+    private Predicate<String> syncWorks;
+    private Failure planned;
+    private long callsLeft;
+    private boolean onlyAtSyncs;
+    private boolean dead;
+    private boolean full;
+
+    /** Plans a failure after this many more calls, or syncs; null plans none. */
+    public void failAfter(long calls, boolean syncs, Failure failure) {
+        callsLeft = calls;
+        onlyAtSyncs = syncs;
+        planned = failure;
+    }
+
+    /** Asks of each sync, by the place in the code that it comes from, whether it should take effect. */
+    void filterSyncs(Predicate<String> works) {
+        syncWorks = works;
+    }
+
+    boolean isDead() {
+        return dead;
+    }
+
+    public void makeRoom() {
+        full = false;
+    }
+
+    /** A new process finds the page cache as the last one left it. */
+    void revive() {
+        dead = false;
+        full = false;
+        planned = null;
+    }
+
+    void cutPower(Random random) {
+        root.cutPower(random, random.nextInt(3) / 2.0);
+    }
+
+    private void call(boolean isSync) throws IOException {
+        if (planned != null && (isSync || !onlyAtSyncs) && callsLeft-- <= 0) {
+            Failure failure = planned;
+            planned = null;
+            dead |= failure == Failure.DEATH;
+            full |= failure == Failure.FULL;
+            if (failure == Failure.ERROR) {
+                throw new IOException("Input/output error");
+            }
+        }
+        if (dead) {
+            throw new IOException("The process is gone");
+        }
+    }
+
+    private void grow() throws IOException {
+        if (full) {
+            throw new IOException("No space left on device");
+        }
+    }
+
+    private Inodes.Inode find(Path path) {
+        Inodes.Inode inode = root;
+        for (Path name : path) {
+            inode = inode instanceof Inodes.Directory directory ? directory.names.get(name.toString()) : null;
+        }
+        return inode;
+    }
+
+    private Inodes.Directory parentOf(Path path) throws IOException {
+        if (find(path.getParent()) instanceof Inodes.Directory directory) {
+            return directory;
+        }
+        throw new NoSuchFileException(path.toString());
+    }
+
+    @Override
+    public File read(Path path) throws IOException {
+        call(false);
+        if (find(path) instanceof Inodes.File file) {
+            return new Open(file);
+        }
+        throw new NoSuchFileException(path.toString());
+    }
+
+    @Override
+    public File write(Path path) throws IOException {
+        if (!exists(path)) {
+            create(path, new Inodes.File());
+        }
+        return read(path);
+    }
+
+    private void create(Path path, Inodes.Inode inode) throws IOException {
+        call(false);
+        grow();
+        parentOf(path).change(names -> names.put(path.getFileName().toString(), inode));
+    }
+
+    @Override
+    public boolean exists(Path path) {
+        return find(path) != null;
+    }
+
+    @Override
+    public List<String> list(Path path) throws IOException {
+        call(false);
+        return find(path) instanceof Inodes.Directory directory ? List.copyOf(directory.names.keySet()) : List.of();
+    }
+
+    @Override
+    public void createDirectories(Path path) throws IOException {
+        if (!exists(path)) {
+            createDirectories(path.getParent());
+            create(path, new Inodes.Directory());
+        }
+    }
+
+    @Override
+    public void rename(Path from, Path to) throws IOException {
+        call(false);
+        assertThat(from.getParent().toString()).isEqualTo(to.getParent().toString());
+        Inodes.Inode inode = requireNonNull(find(from));
+        parentOf(from).change(names -> {
+            names.remove(from.getFileName().toString());
+            names.put(to.getFileName().toString(), inode);
+        });
+    }
+
+    @Override
+    public void delete(Path path) throws IOException {
+        call(false);
+        if (exists(path)) {
+            parentOf(path).change(names -> names.remove(path.getFileName().toString()));
+        }
+    }
+
+    @Override
+    public void sync(Collection<Path> paths) throws SyncFailure {
+        for (Path path : paths) {
+            sync(requireNonNull(find(path), path::toString));
+        }
+    }
+
+    private void sync(Inodes.Inode inode) throws SyncFailure {
+        try {
+            call(true);
+        } catch (IOException failure) {
+            if (!dead && inode instanceof Inodes.File file) {
+                file.forgetUnsynced();
+            }
+            throw new SyncFailure("a file", failure);
+        }
+        if (syncWorks == null || syncWorks.test(caller())) {
+            inode.sync();
+        }
+    }
+
+    /** The calling line and, if that is in the shared {@link Disk#replace}, its caller too. */
+    private static String caller() {
+        List<String> lines = StackWalker.getInstance()
+                .walk(frames -> frames.filter(frame -> !frame.getFileName().equals("SimDisk.java"))
+                        .limit(2)
+                        .map(frame -> frame.getFileName().replace("java", "") + frame.getMethodName() + ":"
+                                + frame.getLineNumber())
+                        .toList());
+        return lines.get(0).startsWith("Disk.") ? lines.get(1) + " through " + lines.get(0) : lines.get(0);
+    }
+
+    @Override
+    public Closeable tryLock(Path file) {
+        return () -> {};
+    }
+
+    private final class Open implements File {
+        private final Inodes.File file;
+
+        Open(Inodes.File file) {
+            this.file = file;
+        }
+
+        @Override
+        public long size() throws IOException {
+            call(false);
+            return file.bytes.length;
+        }
+
+        @Override
+        public byte[] read(long offset, int length) throws IOException {
+            call(false);
+            return Arrays.copyOfRange(file.bytes, (int) Math.min(offset, file.bytes.length), (int)
+                    Math.min(offset + length, file.bytes.length));
+        }
+
+        @Override
+        public void write(long offset, byte[] bytes, int length) throws IOException {
+            call(false);
+            boolean fits = !full || offset + length <= file.bytes.length;
+            file.write((int) offset, Arrays.copyOf(bytes, fits ? length : length / 2));
+            if (!fits) {
+                grow();
+            }
+        }
+
+        @Override
+        public void truncate(long size) throws IOException {
+            call(false);
+            file.truncate((int) size);
+        }
+
+        @Override
+        public void sync() throws SyncFailure {
+            SimDisk.this.sync(file);
+        }
+
+        @Override
+        public void close() {}
+    }
+}

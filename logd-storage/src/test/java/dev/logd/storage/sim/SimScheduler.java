@@ -1,0 +1,113 @@
+package dev.logd.storage.sim;
+
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.schedule.Scheduler;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Runs every lane on the caller's thread, in an order that a seed decides, with a clock of its own. */
+public final class SimScheduler implements Scheduler {
+    /** Unwinds the test's thread once the simulated process is gone. */
+    static final class Died extends Error {
+        private static final long serialVersionUID = 1L;
+    }
+
+    private record Task(Lane lane, Runnable work) {}
+
+    private record Timer(long dueMicros, long order, Runnable work) {}
+
+    private final Random random;
+    private final SimDisk disk;
+    private final AtomicLong nowMicros;
+    private final List<Task> tasks = new ArrayList<>();
+    private final TreeSet<Timer> timers =
+            new TreeSet<>(Comparator.comparingLong(Timer::dueMicros).thenComparingLong(Timer::order));
+    private long timersSet;
+    private boolean closed;
+
+    public SimScheduler(Random random, SimDisk disk, AtomicLong nowMicros) {
+        this.random = random;
+        this.disk = disk;
+        this.nowMicros = nowMicros;
+    }
+
+    @Override
+    public void run(Lane lane, Runnable task) {
+        if (closed) {
+            throw new RejectedExecutionException();
+        }
+        tasks.add(new Task(lane, task));
+    }
+
+    @Override
+    public Runnable after(long delayMicros, Runnable task) {
+        Timer timer = new Timer(nowMicros.get() + delayMicros, timersSet++, task);
+        timers.add(timer);
+        return () -> timers.remove(timer);
+    }
+
+    @Override
+    public long nowMillis() {
+        return nowMicros.get() / 1000;
+    }
+
+    /** Runs one task or, if there is none, moves the clock to the next timer. */
+    private void step() {
+        if (tasks.isEmpty()) {
+            Timer next = timers.pollFirst();
+            nowMicros.accumulateAndGet(next.dueMicros(), Math::max);
+            next.work().run();
+        } else {
+            Task any = tasks.get(random.nextInt(tasks.size()));
+            Task task = any.lane() == Lane.WORK
+                    ? any
+                    : tasks.stream()
+                            .filter(each -> each.lane() == any.lane())
+                            .findFirst()
+                            .orElseThrow();
+            tasks.remove(task);
+            nowMicros.addAndGet(200);
+            task.work().run();
+        }
+        if (disk.isDead()) {
+            throw new Died();
+        }
+    }
+
+    @Override
+    public <T> T await(CompletableFuture<T> future) {
+        for (int steps = 0; !future.isDone(); steps++) {
+            if (steps > 100_000) {
+                throw new AssertionError("A request is never answered");
+            }
+            step();
+        }
+        try {
+            return future.join();
+        } catch (CompletionException failure) {
+            throw Faults.of(failure);
+        }
+    }
+
+    public void pass(Duration time) {
+        CompletableFuture<Void> over = new CompletableFuture<>();
+        after(time.toMillis() * 1000, () -> over.complete(null));
+        await(over);
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        while (!tasks.isEmpty() && !disk.isDead()) {
+            step();
+        }
+    }
+}

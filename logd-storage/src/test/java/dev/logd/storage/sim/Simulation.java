@@ -1,0 +1,297 @@
+package dev.logd.storage.sim;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.match.Json;
+import dev.logd.match.ValueLimits;
+import dev.logd.storage.At;
+import dev.logd.storage.Code;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Write;
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.action.WriteJson;
+import dev.logd.storage.engine.Engine;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.Index;
+import dev.logd.storage.journal.LocalJournal;
+import dev.logd.storage.model.Workload;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.stream.AppendToStream;
+import dev.logd.storage.stream.CreateStream;
+import dev.logd.storage.stream.Payload;
+import dev.logd.storage.stream.StreamState;
+import dev.logd.storage.stream.Streams;
+import dev.logd.storage.tx.Transactions;
+import dev.logd.storage.tx.TxStatus;
+import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.upkeep.DirectorySink;
+import dev.logd.storage.upkeep.Verifier;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** One store, from one seed: it lives, fails somewhere, is checked, and lives again. */
+final class Simulation {
+    private static final Layout LAYOUT = new Layout(Path.of("/var/lib/logd"));
+    private static final Path SCRATCH = Path.of("/scratch");
+    private static final int LIVES = 8;
+
+    private final Random random;
+    private final SimDisk disk = new SimDisk();
+    private final AtomicLong nowMicros = new AtomicLong(1_800_000_000_000_000L);
+    private final Ledger ledger = new Ledger();
+    private final Workload workload;
+    private final StoreOptions options;
+    private final Map<Path, Long> backups = new TreeMap<>();
+    private SimScheduler scheduler;
+    private Engine engine;
+    private String tx;
+    private Ledger.Sent staged;
+    private boolean txMustSurvive;
+    private boolean indexMayBeMissing;
+    private long compactedBefore;
+    private int powerCuts;
+
+    private Simulation(long seed) {
+        random = new Random(seed * 0x9E3779B97F4A7C15L);
+        workload = new Workload(random, ledger.model);
+        options =
+                StoreOptions.DEFAULT.checkpointBytes(4000L << random.nextInt(4)).txTimeout(Duration.ofHours(1));
+    }
+
+    /** Returns the number of power cuts. Only the syncs that pass the filter, if there is one, take effect. */
+    static int run(long seed, Predicate<String> syncWorks) throws IOException {
+        Simulation simulation = new Simulation(seed);
+        simulation.disk.filterSyncs(syncWorks);
+        for (int life = 0; life < LIVES; life++) {
+            simulation.live();
+            simulation.goDown();
+        }
+        simulation.open();
+        simulation.ledger.check(simulation.engine, simulation.workload);
+        return simulation.powerCuts;
+    }
+
+    private void open() {
+        scheduler = new SimScheduler(random, disk, nowMicros);
+        engine = Engine.open(disk, LAYOUT, scheduler, new LocalJournal(disk, LAYOUT, scheduler), options);
+        indexMayBeMissing = false;
+    }
+
+    private void live() {
+        boolean failsInRecovery = random.nextInt(5) == 0;
+        boolean mustSurvive = txMustSurvive;
+        txMustSurvive = false;
+        try {
+            if (failsInRecovery) {
+                planFailure(8);
+            }
+            open();
+            disk.failAfter(0, false, null);
+            disk.makeRoom();
+            ledger.check(engine, workload);
+            findTransaction(mustSurvive);
+            if (compactedBefore == engine.status().horizon() + 1 && random.nextInt(3) == 0) {
+                assertThat(scheduler
+                                .await(engine.compact(new At.Commit(compactedBefore)))
+                                .files())
+                        .as("what was dropped stays dropped")
+                        .isZero();
+            }
+            assertThat(engine.status().horizon() + 1).isGreaterThanOrEqualTo(compactedBefore);
+            if (random.nextInt(5) > 0) {
+                planFailure(random.nextBoolean() ? 6 : 60);
+            }
+            for (int actions = random.nextInt(25); actions > 0; actions--) {
+                act();
+            }
+            engine.close();
+            txMustSurvive = tx != null && !disk.isDead() && !engine.status().halted();
+        } catch (SimScheduler.Died died) {
+            // As planned.
+        } catch (StoreException fault) {
+            if (!isOfTheDisk(fault)) {
+                throw fault;
+            }
+        }
+    }
+
+    private static boolean isOfTheDisk(Throwable fault) {
+        return fault instanceof IOException
+                || fault instanceof RejectedExecutionException
+                || (fault.getCause() != null && isOfTheDisk(fault.getCause()))
+                || String.valueOf(fault.getMessage()).matches("A sync has failed.*|The store is shutting down.*");
+    }
+
+    /** Half the failures are at syncs, where most can go wrong. */
+    private void planFailure(int withinSyncs) {
+        boolean atSync = random.nextBoolean();
+        SimDisk.Failure failure = random.nextInt(3) > 0
+                ? SimDisk.Failure.DEATH
+                : random.nextBoolean() ? SimDisk.Failure.ERROR : SimDisk.Failure.FULL;
+        disk.failAfter(random.nextInt(atSync ? withinSyncs : 8 * withinSyncs), atSync, failure);
+    }
+
+    private void goDown() throws IOException {
+        if (random.nextInt(3) > 0) {
+            disk.cutPower(random);
+            powerCuts++;
+        }
+        disk.revive();
+        disk.createDirectories(SCRATCH);
+        if (disk.exists(LAYOUT.format())) {
+            assertThat(Verifier.verify(disk, LAYOUT, SCRATCH).problems()).isEmpty();
+            Checkpoint last = SeqFile.open(disk, LAYOUT).last();
+            assertThat(indexMayBeMissing || new Index(disk, LAYOUT.index(), 0).open(last.commit(), last.timeMillis()))
+                    .as("the index needs no rebuilding")
+                    .isTrue();
+        }
+        for (Map.Entry<Path, Long> backup : backups.entrySet()) {
+            Verifier.Report report = Verifier.verify(disk, new Layout(backup.getKey()), SCRATCH);
+            assertThat(report.problems()).isEmpty();
+            assertThat(report.commit()).isEqualTo(backup.getValue());
+        }
+        if (random.nextInt(10) == 0) {
+            for (String name : disk.list(LAYOUT.index())) {
+                disk.delete(LAYOUT.index().resolve(name));
+            }
+            indexMayBeMissing = true;
+        }
+    }
+
+    private void act() {
+        try {
+            switch (random.nextInt(16)) {
+                case 0 -> scheduler.await(engine.checkpoint());
+                case 1 -> scheduler.pass(Duration.ofSeconds(2));
+                case 2 -> compact();
+                case 3 -> backUp();
+                case 4, 5 -> produce();
+                case 6, 7, 8 -> transact();
+                case 9 -> disk.makeRoom();
+                default ->
+                    scheduler.await(CompletableFuture.allOf(Stream.generate(this::send)
+                            .limit(1 + random.nextInt(4))
+                            .toArray(CompletableFuture<?>[]::new)));
+            }
+        } catch (StoreException fault) {
+            if (!isOfTheDisk(fault) && fault.code() != Code.COMPACTED) {
+                throw fault;
+            }
+        }
+    }
+
+    private CompletableFuture<Outcome> send() {
+        Ledger.Sent request = ledger.next();
+        workload.writes().forEach(write -> request.writes.add(request.mark(write)));
+        request.unless = workload.unless();
+        request.hasId = random.nextBoolean();
+        if (request.hasId) {
+            request.writes.set(0, request.writes.get(0).withId("id-" + request.number));
+        }
+        return answer(request, engine.commit(Batch.of(request.writes, request.unless), false));
+    }
+
+    /** What a dead process would have answered reaches nobody. */
+    private CompletableFuture<Outcome> answer(Ledger.Sent request, CompletableFuture<Outcome> outcome) {
+        return outcome.whenComplete((given, failure) -> {
+            if (!disk.isDead()) {
+                request.answered(given, failure);
+            }
+        });
+    }
+
+    private void compact() {
+        ledger.follow(engine);
+        CompletableFuture<Outcome> meanwhile = send();
+        CompletableFuture<Compaction.Result> done = engine.compact(new At.Commit(workload.position() + 1));
+        scheduler.await(CompletableFuture.allOf(done, meanwhile));
+        compactedBefore = done.join().before();
+    }
+
+    private void backUp() {
+        Path directory = Path.of("/backups/" + random.nextLong());
+        CompletableFuture<Outcome> meanwhile = send();
+        CompletableFuture<Long> commit =
+                scheduler.compose(Scheduler.Lane.WORK, () -> engine.backup(new DirectorySink(disk, directory)));
+        scheduler.await(CompletableFuture.allOf(commit, meanwhile));
+        backups.clear();
+        backups.put(directory, commit.join());
+    }
+
+    private void produce() {
+        ledger.follow(engine);
+        Streams streams = engine.streams();
+        if (random.nextInt(5) == 0) {
+            scheduler.await(streams.delete(Ledger.PRODUCED, List.of()));
+            return;
+        }
+        Ledger.Sent request = ledger.next();
+        request.writes.add(Write.append(Ledger.PRODUCED.value(), Json.of(request.number)));
+        StreamState.Producer producer = new StreamState.Producer(
+                "p", 0, ledger.model.messages(Ledger.PRODUCED).size());
+        scheduler.await(streams.create(
+                new CreateStream(Ledger.PRODUCED, "application/json", null, null, false, null, payload("")),
+                List.of()));
+        AppendToStream append = new AppendToStream(
+                Ledger.PRODUCED, "application/json", payload("" + request.number), false, null, producer, null, null);
+        Outcome outcome = scheduler.await(
+                answer(request, streams.append(append, List.of()).thenApply(Streams.Reply::outcome)));
+        assertThat(outcome.orThrow().writes())
+                .as("the producer's next number is new")
+                .hasSize(1);
+    }
+
+    private static Payload payload(String json) {
+        return new Payload(json.getBytes(UTF_8), "application/json", null, ValueLimits.DEFAULT);
+    }
+
+    private void transact() {
+        Transactions transactions = engine.transactions();
+        if (tx == null) {
+            tx = transactions.begin(null).id();
+            staged = ledger.next();
+        }
+        if (staged.writes.isEmpty() || random.nextInt(3) > 0) {
+            List<Write> writes = workload.writes().stream().map(staged::mark).toList();
+            scheduler.await(transactions.stage(tx, Batch.of(writes, List.of())));
+            staged.writes.addAll(writes);
+        } else {
+            String id = tx;
+            tx = null;
+            scheduler.await(answer(staged, transactions.commit(id, List.of(), false)));
+        }
+    }
+
+    private void findTransaction(boolean mustSurvive) {
+        TxStatus.Open open = engine.transactions().listOpen().stream()
+                .filter(each -> each.id().equals(tx))
+                .findAny()
+                .orElse(null);
+        assertThat(open != null || !mustSurvive)
+                .as("a transaction survives a clean stop")
+                .isTrue();
+        if (open == null) {
+            tx = null;
+        } else {
+            assertThat(open.writes())
+                    .as("a transaction that survives is whole")
+                    .map(step -> WriteJson.toJson(step.write()))
+                    .isEqualTo(staged.writes.stream().map(WriteJson::toJson).toList());
+        }
+    }
+}
