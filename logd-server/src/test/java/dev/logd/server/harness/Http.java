@@ -17,6 +17,7 @@ import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -59,6 +60,14 @@ public final class Http {
             return ((JsonNumber) at(pointer)).longValueExact();
         }
 
+        /** The elements of the array at a pointer. */
+        public List<Reply> each(String pointer) {
+            return ((JsonArray) at(pointer))
+                    .elements().stream()
+                            .map(element -> new Reply(status, headers, element.toBytes()))
+                            .toList();
+        }
+
         public Reply expect(int expected) {
             assertThat(status).as(this::text).isEqualTo(expected);
             return this;
@@ -77,6 +86,29 @@ public final class Http {
 
     public URI url() {
         return base;
+    }
+
+    /** The count of the newest commit. */
+    public long newest() {
+        return get("/v1/status").expect(200).number("/commit");
+    }
+
+    /** Begins a transaction, and returns its id. */
+    public String begin() {
+        return post("/v1/tx", "").expect(201).string("/id");
+    }
+
+    /** The commits that a filter such as {@code prefix=/a/} selects after a count, from all pages. */
+    public List<Reply> log(String filter, long after) {
+        List<Reply> commits = new ArrayList<>();
+        for (long next = after; ; ) {
+            Reply page = get("/v1/log?after=" + next + "&" + filter).expect(200);
+            commits.addAll(page.each("/commits"));
+            next = page.number("/next");
+            if (!page.at("/more").equals(Json.of(true))) {
+                return commits;
+            }
+        }
     }
 
     public Reply get(String path, String... headers) {
