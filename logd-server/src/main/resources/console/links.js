@@ -1,0 +1,57 @@
+// @ts-check
+// Addresses. All that a page shows follows from its hash, such as #/docs/accounts/alice?at=41.
+
+/** @import { Query, Status } from "./api.js" */
+
+/**
+ * @typedef {"docs" | "log" | "streams" | "tx"} Section
+ * @typedef {{section: string, path: string, params: Record<string, string | undefined>}} Place
+ * @typedef {Place & {status: Status, signal: AbortSignal}} Visit the signal says that the user has moved on
+ */
+
+/** @param {string} path */
+export function encodePath(path) {
+  return encodeURIComponent(path).replaceAll("%2F", "/");
+}
+
+/**
+ * Leaves out what is empty.
+ * @param {Query} query
+ */
+export function queryOf(query) {
+  const pairs = Object.entries(query)
+    .filter(([, value]) => value || value === 0)
+    .map(([name, value]) => `${name}=${encodePath(String(value))}`);
+  return pairs.length ? `?${pairs.join("&")}` : "";
+}
+
+/**
+ * @param {Section} section
+ * @param {string} path
+ * @param {Query} [params]
+ */
+export function link(section, path, params = {}) {
+  return `#/${section}${encodePath(path)}${queryOf(params)}`;
+}
+
+/**
+ * @param {string} hash
+ * @returns {Place}
+ */
+export function placeOf(hash) {
+  const [, section, path, query] = /^#\/([^/?]*)([^?]*)(.*)$/.exec(hash) ?? [];
+  return {
+    section: section || "docs",
+    path: decodeURIComponent(path || "/"),
+    params: Object.fromEntries(new URLSearchParams(query)),
+  };
+}
+
+/**
+ * Shows a page, afresh if it is the present one.
+ * @param {string} [hash]
+ */
+export function go(hash = location.hash) {
+  if (new URL(hash || "#", location.href).hash === location.hash) dispatchEvent(new HashChangeEvent("hashchange"));
+  else location.hash = hash;
+}

@@ -1,0 +1,76 @@
+// @ts-check
+// Shows stored values: whole, with the lines of interest marked, or in brief.
+
+/** @import { Json } from "./json.js" */
+/** @import { Line } from "./outline.js" */
+import { fill, h } from "./dom.js";
+import { Digits, format } from "./json.js";
+import { count, firstFew } from "./parts.js";
+
+const FIRST_LINES = 300;
+const LONGEST_UNFOLDED = 40;
+const CONTEXT_LINES = 5;
+const FIRST_CHARACTERS = 2000;
+
+/**
+ * @param {Line[]} lines
+ * @param {string} [failedAt] the pointer to a place where a condition failed
+ */
+export function linesView(lines, failedAt) {
+  const failed = new Set(lines.filter((line) => line.pointer === failedAt));
+  /** @param {Line} line */
+  const render = (line) => lineView(line, failed.has(line));
+
+  /** @type {{marked: boolean, lines: Line[]}[]} */
+  const runs = [];
+  for (const line of lines) {
+    const marked = line.mark !== undefined || failed.has(line);
+    if (runs.at(-1)?.marked !== marked) runs.push({ marked, lines: [] });
+    runs.at(-1)?.lines.push(line);
+  }
+  const nodes = runs.flatMap((run) =>
+    run.marked || runs.length === 1 || run.lines.length <= LONGEST_UNFOLDED
+      ? firstFew(run.lines, FIRST_LINES, "line", render)
+      : [
+          ...firstFew(run.lines.slice(0, -CONTEXT_LINES), CONTEXT_LINES, "unchanged line", render),
+          ...run.lines.slice(-CONTEXT_LINES).map(render),
+        ],
+  );
+  return h("div", "lines", nodes);
+}
+
+/**
+ * @param {Line} line
+ * @param {boolean} failed
+ */
+function lineView({ depth, mark, name, value, punctuation }, failed) {
+  return h(
+    failed ? "mark" : mark === "added" ? "ins" : mark === "removed" ? "del" : "div",
+    "line",
+    "  ".repeat(depth),
+    name !== undefined && [h("span", "name", JSON.stringify(name)), ": "],
+    value !== undefined && valueView(value),
+    punctuation,
+  );
+}
+
+/**
+ * A value on one line, of which the end takes a click to see if it is long.
+ * @param {Json} value
+ */
+export function valueView(value, characters = FIRST_CHARACTERS) {
+  const text = format(value);
+  const view = h("span", `value ${kindOf(value)}`, text.slice(0, characters));
+  if (text.length > characters) {
+    const onclick = () => fill(view, text);
+    view.append(h("button", { className: "quiet", onclick }, `… ${count(text.length - characters, "more character")}`));
+  }
+  return view;
+}
+
+/** @param {Json} value */
+function kindOf(value) {
+  if (value instanceof Digits) return "number";
+  if (value === null || typeof value === "boolean") return "literal";
+  return typeof value === "string" ? "string" : "";
+}
