@@ -1,0 +1,99 @@
+// A daemon of its own for each test file, and a fresh browser context for each test.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync } from "node:fs";
+import { after, test } from "node:test";
+import { setTimeout } from "node:timers/promises";
+import { chromium } from "playwright-core";
+
+const PATIENCE_MILLIS = 15_000;
+
+export async function startLogd(...options) {
+  const data = mkdtempSync("data-");
+  let child;
+  const logd = {
+    url: undefined,
+    /** Once it has had a port, it takes the same again. */
+    async start() {
+      const port = logd.url ? new URL(logd.url).port : "0";
+      child = spawn(process.env.LOGD, ["serve", "--data", data, "--port", port, ...options], {
+        stdio: ["ignore", "pipe", "inherit"],
+        env: { ...process.env, JAVA_OPTS: "-Xmx256m -XX:TieredStopAtLevel=1" },
+      });
+      const [line] = await once(child.stdout, "data", { signal: AbortSignal.timeout(60_000) });
+      logd.url = /http:[^,]*/.exec(line)[0];
+    },
+    async stop() {
+      if (child.kill()) await once(child, "exit");
+    },
+    /** A body that is neither text nor bytes is sent as JSON. Gives the answer's text. */
+    async send(method, path, body, headers = {}) {
+      const raw = typeof body === "string" || body instanceof Uint8Array ? body : JSON.stringify(body);
+      const response = await fetch(logd.url + path, { method, body: raw, headers });
+      const text = await response.text();
+      assert.ok(response.ok, text);
+      return text;
+    },
+    async commit(...writes) {
+      return JSON.parse(await logd.send("POST", "/v1/commit", { writes })).commit;
+    },
+  };
+  process.on("exit", () => child.kill());
+  after(logd.stop);
+  await logd.start();
+  return logd;
+}
+
+const browser = await chromium.launch({
+  executablePath: process.env.CHROMIUM,
+  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"],
+});
+after(() => browser.close());
+
+/** A test in a page. It also fails on an uncaught error, a dialog, a breach of the policy or a request to elsewhere. */
+export function inBrowser(name, logd, body) {
+  test(name, async () => {
+    const context = await browser.newContext({ viewport: { width: 1180, height: 760 }, locale: "en-GB" });
+    context.setDefaultTimeout(PATIENCE_MILLIS);
+    const page = await context.newPage();
+    const faults = [];
+    page.on("pageerror", (error) => faults.push(error.stack));
+    page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`) && dialog.dismiss());
+    page.on("request", (request) => request.url().startsWith(`${logd.url}/`) || faults.push(request.url()));
+    await page.exposeFunction("reportViolation", (directive) => faults.push(`violation: ${directive}`));
+    await page.addInitScript(() =>
+      addEventListener("securitypolicyviolation", (event) => reportViolation(event.violatedDirective)),
+    );
+    const open = async (hash) => {
+      await page.goto("about:blank");
+      await page.goto(`${logd.url}/${hash}`);
+      await page.waitForSelector("main:not([aria-busy]) > :not(noscript)");
+    };
+    try {
+      await body(page, open, faults);
+      assert.deepEqual(faults, []);
+    } finally {
+      await context.close();
+    }
+  });
+}
+
+/** Waits until the elements of a selector have these texts, with white space collapsed. */
+export async function shows(page, selector, expected) {
+  const read = async () =>
+    (await page.locator(selector).allTextContents()).map((text) => text.replace(/\s+/g, " ").trim());
+  for (const end = Date.now() + PATIENCE_MILLIS; ; await setTimeout(25)) {
+    try {
+      return assert.deepEqual(await read(), expected);
+    } catch (mismatch) {
+      if (Date.now() > end) throw mismatch;
+    }
+  }
+}
+
+export async function screenshot(page, name) {
+  if (process.env.SCREENSHOTS)
+    await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage: true });
+}

@@ -1,0 +1,61 @@
+import assert from "node:assert/strict";
+import { inBrowser, screenshot, shows, startLogd } from "./harness.js";
+
+const logd = await startLogd();
+const pay = (amount) =>
+  `{"writes": [
+    {"path": "/accounts/alice", "patch": {"balance": {"$inc": -${amount}}}},
+    {"path": "/accounts/bob", "patch": {"balance": {"$inc": ${amount}}}},
+    {"stream": "/payments", "append": {"from": "alice", "to": "bob", "amount": ${amount}},
+     "type": "Paid", "tags": ["account:alice"]}]}`;
+await logd.send("PUT", "/v1/docs/accounts/alice", '{"status":"new","balance":600.00,"currency":"EUR"}');
+await logd.send("PUT", "/v1/docs/accounts/bob", '{"status":"active","balance":0.00,"currency":"EUR"}');
+await logd.commit({ path: "/accounts/closed/carol", put: { status: "closed" } });
+await logd.commit({ path: "/accounts/alice", patch: { status: "active", verified: true } });
+for (const amount of ["120.00", "45.50", "410.00"]) await logd.send("POST", "/v1/commit", pay(amount));
+const { id } = JSON.parse(await logd.send("POST", "/v1/tx", { timeout: 600 }));
+await logd.send("POST", `/v1/commit?tx=${id}`, pay("5.00"));
+
+const background = (page) => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+
+for (const [name, colorScheme, width] of [
+  ["light", "light", 1180],
+  ["dark", "dark", 1180],
+  ["narrow", "light", 360],
+]) {
+  inBrowser(`every page fits the window: ${name}`, logd, async (page, open) => {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize({ width, height: 640 });
+    const pages = {
+      folder: "docs/accounts/",
+      log: "log",
+      streams: "streams/",
+      stream: "streams/payments",
+      tx: "tx",
+      document: "docs/accounts/alice",
+    };
+    for (const [title, hash] of Object.entries(pages)) {
+      await open(`#/${hash}`);
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width, title);
+      await screenshot(page, `${name}-${title}`);
+    }
+    await page.getByLabel("If it matches").fill("status: active\nbalance: !gte 30");
+    await page.getByLabel("Patch", { exact: true }).fill("balance: !inc -30");
+    await page.getByText("Apply").click();
+    await shows(page, "mark", ['"balance": 24.50,']);
+    await screenshot(page, `${name}-conflict`);
+  });
+}
+
+inBrowser("the theme follows the system until it is switched", logd, async (page, open) => {
+  await open("");
+  const light = await background(page);
+  await page.emulateMedia({ colorScheme: "dark" });
+  const dark = await background(page);
+  assert.notEqual(dark, light);
+  await page.getByText("Switch theme").click();
+  await open("");
+  assert.equal(await background(page), light);
+  await page.getByText("Switch theme").click();
+  assert.equal(await background(page), dark);
+});

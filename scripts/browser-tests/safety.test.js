@@ -1,0 +1,90 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { inBrowser, screenshot, shows, startLogd } from "./harness.js";
+
+const token = (...args) =>
+  execFileSync(process.env.LOGD, ["token", ...args, "--tokens", "tokens.yaml"], { encoding: "utf8" }).trim();
+const owner = token("create", "--name", "owner", "--read", "/", "--write", "/");
+const reader = token("create", "--name", "reader", "--read", "/open/");
+const logd = await startLogd("--tokens", "tokens.yaml");
+const post = (path, body) => logd.send("POST", path, body, { Authorization: `Bearer ${owner}` });
+
+async function enter(page, secret) {
+  await page.getByLabel("Token").fill(secret);
+  await page.keyboard.press("Enter");
+}
+
+inBrowser("a token is asked for, and can be forgotten", logd, async (page, open) => {
+  await open("");
+  await enter(page, "wrong");
+  await shows(page, "main .problem", ["That token is unknown, or was revoked."]);
+  await screenshot(page, "token");
+  await enter(page, ` ${owner} `);
+  assert.match(await page.textContent("pre"), /Bearer \$LOGD_TOKEN/);
+  await page.reload();
+  await shows(page, "h1", ["Nothing here yet"]);
+  assert.ok(!(page.url() + (await page.content())).includes(owner));
+  await page.getByText("Forget token").click();
+  await shows(page, "h1", ["This daemon needs a token"]);
+});
+
+inBrowser("a token shows what it may read, until it is revoked", logd, async (page, open) => {
+  await open("#/log");
+  await enter(page, reader);
+  await shows(page, ".state", ["Live"]);
+  await post("/v1/commit", { writes: ["/open/a", "/closed/b"].map((path) => ({ path, put: {} })) });
+  await shows(page, ".entry a", ["/open/a"]);
+  await page.getByText("/open/a").click();
+  await page.getByLabel("Patch", { exact: true }).fill("n: 1");
+  await page.getByText("Apply").click();
+  await shows(page, ".problem h3 code", ["forbidden"]);
+  token("revoke", "--name", "reader");
+  await shows(page, "h1", ["This daemon needs a token"]);
+});
+
+inBrowser("stored text is only ever text", logd, async (page, open) => {
+  const markup = `<img src=x onerror=alert(1)>"'&lt; %41 ?a=b#c +;\\`;
+  const value = { [markup]: `</script><script>alert(1)</script>`, link: "javascript:alert(1)", turned: "a\u202eb" };
+  const path = `/odd/${markup}`;
+  const labels = { type: markup, tags: [markup] };
+  const writes = [
+    { path, put: value, ...labels },
+    { stream: path, append: value, ...labels },
+  ];
+  await post("/v1/commit", { writes });
+  await post(`/v1/commit?tx=${JSON.parse(await post("/v1/tx")).id}`, { writes });
+
+  async function showsAsText() {
+    await page.waitForSelector("main:not([aria-busy])");
+    const text = await page.textContent("main");
+    assert.ok(text.includes(markup) && !text.includes("\u202e"), text);
+    assert.equal(await page.locator("main :is(img, script, a:not([href^='#/']))").count(), 0);
+  }
+
+  await open("");
+  await enter(page, owner);
+  await shows(page, "h1", ["Documents"]);
+  for (const hash of ["#/log", "#/tx", "#/streams/", "#/docs/odd/"]) {
+    await open(hash);
+    await showsAsText();
+    await page.locator("main a", { hasText: markup }).first().click();
+    await shows(page, "h1", [path]);
+    await showsAsText();
+  }
+  assert.deepEqual(JSON.parse((await page.locator(".line").allTextContents()).join("")), value);
+  await page.getByLabel("If it matches").fill(JSON.stringify({ [markup]: markup }));
+  await page.getByLabel("Patch", { exact: true }).fill("{}");
+  await page.getByText("Apply").click();
+  await page.waitForSelector("mark");
+  await showsAsText();
+});
+
+inBrowser("the policy forbids markup from strings, and these tests notice", logd, async (page, open, faults) => {
+  await open("");
+  await assert.rejects(
+    page.evaluate(() => (document.body.innerHTML = "<b>bold</b>")),
+    /TrustedHTML/,
+  );
+  await page.waitForTimeout(500);
+  assert.deepEqual(faults.splice(0), ["violation: require-trusted-types-for"]);
+});
