@@ -1,0 +1,89 @@
+package dev.logd.server;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.logd.server.harness.Logd;
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * Runs a page's {@code sh} blocks that use curl, in one shell, against a fresh daemon. A line {@code # → text} says that
+ * the command above it prints that text; a line that starts the daemon is left out.
+ */
+class DocsIT {
+    private static final Pattern BLOCK = Pattern.compile("(?ms)^```sh\\R(.*?)^```");
+    private static final String SHOWS = "# → ";
+    private static final String CUT = "--8<--";
+
+    @TempDir
+    Path folder;
+
+    @ParameterizedTest
+    @ValueSource(strings = {"README.md", "docs/recipes.md"})
+    void theExamplesPrintWhatThePageShows(String name) throws Exception {
+        Path page = Path.of("..", name);
+        assumeTrue(Files.exists(page) && isInstalled("bash") && isInstalled("curl"));
+        List<String> lines = BLOCK.matcher(Files.readString(page))
+                .results()
+                .map(block -> block.group(1))
+                .filter(block -> block.contains("curl"))
+                .flatMap(String::lines)
+                .filter(line -> !line.matches("(\\S*/)?logd serve.*"))
+                .toList();
+        assumeTrue(isInstalled("jq") || lines.stream().noneMatch(line -> line.contains("| jq")));
+
+        // A cut before each command keeps an earlier one's output from standing in for it.
+        StringBuilder script = new StringBuilder("set -eo pipefail\n");
+        List<List<String>> shown = new ArrayList<>(List.of(new ArrayList<>()));
+        String previous = "";
+        for (String line : lines) {
+            if (line.startsWith(SHOWS)) {
+                shown.get(shown.size() - 1).add(line.substring(SHOWS.length()).strip());
+            } else if ((line.startsWith("curl") && !previous.matches(".*[\\\\|&]")) || previous.startsWith(SHOWS)) {
+                script.append("echo '" + CUT + "'\n");
+                shown.add(new ArrayList<>());
+            }
+            script.append(line).append('\n');
+            previous = line;
+        }
+
+        try (Logd logd = Logd.serve(folder.resolve("data"))) {
+            Files.writeString(
+                    folder.resolve("examples.sh"),
+                    script.toString()
+                            .replaceAll(
+                                    "(localhost|127\\.0\\.0\\.1):7437",
+                                    logd.url().getAuthority()));
+            ProcessBuilder bash = new ProcessBuilder("bash", "examples.sh").directory(folder.toFile());
+            bash.environment().put("no_proxy", "*");
+            Logd.Ran ran = Logd.run(bash);
+            assertThat(ran.exit()).as("%s%n%s", ran.out(), ran.err()).isZero();
+            String[] outputs = ran.out().split(CUT + "\n", -1);
+            assertThat(outputs).hasSameSizeAs(shown);
+            for (int i = 0; i < outputs.length; i++) {
+                for (String text : shown.get(i)) {
+                    assertThat(outputs[i]).contains(text);
+                }
+                if (shown.get(i).isEmpty()) {
+                    assertThat(outputs[i])
+                            .as("an error that the page does not show")
+                            .doesNotContainPattern("\\{\"status\":[45]\\d\\d,");
+                }
+            }
+        }
+    }
+
+    private static boolean isInstalled(String command) {
+        return Stream.of(System.getenv("PATH").split(File.pathSeparator, -1))
+                .anyMatch(directory -> new File(directory, command).canExecute());
+    }
+}
