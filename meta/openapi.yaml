@@ -1,0 +1,872 @@
+openapi: 3.1.0
+info:
+  title: logd
+  version: 1.0.0
+  description: |
+    A transactional JSON document daemon. A commit is one or more writes, applied all or not at all; commits are
+    counted from 1. An answer is given only once all that it depends on is on disk.
+
+    - `{path}` and `{prefix}` may hold several segments. Send their slashes as they are: `%2F` is refused.
+    - Where a body is JSON, it may also be `application/yaml`, and `Accept: application/yaml` answers in YAML. Any body
+      may have `Content-Encoding: gzip`. Numbers keep their digits, and fields their order.
+    - An unknown key or query parameter is a 400, except under `/v1/stream/`, which follows the Durable Streams protocol.
+servers:
+  - url: /
+security:
+  - {}
+  - token: []
+tags:
+  - name: documents
+  - name: transactions
+  - name: log
+  - name: streams
+  - name: service
+
+paths:
+  /v1/docs/{path}:
+    parameters:
+      - $ref: "#/components/parameters/path"
+      - $ref: "#/components/parameters/tx"
+      - $ref: "#/components/parameters/If-Match"
+      - $ref: "#/components/parameters/If-None-Match"
+    get:
+      operationId: getDocument
+      tags: [documents]
+      summary: Read a document
+      parameters: &documentParameters
+        - $ref: "#/components/parameters/at"
+        - { name: select, in: query, description: A JSONPath. The answer is the list of values it selects., schema: { type: string } }
+      responses: &documentResponses
+        "200":
+          description: The bare document.
+          headers: &version
+            ETag: { $ref: "#/components/headers/ETag" }
+            Logd-Seq: { $ref: "#/components/headers/Logd-Seq" }
+            Logd-Hash: { $ref: "#/components/headers/Logd-Hash" }
+          content: { application/json: { schema: {} }, application/yaml: { schema: {} } }
+        "304": { description: "`If-None-Match` names this version.", headers: *version }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "412": { $ref: "#/components/responses/PreconditionFailed" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+    head:
+      operationId: headDocument
+      tags: [documents]
+      summary: Read a document's version
+      parameters: *documentParameters
+      responses: *documentResponses
+    put:
+      operationId: putDocument
+      tags: [documents]
+      summary: Create or replace a document
+      parameters: &writeParameters
+        - $ref: "#/components/parameters/return"
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        description: The document, taken literally.
+        required: true
+        content: { application/json: { schema: {}, example: { status: active, balance: 100 } } }
+      responses:
+        "200": { $ref: "#/components/responses/Committed" }
+        "201": { $ref: "#/components/responses/Committed", description: Created. }
+        "202": { $ref: "#/components/responses/Staged" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "412": { $ref: "#/components/responses/PreconditionFailed" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+    patch:
+      operationId: patchDocument
+      tags: [documents]
+      summary: Change a document, if conditions hold
+      parameters: *writeParameters
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/PatchRequest" }
+            example: { match: { balance: { $gte: 30 } }, patch: { balance: { $inc: -30 } } }
+          application/merge-patch+json: { schema: { description: "Plain RFC 7396, without operators." } }
+          application/json-patch+json: { schema: { $ref: "#/components/schemas/JsonPatch" } }
+      responses:
+        "200": { $ref: "#/components/responses/Committed" }
+        "202": { $ref: "#/components/responses/Staged" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "412": { $ref: "#/components/responses/PreconditionFailed" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+    delete:
+      operationId: deleteDocument
+      tags: [documents]
+      summary: Remove a document, and keep its history
+      parameters: *writeParameters
+      responses:
+        "200": { $ref: "#/components/responses/Committed" }
+        "202": { $ref: "#/components/responses/Staged" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "412": { $ref: "#/components/responses/PreconditionFailed" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/docs/{prefix}/:
+    parameters:
+      - { name: prefix, in: path, required: true, description: "`/v1/docs/` alone lists every document.", schema: { type: string }, example: accounts }
+      - { name: match, in: query, content: { application/json: { schema: { $ref: "#/components/schemas/Pattern" } } } }
+      - $ref: "#/components/parameters/afterPath"
+      - $ref: "#/components/parameters/limit"
+      - $ref: "#/components/parameters/at"
+      - $ref: "#/components/parameters/tx"
+    get:
+      operationId: listDocuments
+      tags: [documents]
+      summary: List the documents below a prefix
+      responses: &listingResponses
+        "200":
+          description: A page, in code point order of path. It may be short although `next` is not null.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Listing" } } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headDocuments, tags: [documents], summary: The headers of a listing, responses: *listingResponses }
+
+  /v1/commit:
+    post:
+      operationId: commit
+      tags: [documents]
+      summary: Apply several writes as one commit
+      description: |
+        Writes apply in order, and a `match` sees the earlier ones. `ifSeq`, `ifHash` and `unless` see the state before
+        the commit. Checks alone answer with the current count and no writes.
+      parameters:
+        - $ref: "#/components/parameters/tx"
+        - $ref: "#/components/parameters/return"
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/CommitRequest" } } }
+      responses:
+        "200": { $ref: "#/components/responses/Committed" }
+        "202": { $ref: "#/components/responses/Staged" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/tx:
+    post:
+      operationId: beginTransaction
+      tags: [transactions]
+      summary: Begin a transaction
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                timeout: { type: number, exclusiveMinimum: 0, default: 60, description: Seconds. }
+      responses:
+        "201":
+          description: Begun. Whoever holds the id can stage into it and commit it.
+          headers: { Location: { $ref: "#/components/headers/Location" } }
+          content: { application/json: { schema: { $ref: "#/components/schemas/Begun" } } }
+        default: { $ref: "#/components/responses/Fault" }
+    get:
+      operationId: listTransactions
+      tags: [transactions]
+      summary: List open transactions
+      responses: &transactionsResponses
+        "200":
+          description: The first 100.
+          content: { application/json: { schema: { $ref: "#/components/schemas/OpenTransactions" } } }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headTransactions, tags: [transactions], summary: The headers of the list, responses: *transactionsResponses }
+
+  /v1/tx/{id}:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    get:
+      operationId: getTransaction
+      tags: [transactions]
+      summary: Read a transaction's status
+      responses: &transactionResponses
+        "200":
+          description: The status.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Transaction" } } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headTransaction, tags: [transactions], summary: Whether it is known, responses: *transactionResponses }
+    delete:
+      operationId: abortTransaction
+      tags: [transactions]
+      summary: Abort a transaction
+      responses:
+        "204": { description: Aborted. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/tx/{id}/commit:
+    parameters:
+      - $ref: "#/components/parameters/id"
+    post:
+      operationId: commitTransaction
+      tags: [transactions]
+      summary: Commit a transaction
+      description: Evaluates every condition now, then commits all, or nothing and aborts. A repeat gives the same receipt.
+      parameters: *writeParameters
+      responses:
+        "200": { $ref: "#/components/responses/Committed" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "412": { $ref: "#/components/responses/PreconditionFailed" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/log:
+    get:
+      operationId: readLog
+      tags: [log]
+      summary: Read or follow the log
+      description: |
+        Gives whole commits, each with the entries that the filter selects. The filter is `query`, or the one item made
+        of `path`, `prefix`, `stream`, `type` and `tag`. Waiting and following go neither with `tx` nor with `order=desc`.
+      parameters:
+        - { name: after, in: query, description: Counts above this., schema: { type: integer, minimum: 0, default: 0 } }
+        - { name: until, in: query, description: Counts up to and including this., schema: { $ref: "#/components/schemas/Count" } }
+        - $ref: "#/components/parameters/limit"
+        - { name: path, in: query, schema: { $ref: "#/components/schemas/Path" } }
+        - { name: prefix, in: query, description: Of documents., schema: { $ref: "#/components/schemas/Prefix" } }
+        - { name: stream, in: query, schema: { $ref: "#/components/schemas/Path" } }
+        - { name: type, in: query, description: One of these., schema: { $ref: "#/components/schemas/Labels" } }
+        - { name: tag, in: query, description: All of these., schema: { $ref: "#/components/schemas/Labels" } }
+        - { name: query, in: query, content: { application/json: { schema: { $ref: "#/components/schemas/Query" } } } }
+        - { name: order, in: query, schema: { enum: [asc, desc], default: asc } }
+        - { name: wait, in: query, description: "Seconds to wait if there is nothing yet, up to 300.", schema: { type: number, minimum: 0 } }
+        - $ref: "#/components/parameters/tx"
+        - { name: Last-Event-ID, in: header, description: Resumes events after this count., schema: { $ref: "#/components/schemas/Count" } }
+      responses:
+        "200":
+          description: A page or, as `Accept` asks, events that catch up and then follow.
+          content:
+            application/json: { schema: { $ref: "#/components/schemas/LogPage" } }
+            text/event-stream:
+              schema: { type: string, description: "An event's `data` is a Commit, and its `id` the count. Heartbeats move the id on." }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/streams:
+    parameters:
+      - { name: prefix, in: query, schema: { $ref: "#/components/schemas/Prefix" } }
+      - $ref: "#/components/parameters/afterPath"
+      - $ref: "#/components/parameters/limit"
+    get:
+      operationId: listStreams
+      tags: [streams]
+      summary: List streams
+      responses: &streamsResponses
+        "200":
+          description: A page of at most 1,000, in order of path.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Streams" } } }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headStreams, tags: [streams], summary: The headers of the list, responses: *streamsResponses }
+
+  /v1/stream/{path}:
+    parameters:
+      - $ref: "#/components/parameters/path"
+    put:
+      operationId: createStream
+      tags: [streams]
+      summary: Create or fork a stream
+      parameters:
+        - { name: Stream-TTL, in: header, description: Seconds of disuse after which it ends., schema: { $ref: "#/components/schemas/Count" } }
+        - { name: Stream-Expires-At, in: header, description: When it ends. Not beside a TTL., schema: { $ref: "#/components/schemas/Time" } }
+        - { name: Stream-Forked-From, in: header, description: The URL path of the source., schema: { type: string }, example: /v1/stream/payments }
+        - { name: Stream-Fork-Offset, in: header, description: Where the fork leaves its source; by default the tail., schema: { type: string } }
+        - { name: Stream-Fork-Sub-Offset, in: header, description: Messages or bytes past that offset., schema: { $ref: "#/components/schemas/Count" } }
+        - $ref: "#/components/parameters/Stream-Closed"
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        description: The first content. Its type becomes the stream's.
+        content: { "*/*": {} }
+      responses:
+        "200": { $ref: "#/components/responses/Tail", description: It exists with these settings. }
+        "201": { $ref: "#/components/responses/Tail", description: Created. }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+    post:
+      operationId: appendToStream
+      tags: [streams]
+      summary: Append to a stream, or close it
+      parameters:
+        - { name: If-Match, in: header, description: "The tail offset in quotes, or `*`. Not beside `Producer-*`.", schema: { type: string } }
+        - { name: Stream-Seq, in: header, description: Must sort after the last one given., schema: { type: string } }
+        - { name: Producer-Id, in: header, description: The three `Producer-*` headers come together., schema: { type: string } }
+        - { name: Producer-Epoch, in: header, schema: { $ref: "#/components/schemas/Count" } }
+        - { name: Producer-Seq, in: header, schema: { $ref: "#/components/schemas/Count" } }
+        - $ref: "#/components/parameters/Stream-Closed"
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        description: Of the stream's type. To a JSON stream, an array is several messages.
+        content: { "*/*": {} }
+      responses:
+        "200": { $ref: "#/components/responses/Tail", description: Appended for a producer. }
+        "204": { $ref: "#/components/responses/Tail", description: "Appended, closed, or a producer's duplicate." }
+        "403":
+          description: "`producer_fenced`: the producer has a later epoch. Or `forbidden`."
+          headers: { Producer-Epoch: { $ref: "#/components/headers/Producer-Epoch" } }
+          content: &problem { application/problem+json: { schema: { $ref: "#/components/schemas/Problem" } } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409":
+          description: "`stream_closed`; `stream_conflict`, for another type or a stale `Stream-Seq`; `producer_gap`."
+          headers:
+            ETag: { $ref: "#/components/headers/ETag" }
+            Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
+            Stream-Closed: { $ref: "#/components/headers/Stream-Closed" }
+            Producer-Expected-Seq: { schema: { $ref: "#/components/schemas/Count" } }
+            Producer-Received-Seq: { schema: { $ref: "#/components/schemas/Count" } }
+          content: *problem
+        "410": { $ref: "#/components/responses/Gone" }
+        "412":
+          description: "`precondition_failed`: the tail has moved."
+          headers:
+            ETag: { $ref: "#/components/headers/ETag" }
+            Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
+          content: *problem
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+    get:
+      operationId: readStream
+      tags: [streams]
+      summary: Read or follow a stream
+      parameters:
+        - { name: offset, in: query, description: "`-1` for the start, `now`, or a `Stream-Next-Offset`.", schema: { type: string, default: "-1" } }
+        - { name: live, in: query, description: Needs an `offset`., schema: { enum: [long-poll, sse] } }
+        - { name: cursor, in: query, description: The last `Stream-Cursor`., schema: { type: string } }
+        - $ref: "#/components/parameters/If-None-Match"
+      responses:
+        "200":
+          description: A chunk, of the stream's type, or `data` and `control` events.
+          headers: &chunk
+            ETag: { $ref: "#/components/headers/ETag" }
+            Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
+            Stream-Closed: { $ref: "#/components/headers/Stream-Closed" }
+            Stream-Up-To-Date: { description: The chunk reaches the tail., schema: { const: true } }
+            Stream-Cursor: { description: For the next live read., schema: { type: string } }
+            Stream-SSE-Data-Encoding: { description: For events of a binary stream., schema: { const: base64 } }
+          content:
+            application/json: { schema: { type: array } }
+            text/event-stream: { schema: { type: string } }
+            "*/*": {}
+        "204": { description: A long poll found nothing., headers: *chunk }
+        "304": { description: "`If-None-Match` names this chunk.", headers: *chunk }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "410": { $ref: "#/components/responses/Gone" }
+        default: { $ref: "#/components/responses/Fault" }
+    head:
+      operationId: headStream
+      tags: [streams]
+      summary: Read a stream's tail and settings, without extending its life
+      responses:
+        "200": { $ref: "#/components/responses/Tail" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "410": { $ref: "#/components/responses/Gone" }
+        default: { $ref: "#/components/responses/Fault" }
+    delete:
+      operationId: deleteStream
+      tags: [streams]
+      summary: Delete a stream
+      parameters:
+        - $ref: "#/components/parameters/Idempotency-Key"
+      responses:
+        "204": { description: Deleted., headers: { Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" } } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/status:
+    get:
+      operationId: getStatus
+      tags: [service]
+      summary: Read the daemon's status
+      responses: &statusResponses
+        "200":
+          description: The status.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Status" } } }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headStatus, tags: [service], summary: The headers of the status, responses: *statusResponses }
+
+  /v1/backup:
+    get:
+      operationId: backUp
+      tags: [service]
+      summary: Take a backup
+      description: Needs the right to read and write `/`.
+      responses:
+        "200": { description: A data directory as of one commit., content: { application/x-tar: {} } }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/compact:
+    post:
+      operationId: compact
+      tags: [service]
+      summary: Drop old history
+      description: Needs the right to read and write `/`.
+      parameters:
+        - { name: before, in: query, required: true, schema: { $ref: "#/components/schemas/Position" } }
+      responses:
+        "200":
+          description: What was dropped.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Compaction" } } }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/cluster/members/{name}:
+    parameters:
+      - { name: name, in: path, required: true, schema: { type: string } }
+    put:
+      operationId: putMember
+      tags: [service]
+      summary: Add a node to the cluster
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { type: object, required: [address], properties: { address: { $ref: "#/components/schemas/Address" } } }
+      responses: &memberResponses
+        "200":
+          description: The members after the change.
+          content:
+            application/json:
+              schema: { type: object, required: [members], properties: { members: { $ref: "#/components/schemas/Members" } } }
+        "404": { $ref: "#/components/responses/NotFound", description: "`not_found`: this is a single node." }
+        default: { $ref: "#/components/responses/Fault" }
+    delete: { operationId: deleteMember, tags: [service], summary: Remove a node from the cluster, responses: *memberResponses }
+
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [service]
+      summary: Whether the daemon is well
+      security: []
+      responses: &healthResponses
+        "200":
+          description: It is.
+          content: { application/json: { schema: { type: object, required: [status], properties: { status: { const: ok } } } } }
+        "503": { $ref: "#/components/responses/Fault", description: "`unavailable`: a sync has failed, or checkpoints are failing." }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headHealth, tags: [service], summary: Whether the daemon is well, security: [], responses: *healthResponses }
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [service]
+      summary: Read the metrics
+      responses: &metricsResponses
+        "200": { description: The Prometheus text format., content: { text/plain: {} } }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headMetrics, tags: [service], summary: The headers of the metrics, responses: *metricsResponses }
+
+  /openapi.yaml:
+    get:
+      operationId: getOpenApi
+      tags: [service]
+      summary: Read this file
+      security: []
+      responses: &openApiResponses
+        "200": { description: This file., content: { application/yaml: {} } }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headOpenApi, tags: [service], summary: The headers of this file, security: [], responses: *openApiResponses }
+
+  /:
+    get:
+      operationId: getConsole
+      tags: [service]
+      summary: Open the console
+      security: []
+      responses: &consoleResponses
+        "200": { description: A page that loads its other files from `/console/`., content: { text/html: {} } }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headConsole, tags: [service], summary: The headers of the console, security: [], responses: *consoleResponses }
+
+components:
+  securitySchemes:
+    token: { type: http, scheme: bearer, description: "Needed if the daemon runs with `--tokens`. Make one with `logd token create`." }
+
+  parameters:
+    path: { name: path, in: path, required: true, description: Without its first slash., schema: { type: string }, example: accounts/alice }
+    id: { name: id, in: path, required: true, schema: { type: string } }
+    tx:
+      name: tx
+      in: query
+      description: |
+        A transaction's id. A write is staged, unevaluated. A read is as of the transaction's start, with its staged
+        writes for documents and listings, and becomes a condition of its commit.
+      schema: { type: string }
+    at: { name: at, in: query, description: Reads the past. Not beside `tx`., schema: { $ref: "#/components/schemas/Position" } }
+    afterPath: { name: after, in: query, description: The last page's `next`., schema: { $ref: "#/components/schemas/Path" } }
+    limit: { name: limit, in: query, schema: { type: integer, minimum: 1, default: 100 } }
+    return: { name: return, in: query, description: Adds each document's new value to the receipt. Not when staging., schema: { const: docs } }
+    If-Match: { name: If-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
+    If-None-Match: { name: If-None-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
+    Idempotency-Key:
+      name: Idempotency-Key
+      in: header
+      description: The same request with the same key gets the first answer again, and writes nothing.
+      schema: { type: string, minLength: 1, maxLength: 256 }
+    Stream-Closed: { name: Stream-Closed, in: header, description: "`true` closes the stream after this content.", schema: { type: boolean } }
+
+  headers:
+    ETag: { description: Opaque and strong., schema: { type: string } }
+    Location: { description: Of what was created., schema: { type: string } }
+    Logd-Seq: { description: The count of the last commit that wrote the path; 0 if none did., schema: { $ref: "#/components/schemas/Count" } }
+    Logd-Hash: { description: Chained over the path's history; empty if it was never written., schema: { type: string } }
+    Idempotent-Replayed: { description: This is the answer to an earlier copy of the request., schema: { const: true } }
+    Stream-Next-Offset: { description: Where to read on; after a write the tail., schema: { type: string } }
+    Stream-Closed: { description: Nothing will follow., schema: { const: true } }
+    Producer-Epoch: { description: The producer's latest., schema: { $ref: "#/components/schemas/Count" } }
+
+  responses:
+    Committed:
+      description: On disk. The version headers come with a write to one document's URL.
+      headers:
+        ETag: { $ref: "#/components/headers/ETag" }
+        Logd-Seq: { $ref: "#/components/headers/Logd-Seq" }
+        Logd-Hash: { $ref: "#/components/headers/Logd-Hash" }
+        Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
+      content: { application/json: { schema: { $ref: "#/components/schemas/Receipt" } } }
+    Staged:
+      description: Staged. Nothing is promised until the transaction commits.
+      headers: { Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" } }
+      content:
+        application/json:
+          schema: { type: object, required: [tx, txSeq], properties: { tx: { type: string }, txSeq: { $ref: "#/components/schemas/Count" } } }
+    Tail:
+      description: The stream as it is now.
+      headers:
+        ETag: { description: "The tail offset in quotes, for `If-Match`.", schema: { type: string } }
+        Location: { $ref: "#/components/headers/Location" }
+        Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
+        Stream-Closed: { $ref: "#/components/headers/Stream-Closed" }
+        Stream-TTL: { description: For HEAD., schema: { $ref: "#/components/schemas/Count" } }
+        Stream-Expires-At: { description: For HEAD., schema: { $ref: "#/components/schemas/Time" } }
+        Producer-Epoch: { $ref: "#/components/headers/Producer-Epoch" }
+        Producer-Seq: { description: The producer's latest., schema: { $ref: "#/components/schemas/Count" } }
+        Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
+    NotFound: { description: "`not_found`, `tx_unknown`.", headers: *version, content: *problem }
+    Conflict:
+      description: |
+        A condition is false: `match_failed`, `seq_mismatch`, `hash_mismatch`, `query_matched`, `read_conflict`.
+        The transaction has ended: `tx_aborted`, `tx_committed`. The stream refuses: `stream_closed`, `stream_conflict`.
+      headers: *version
+      content: *problem
+    Gone: { description: "`compacted`: the history needed was dropped. `stream_gone`: the stream was deleted.", content: *problem }
+    PreconditionFailed: { description: "`precondition_failed`: a condition in a header is false.", headers: *version, content: *problem }
+    Unprocessable:
+      description: "`patch_failed`: the patch does not fit. `match_error`: it cannot be evaluated. `id_reused`: another request had this id."
+      headers: *version
+      content: *problem
+    Fault:
+      description: |
+        What any request may meet.
+
+        | status | code |
+        |---|---|
+        | 400 | `invalid_request`, `invalid_path`, `invalid_match`, `invalid_patch` |
+        | 401, 403 | `unauthenticated`, `forbidden` |
+        | 405, 408, 413, 415 | `method_not_allowed`, `timeout`, `too_large`, `unsupported_media_type` |
+        | 429, 503, 507 | `overloaded`, `unavailable`, `disk_full`: nothing was written; try later |
+        | 500 | `outcome_unknown`: retry with the same id. `damaged`: a stored file has changed |
+      headers:
+        Allow: { description: With 405., schema: { type: string } }
+        Retry-After: { description: "With 429, 503 and 507.", schema: { type: integer } }
+        WWW-Authenticate: { description: With 401., schema: { const: Bearer } }
+      content:
+        application/problem+json:
+          schema:
+            $ref: "#/components/schemas/Problem"
+            properties: { status: { enum: [400, 401, 403, 405, 408, 413, 415, 429, 500, 503, 507] } }
+
+  schemas:
+    Count: { type: integer, format: int64, minimum: 0 }
+    Time: { type: string, format: date-time }
+    Position:
+      description: A commit's count, or a time. Beyond the newest commit is a 400.
+      oneOf: [{ $ref: "#/components/schemas/Count" }, { $ref: "#/components/schemas/Time" }]
+    Path: { type: string, pattern: "^(/[^/]+)+$", description: "At most 1,024 bytes. No control characters, and no segment `.` or `..`." }
+    Prefix: { type: string, pattern: "^(/[^/]+)*/$" }
+    Next: { type: [string, "null"], description: The next page's `after`; null at the end. }
+    Labels: { type: array, items: { type: string, minLength: 1 } }
+    Address: { type: string, description: "`HOST:PORT`" }
+
+    Pattern:
+      description: |
+        A scalar must be equal, null means null or absent, an array matches element by element, and an object matches
+        by the fields it names. Operators: `$eq`, `$ne`, `$in`, `$gt`, `$gte`, `$lt`, `$lte`, `$exists`, `$type`,
+        `$glob`, `$regex`, `$size`, `$keys`, `$every`, `$some`, `$subtree`, `$and`, `$or`, `$not`, `$jsonpath`.
+    JsonPatch:
+      description: RFC 6902.
+      type: array
+      items:
+        type: object
+        required: [op, path]
+        properties:
+          op: { enum: [add, remove, replace, move, copy, test] }
+          path: { type: string }
+          from: { type: string }
+          value: {}
+    Query:
+      description: An entry matches if it fits every key of some item.
+      type: array
+      minItems: 1
+      items:
+        type: object
+        minProperties: 1
+        additionalProperties: false
+        properties:
+          types: { $ref: "#/components/schemas/Labels", description: One of these. }
+          tags: { $ref: "#/components/schemas/Labels", description: All of these. }
+          path: { $ref: "#/components/schemas/Path" }
+          prefix: { $ref: "#/components/schemas/Prefix" }
+          stream: { $ref: "#/components/schemas/Path" }
+    Unless:
+      description: Fails the commit if an entry after the count matches.
+      type: array
+      items:
+        type: object
+        required: [query]
+        additionalProperties: false
+        properties:
+          query: { $ref: "#/components/schemas/Query" }
+          after: { $ref: "#/components/schemas/Count", default: 0 }
+
+    Target:
+      type: object
+      oneOf: [{ required: [path] }, { required: [stream] }]
+      properties:
+        path: { $ref: "#/components/schemas/Path" }
+        stream: { $ref: "#/components/schemas/Path" }
+    Change:
+      description: At most one action. With none it is a check, which needs a condition and goes in a commit or transaction.
+      type: object
+      properties:
+        patch: { description: "RFC 7396 with the operators `$set`, `$inc`, `$push`, `$pull` and `$update`.", not: { type: "null" } }
+        jsonPatch: { $ref: "#/components/schemas/JsonPatch" }
+        put: { description: "The new value, taken literally." }
+        delete: { const: true }
+        match: { $ref: "#/components/schemas/Pattern" }
+        ifSeq: { $ref: "#/components/schemas/Count" }
+        ifHash: { type: string }
+        type: { type: string }
+        tags: { $ref: "#/components/schemas/Labels" }
+        id: { type: string, description: Makes the write safe to retry. }
+    Write:
+      allOf: [{ $ref: "#/components/schemas/Target" }, { $ref: "#/components/schemas/Change" }]
+      properties:
+        append: { description: An action for a stream. One JSON message; an array is one too. }
+    PatchRequest:
+      allOf: [{ $ref: "#/components/schemas/Change" }]
+      unevaluatedProperties: false
+      properties:
+        path: { $ref: "#/components/schemas/Path", description: Must be the URL's. }
+        unless: { $ref: "#/components/schemas/Unless" }
+    CommitRequest:
+      type: object
+      required: [writes]
+      additionalProperties: false
+      properties:
+        writes: { type: array, items: { $ref: "#/components/schemas/Write", unevaluatedProperties: false } }
+        unless: { $ref: "#/components/schemas/Unless" }
+
+    Receipt:
+      type: object
+      required: [commit, time, writes]
+      properties:
+        commit: { $ref: "#/components/schemas/Count" }
+        time: { $ref: "#/components/schemas/Time" }
+        writes:
+          type: array
+          items:
+            allOf: [{ $ref: "#/components/schemas/Target" }]
+            required: [seq, hash]
+            properties:
+              seq: { $ref: "#/components/schemas/Count" }
+              hash: { type: string }
+              doc: { description: With `return=docs`. }
+    Listing:
+      type: object
+      required: [docs, next, commit]
+      properties:
+        docs:
+          type: array
+          items:
+            type: object
+            required: [path, seq, doc]
+            properties:
+              path: { $ref: "#/components/schemas/Path" }
+              seq: { $ref: "#/components/schemas/Count" }
+              doc: {}
+        next: { $ref: "#/components/schemas/Next" }
+        commit: { $ref: "#/components/schemas/Count", description: Pass it as `at` to keep later pages consistent. }
+
+    Begun:
+      type: object
+      required: [id, commit, expiresAt]
+      properties:
+        id: { type: string }
+        commit: { $ref: "#/components/schemas/Count", description: What its reads see. }
+        expiresAt: { $ref: "#/components/schemas/Time" }
+    Transaction:
+      type: object
+      required: [id, status]
+      properties:
+        id: { type: string }
+        status: { enum: [open, committed, aborted] }
+        commit: { $ref: "#/components/schemas/Count", description: "While open, what its reads see; then, the commit it became." }
+        expiresAt: { $ref: "#/components/schemas/Time" }
+        writes:
+          type: array
+          items:
+            allOf: [{ $ref: "#/components/schemas/Write" }]
+            required: [txSeq]
+            properties: { txSeq: { $ref: "#/components/schemas/Count" } }
+    OpenTransactions:
+      type: object
+      required: [transactions, open]
+      properties:
+        transactions:
+          type: array
+          items:
+            type: object
+            required: [label, commit, expiresAt, writes]
+            properties:
+              label: { type: string, description: How its id starts. }
+              commit: { $ref: "#/components/schemas/Count" }
+              expiresAt: { $ref: "#/components/schemas/Time" }
+              writes:
+                type: array
+                items:
+                  allOf: [{ $ref: "#/components/schemas/Target" }]
+                  required: [txSeq]
+                  properties: { txSeq: { $ref: "#/components/schemas/Count" } }
+        open: { $ref: "#/components/schemas/Count" }
+
+    LogPage:
+      type: object
+      required: [commits, next, more]
+      properties:
+        commits: { type: array, items: { $ref: "#/components/schemas/Commit" } }
+        next: { $ref: "#/components/schemas/Count", description: "The next page's `after`, or with `order=desc` its `until`." }
+        more: { type: boolean }
+    Commit:
+      type: object
+      required: [commit, time, entries]
+      properties:
+        commit: { $ref: "#/components/schemas/Count" }
+        time: { $ref: "#/components/schemas/Time" }
+        entries: { type: array, items: { $ref: "#/components/schemas/Entry" } }
+    Entry:
+      allOf: [{ $ref: "#/components/schemas/Target" }]
+      required: [txSeq, hash]
+      properties:
+        txSeq: { $ref: "#/components/schemas/Count" }
+        hash: { type: string }
+        type: { type: string }
+        tags: { $ref: "#/components/schemas/Labels" }
+        id: { type: string }
+        diff: { $ref: "#/components/schemas/JsonPatch", description: "Against the document's previous value, or null if it was absent." }
+        data: { description: A JSON stream's message. }
+        base64: { type: string, contentEncoding: base64, description: Another stream's bytes. }
+        closed: { const: true }
+        deleted: { const: true }
+
+    Streams:
+      type: object
+      required: [streams, next]
+      properties:
+        streams:
+          type: array
+          items:
+            type: object
+            required: [stream, contentType, length, tail, closed]
+            properties:
+              stream: { $ref: "#/components/schemas/Path" }
+              contentType: { type: string }
+              length: { $ref: "#/components/schemas/Count", description: "Messages of a JSON stream, bytes of another." }
+              tail: { type: string }
+              closed: { type: boolean }
+        next: { $ref: "#/components/schemas/Next" }
+
+    Status:
+      type: object
+      required: [commit, txSeq, version, checkpointed, historyFrom, openTransactions, watchers]
+      properties:
+        commit: { $ref: "#/components/schemas/Count" }
+        txSeq: { $ref: "#/components/schemas/Count" }
+        version: { type: string }
+        checkpointed: { $ref: "#/components/schemas/Count", description: The commit of the last checkpoint. }
+        historyFrom: { $ref: "#/components/schemas/Count", description: The oldest commit that compaction has left. }
+        openTransactions: { $ref: "#/components/schemas/Count" }
+        watchers: { $ref: "#/components/schemas/Count" }
+        fault: { type: string, description: "What is wrong, if anything is." }
+        cluster:
+          description: Absent on a single node.
+          type: object
+          required: [node, role, leader, lag, members]
+          properties:
+            node: { type: string }
+            role: { type: string }
+            leader: { type: [string, "null"] }
+            lag: { $ref: "#/components/schemas/Count" }
+            members: { $ref: "#/components/schemas/Members" }
+    Members:
+      type: array
+      items:
+        type: object
+        required: [name, address]
+        properties: { name: { type: string }, address: { $ref: "#/components/schemas/Address" } }
+    Compaction:
+      type: object
+      required: [before, files, bytesFreed]
+      properties:
+        before: { $ref: "#/components/schemas/Count" }
+        files: { $ref: "#/components/schemas/Count" }
+        bytesFreed: { type: integer, format: int64 }
+
+    Problem:
+      description: RFC 9457.
+      type: object
+      required: [status, code, title, detail]
+      properties:
+        status: { type: integer }
+        code: { type: string, description: Stable. Later releases may add codes. }
+        title: { type: string }
+        detail: { type: string }
+        failures: { type: array, description: One for each write or query that failed., items: { $ref: "#/components/schemas/Failure" } }
+    Failure:
+      description: Says nothing of a target that the caller may not read.
+      type: object
+      required: [code]
+      properties:
+        code: { type: string }
+        write: { $ref: "#/components/schemas/Count", description: The write's index. }
+        path: { $ref: "#/components/schemas/Path" }
+        stream: { $ref: "#/components/schemas/Path" }
+        seq: { $ref: "#/components/schemas/Count" }
+        pointer: { type: string, description: The first place that fails a pattern (RFC 6901). }
+        expected: { description: "The part of the pattern there, or the seq or hash asked for." }
+        actual: { description: "Left out when absent, and cut short when large." }
+        commit: { $ref: "#/components/schemas/Count", description: The commit that contradicts an `unless` or a read. }
