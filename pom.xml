@@ -11,6 +11,7 @@
   <modules>
     <module>logd-match</module>
     <module>logd-storage</module>
+    <module>logd-cluster</module>
     <module>logd-server</module>
   </modules>
 

@@ -5,9 +5,14 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 scratch=$(mktemp -d)
 started=()
 
-clean_up() {
+stop_all() {
   for each in ${started[@]+"${started[@]}"}; do kill "$each" 2>/dev/null || true; done
   wait 2>/dev/null || true
+  started=()
+}
+
+clean_up() {
+  stop_all
   rm -rf "$scratch"
 }
 trap clean_up EXIT
@@ -28,7 +33,7 @@ start_logd() {
   started+=("$logd_pid")
   until logd_url=$(grep -o 'http[s]*://[^,]*' "$out"); do
     kill -0 "$logd_pid" 2>/dev/null || { echo "logd did not start" >&2; exit 1; }
-    sleep 0.05
+    sleep 0.02
   done
 }
 
@@ -39,4 +44,45 @@ stop() {
   wait "$1" 2>/dev/null || true
   for each in "${started[@]}"; do [ "$each" = "$1" ] || kept+=("$each"); done
   started=(${kept[@]+"${kept[@]}"})
+}
+
+# free_ports prints a port from which the next 120 are unused, below those of outgoing connections.
+free_ports() {
+  local base port
+  while :; do
+    base=$((20000 + RANDOM % 100 * 120))
+    for port in $(seq "$base" $((base + 119))); do
+      (exec 3<>"/dev/tcp/127.0.0.1/$port") 2>/dev/null && continue 2
+    done
+    echo "$base"
+    return
+  done
+}
+
+# start_cluster DIRECTORY PORT [OPTION...] starts three nodes, and sets node_pids, leader_url and follower_urls.
+start_cluster() {
+  local names=(a b c) port=$2 members i url
+  members=a=127.0.0.1:$((port + 100)),b=127.0.0.1:$((port + 101)),c=127.0.0.1:$((port + 102))
+  "$root/scripts/logd" --version >/dev/null
+  node_pids=()
+  for i in 0 1 2; do
+    "$root/scripts/logd" serve --data "$1/${names[i]}" --port $((port + i)) --node "${names[i]}" --cluster "$members" "${@:3}" >/dev/null &
+    node_pids+=($!)
+    started+=($!)
+  done
+  for _ in $(seq 300); do
+    kill -0 "${node_pids[@]}" 2>/dev/null || break
+    leader_url='' follower_urls=()
+    for i in 0 1 2; do
+      url=http://127.0.0.1:$((port + i))
+      case $(curl -sf "$url/healthz" "$url/v1/status") in
+        *'"ok"'*'"role":"leader"'*) leader_url=$url ;;
+        *'"ok"'*'"role":"follower"'*) follower_urls+=("$url") ;;
+      esac
+    done
+    [ -n "$leader_url" ] && [ ${#follower_urls[@]} = 2 ] && return
+    sleep 0.2
+  done
+  echo "The cluster did not start" >&2
+  exit 1
 }

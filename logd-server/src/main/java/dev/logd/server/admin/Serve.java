@@ -1,5 +1,9 @@
 package dev.logd.server.admin;
 
+import dev.logd.server.replication.ClusterNode;
+import dev.logd.server.daemon.SingleNode;
+import dev.logd.cluster.ClusterConfig;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.logd.server.access.Tokens;
@@ -79,7 +83,7 @@ public final class Serve implements Callable<Integer> {
     @Nullable
     Path key;
 
-    @Option(names = "--insecure", description = "Allow listening beyond loopback without tokens.")
+    @Option(names = "--insecure", description = "Allow listening beyond loopback without tokens, and replication without TLS.")
     boolean insecure;
 
     @Option(
@@ -131,6 +135,9 @@ public final class Serve implements Callable<Integer> {
     @Mixin
     StoreFlags store = new StoreFlags();
 
+    @Mixin
+    ClusterFlags cluster = new ClusterFlags();
+
     @Override
     public Integer call() throws InterruptedException {
         Daemon daemon = start();
@@ -145,10 +152,12 @@ public final class Serve implements Callable<Integer> {
     public Daemon start() {
         StoreOptions options;
         InetSocketAddress address;
+        ClusterConfig replication;
         try {
+            replication = cluster.isGiven() ? cluster.toConfig(insecure) : null;
             options = store.toOptions();
             address = address();
-        } catch (IllegalArgumentException mistake) {
+        } catch (IllegalArgumentException | StoreException mistake) {
             throw new ParameterException(requireNonNull(spec).commandLine(), mistake.getMessage());
         }
         boolean loopback = address.getAddress().isLoopbackAddress();
@@ -170,7 +179,7 @@ public final class Serve implements Callable<Integer> {
                 maxConnections,
                 longPoll,
                 heartbeat);
-        return new Daemon(Engine.open(data, options), settings);
+        return new Daemon(replication == null ? new SingleNode(Engine.open(data, options)) : new ClusterNode(data, options, replication), settings);
     }
 
     private InetSocketAddress address() {

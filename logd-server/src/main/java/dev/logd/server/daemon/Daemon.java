@@ -1,5 +1,8 @@
 package dev.logd.server.daemon;
 
+import dev.logd.server.routes.Node;
+import java.util.function.Consumer;
+
 import dev.logd.server.access.Tokens;
 import dev.logd.server.http.Bounds;
 import dev.logd.storage.Code;
@@ -20,7 +23,7 @@ public final class Daemon implements AutoCloseable {
     private static final Duration DRAIN_PATIENCE = Duration.ofSeconds(5);
     private static final int MAX_HEADER_BYTES = 64 << 10;
 
-    private final Engine engine;
+    private final Node node;
     private final Config config;
     private final FrontDoor door;
     private final Undertow server;
@@ -36,10 +39,10 @@ public final class Daemon implements AutoCloseable {
             Duration heartbeat) {}
 
     /** Takes over the store and the tokens, also if it cannot listen. */
-    public Daemon(Engine engine, Config config) {
-        this.engine = engine;
+    public Daemon(Node node, Config config) {
+        this.node = node;
         this.config = config;
-        this.door = new FrontDoor(engine, config);
+        this.door = new FrontDoor(node, config);
         int stallMillis =
                 (int) Math.min(Integer.MAX_VALUE, config.bounds().stall().toMillis());
         String host = config.address().getAddress().getHostAddress();
@@ -60,14 +63,17 @@ public final class Daemon implements AutoCloseable {
                 // Bodies have their own limit, with a clear error. This one only ends the draining of a refused body.
                 .setServerOption(
                         UndertowOptions.MAX_ENTITY_SIZE,
-                        engine.options().values().maxBytes() + (256L << 20))
+                        node.engine().options().values().maxBytes() + (256L << 20))
                 .setServerOption(UndertowOptions.REQUEST_PARSE_TIMEOUT, stallMillis)
                 .setServerOption(UndertowOptions.NO_REQUEST_TIMEOUT, stallMillis)
                 .setServerOption(UndertowOptions.ENABLE_HTTP2, config.tls() != null);
-        server = (config.tls() == null
-                        ? builder.addHttpListener(config.address().getPort(), host)
-                        : builder.addHttpsListener(config.address().getPort(), host, config.tls()))
-                .build();
+        if (config.tls() == null) {
+            builder.addHttpListener(config.address().getPort(), host);
+        } else {
+            builder.addHttpsListener(config.address().getPort(), host, config.tls());
+        }
+        Consumer<URI> sideDoor = node.sideDoor();
+        server = (sideDoor == null ? builder : builder.addHttpListener(0, "127.0.0.1")).build();
         try {
             server.start();
         } catch (RuntimeException failure) {
@@ -81,11 +87,18 @@ public final class Daemon implements AutoCloseable {
                             + ". Choose another with --host and --port",
                     failure);
         }
+        if (sideDoor != null) {
+            sideDoor.accept(URI.create("http://127.0.0.1:" + portOf(1)));
+        }
+    }
+
+    private int portOf(int listener) {
+        return ((InetSocketAddress) server.getListenerInfo().get(listener).getAddress()).getPort();
     }
 
     public URI url() {
         String host = config.address().getHostString();
-        int port = ((InetSocketAddress) server.getListenerInfo().get(0).getAddress()).getPort();
+        int port = portOf(0);
         return URI.create((config.tls() == null ? "http://" : "https://")
                 + (host.contains(":") ? "[" + host + "]" : host) + ":" + port);
     }
@@ -93,7 +106,7 @@ public final class Daemon implements AutoCloseable {
     /** Ends watches, lets other requests finish, and checkpoints. */
     @Override
     public void close() {
-        engine.watchers().end();
+        node.engine().watchers().end();
         try {
             door.drain(DRAIN_PATIENCE);
         } catch (InterruptedException hurry) {
@@ -107,6 +120,6 @@ public final class Daemon implements AutoCloseable {
         if (config.tokens() != null) {
             config.tokens().close();
         }
-        engine.close();
+        node.close();
     }
 }

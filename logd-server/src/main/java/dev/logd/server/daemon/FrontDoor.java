@@ -1,5 +1,7 @@
 package dev.logd.server.daemon;
 
+import dev.logd.server.routes.Node;
+
 import dev.logd.server.access.Rights;
 import dev.logd.server.access.Tokens;
 import dev.logd.server.http.Call;
@@ -21,19 +23,19 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class FrontDoor implements HttpHandler {
     private static final HttpString RESOURCE_POLICY = new HttpString("Cross-Origin-Resource-Policy");
 
-    private final Engine engine;
+    private final Node node;
     private final Daemon.Config config;
     private final Metrics metrics;
     private final Router router;
     private final AtomicInteger active = new AtomicInteger();
     private volatile boolean draining;
 
-    FrontDoor(Engine engine, Daemon.Config config) {
-        this.engine = engine;
+    FrontDoor(Node node, Daemon.Config config) {
+        this.node = node;
         this.config = config;
-        this.metrics = new Metrics(() -> engine, config.bounds());
-        this.router = new Router(config.longPoll(), config.heartbeat(), new ServiceRoutes(metrics, config.bounds()));
-        engine.observe(metrics);
+        this.metrics = new Metrics(node::engine, config.bounds());
+        this.router = new Router(config.longPoll(), config.heartbeat(), node, new ServiceRoutes(node, metrics, config.bounds()));
+        node.observe(metrics);
     }
 
     @Override
@@ -42,9 +44,7 @@ final class FrontDoor implements HttpHandler {
         Tokens tokens = config.tokens();
         String authorization = exchange.getRequestHeaders().getFirst(Headers.AUTHORIZATION);
         Call call = new Call(
-                exchange,
-                engine,
-                config.bounds(),
+                exchange, node.engine(), config.bounds(),
                 tokens == null ? () -> Rights.ALL : () -> tokens.rightsOf(authorization));
         active.incrementAndGet();
         exchange.addExchangeCompleteListener((done, next) -> {
@@ -77,7 +77,7 @@ final class FrontDoor implements HttpHandler {
         if (!Router.isOpen(call.rawPath())) {
             call.rights();
         }
-        router.route(call);
+        node.admit(call, () -> router.route(call));
     }
 
     /** Refuses new requests, and waits a while for those under way. */

@@ -98,6 +98,11 @@ public final class Params {
         return allowed[allowed.length - 1].equals(text);
     }
 
+    /** Whether a node's own copy will do, however old it is. */
+    public boolean isStale() {
+        return choice("stale", "false", "true");
+    }
+
     /** A commit count or a time; now, if it is not given. */
     public At position(String name) {
         String text = text(name);

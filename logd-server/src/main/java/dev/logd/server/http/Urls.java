@@ -30,6 +30,17 @@ public final class Urls {
         return URLEncoder.encode(path, UTF_8).replace("+", "%20").replace("%2F", "/");
     }
 
+    /** Encodes what a lenient client has left raw in a URL, and nothing else. */
+    public static String escapeStrays(String raw) {
+        StringBuilder escaped = new StringBuilder();
+        for (int i = 0; i < raw.length(); i++) {
+            char c = raw.charAt(i);
+            boolean legal = c > ' ' && c < 0x7f && "\"#<>[\\]^`{|}".indexOf(c) < 0;
+            escaped.append(legal ? String.valueOf(c) : "%" + HexFormat.of().toHexDigits((byte) c));
+        }
+        return escaped.toString();
+    }
+
     /** Each char of the raw text is one byte of the request. */
     public static String decode(String raw, Code code) {
         boolean plain = true;

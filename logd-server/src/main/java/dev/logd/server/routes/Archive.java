@@ -12,10 +12,10 @@ import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 public final class Archive {
     private Archive() {}
 
-    static final class Writer implements Backup.Sink {
+    public static final class Writer implements Backup.Sink {
         private final TarArchiveOutputStream tar;
 
-        Writer(OutputStream out) {
+        public Writer(OutputStream out) {
             tar = new TarArchiveOutputStream(out);
             tar.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
             tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_POSIX);

@@ -38,7 +38,7 @@ final class DocumentRoutes {
     private DocumentRoutes() {}
 
     static void get(Call call, DocPath path) {
-        Params params = call.params().only("at", "select", "tx");
+        Params params = call.params().only("at", "select", "tx", "stale");
         call.requireRead(path);
         String tx = params.text("tx");
         if (tx != null && params.has("at")) {
@@ -92,7 +92,7 @@ final class DocumentRoutes {
     }
 
     static void list(Call call, Prefix prefix) {
-        Params params = call.params().only("match", "limit", "at", "after", "tx");
+        Params params = call.params().only("match", "limit", "at", "after", "tx", "stale");
         Engine engine = call.engine();
         Pattern match =
                 params.parsed("match", text -> pattern(text, engine.options().values()));

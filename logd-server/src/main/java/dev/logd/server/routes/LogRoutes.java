@@ -45,8 +45,7 @@ final class LogRoutes {
     void read(Call call) {
         Params params = call.params()
                 .only(
-                        "after", "until", "limit", "path", "prefix", "stream", "type", "tag", "query", "order", "wait",
-                        "tx");
+                        "after", "until", "limit", "path", "prefix", "stream", "type", "tag", "query", "order", "wait", "tx", "stale");
         LogQuery query = new LogQuery(
                 filterOf(call),
                 params.count("after", 0),

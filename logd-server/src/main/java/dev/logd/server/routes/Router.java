@@ -20,9 +20,11 @@ public final class Router {
 
     private final StreamReadRoutes streamReads;
     private final LogRoutes log;
+    private final Node node;
     private final ServiceRoutes service;
 
-    public Router(Duration longPoll, Duration heartbeat, ServiceRoutes service) {
+    public Router(Duration longPoll, Duration heartbeat, Node node, ServiceRoutes service) {
+        this.node = node;
         this.streamReads = new StreamReadRoutes(longPoll, heartbeat);
         this.log = new LogRoutes(heartbeat);
         this.service = service;
@@ -35,12 +37,16 @@ public final class Router {
 
     public void route(Call call) {
         String path = call.rawPath();
+        // It makes no difference here, but a wrong value should not wait for a cluster to be noticed.
+        call.params().isStale();
         if (path.startsWith(DOCS + "/")) {
             documents(call, Urls.decodePath(path.substring(DOCS.length())));
         } else if (path.startsWith(STREAM + "/")) {
             stream(call, streamOf(path));
         } else if (path.startsWith(TX)) {
             transaction(call, path.substring(TX.length()));
+        } else if (path.startsWith(Members.PATH)) {
+            Members.change(call, node, path.substring(Members.PATH.length()));
         } else {
             fixed(call, path);
         }
@@ -106,7 +112,7 @@ public final class Router {
             case "/v1/streams" -> only(call, "GET, HEAD", StreamReadRoutes::list);
             case "/v1/status" -> only(call, "GET, HEAD", service::status);
             case "/v1/backup" -> only(call, "GET", UpkeepRoutes::backup);
-            case "/v1/compact" -> only(call, "POST", UpkeepRoutes::compact);
+            case "/v1/compact" -> only(call, "POST", checked -> UpkeepRoutes.compact(checked, node));
             case "/healthz" -> only(call, "GET, HEAD", service::health);
             case "/metrics" -> only(call, "GET, HEAD", service::metrics);
             default -> Assets.serve(call, path);

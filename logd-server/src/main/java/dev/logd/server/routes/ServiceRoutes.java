@@ -18,7 +18,10 @@ public final class ServiceRoutes {
     private final Metrics metrics;
     private final Bounds bounds;
 
-    public ServiceRoutes(Metrics metrics, Bounds bounds) {
+    private final Node node;
+
+    public ServiceRoutes(Node node, Metrics metrics, Bounds bounds) {
+        this.node = node;
         this.metrics = metrics;
         this.bounds = bounds;
     }
@@ -27,6 +30,7 @@ public final class ServiceRoutes {
     void health(Call call) {
         Engine.Status status = call.engine().status();
         StoreException fault = status.fault();
+        node.checkHealth();
         if (status.halted()) {
             throw new StoreException(
                     Code.UNAVAILABLE, "A sync has failed, so no writes are taken. Check the disk and restart logd");
@@ -52,7 +56,7 @@ public final class ServiceRoutes {
                                 .put("checkpointed", status.checkpointed())
                                 .put("historyFrom", status.horizon() + 1)
                                 .put("openTransactions", status.openTransactions())
-                                .put("watchers", bounds.watchers().used())
+                                .put("watchers", bounds.watchers().used()).put("cluster", node.describe())
                                 .put(
                                         "fault",
                                         fault == null

@@ -175,7 +175,7 @@ final class StreamReadRoutes {
     }
 
     static void list(Call call) {
-        Params params = call.params().only("prefix", "after", "limit");
+        Params params = call.params().only("prefix", "after", "limit", "stale");
         Prefix prefix = new Prefix(Objects.requireNonNullElse(params.text("prefix"), "/"));
         int limit = Math.max(1, Math.min(MAX_LISTED, params.limit()));
         call.then(

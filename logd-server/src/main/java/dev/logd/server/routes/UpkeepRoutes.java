@@ -21,13 +21,13 @@ final class UpkeepRoutes {
                 commit -> call.exchange().getResponseSender().close());
     }
 
-    static void compact(Call call) {
+    static void compact(Call call, Node node) {
         Params params = requireAll(call).only("before");
         if (!params.has("before")) {
             throw StoreException.invalid("\"before\" is needed: a commit count or an RFC 3339 time");
         }
         call.then(
-                call.engine().compact(params.position("before")),
+                call.engine().compact(params.position("before")).thenCompose(result -> node.compacted(result.before()).thenApply(done -> result)),
                 result -> call.send(
                         200,
                         JsonObject.builder()
@@ -37,7 +37,7 @@ final class UpkeepRoutes {
                                 .build()));
     }
 
-    private static Params requireAll(Call call) {
+    static Params requireAll(Call call) {
         if (!call.rights().isAll()) {
             throw HttpProblem.forbidden("This needs a token that may read and write /");
         }

@@ -226,7 +226,9 @@ public final class Checkpointer {
             } catch (SyncFailure failure) {
                 halt(failure);
             } catch (IOException | StoreException failure) {
-                LOG.warn("Could not merge index files: {}", failure.getMessage());
+                if (!index.isClosing()) {
+                    LOG.warn("Could not merge index files: {}", failure.getMessage());
+                }
             }
             return true;
         });

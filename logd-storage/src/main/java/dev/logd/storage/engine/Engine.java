@@ -87,6 +87,13 @@ public final class Engine implements AutoCloseable {
     public static Engine open(Path directory, StoreOptions options) {
         Disk disk = new LocalDisk();
         Layout layout = new Layout(directory);
+        if (disk.exists(layout.raft())) {
+            throw new StoreException(
+                    Code.UNAVAILABLE,
+                    layout.root()
+                            + " belongs to a cluster. Start it with --cluster or, to take it out of the cluster as of its last checkpoint, delete "
+                            + layout.raft());
+        }
         Scheduler scheduler = new ThreadScheduler();
         return open(disk, layout, scheduler, new LocalJournal(disk, layout, scheduler), options);
     }
@@ -259,6 +266,11 @@ public final class Engine implements AutoCloseable {
         return published.commit();
     }
 
+    /** Whether checkpoints keep up, for a journal that brings commits from elsewhere. */
+    public boolean hasRoom() {
+        return published.growing().heapBytes() < 2 * options.checkpointBytes();
+    }
+
     public void observe(SyncObserver next) {
         observer = next;
     }
@@ -304,7 +316,7 @@ public final class Engine implements AutoCloseable {
             watchers.end();
             compaction.stop();
             scheduler.await(pipeline.drain());
-            journal.stop();
+
             if (pipeline.halted() == null) {
                 scheduler.await(checkpoint());
             }

@@ -65,6 +65,11 @@ public record Layout(Path root) {
         return root.resolve("pending");
     }
 
+    /** Only a cluster's node has it. */
+    public Path raft() {
+        return root.resolve("raft");
+    }
+
     public Path paths() {
         return root.resolve("paths");
     }

@@ -120,11 +120,10 @@ public final class SeqFile {
         }
     }
 
-    /** Makes the last checkpoint durable, in case its writer was killed first. The journal is dropped on its word. */
+    /** Lets the next sync store the last checkpoint, even if the sync of the process that wrote it failed. */
     public void secure() throws IOException {
         try (Disk.File file = disk.write(path)) {
             file.rewrite(Math.max(0, end - MAX_CHECKPOINT_BYTES), end);
-            file.sync();
         }
     }
 

@@ -198,6 +198,10 @@ public final class Index implements Closeable {
         closing = true;
     }
 
+    public boolean isClosing() {
+        return closing;
+    }
+
     @Override
     public synchronized void close() throws IOException {
         closing = true;

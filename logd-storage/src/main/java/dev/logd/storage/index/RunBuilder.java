@@ -33,24 +33,24 @@ public final class RunBuilder {
                     known.toFields().build().toBytes()));
         }
         for (Line line : record.lines()) {
-            addPlace(line);
+            addPlace(line, line.offset());
             for (String term : Terms.of(line)) {
                 post(term, record.commit());
             }
         }
     }
 
-    /** Records where a line is. For a base entry, which is no part of the log, that is all. */
-    public void addPlace(Line line) {
+    /** Records where reading must start to reach a line. For a base entry, which is no part of the log, that is all. */
+    public void addPlace(Line line, long offset) {
         heads.put(line.target(), Head.after(line));
         if (line.anchor()) {
-            point(Keys.of(Keys.ANCHOR, line.target()).putLong(line.commit()), line);
+            point(Keys.of(Keys.ANCHOR, line.target()).putLong(line.commit()), offset);
         }
         Extent extent = line.extent();
         if (extent != null && line.deleted()) {
-            point(Keys.of(Keys.DELETION, line.target()).putLong(line.commit()), line);
+            point(Keys.of(Keys.DELETION, line.target()).putLong(line.commit()), offset);
         } else if (extent != null && line.appends()) {
-            point(Keys.of(Keys.MESSAGE, line.target()).putLong(extent.epoch()).putLong(extent.end()), line);
+            point(Keys.of(Keys.MESSAGE, line.target()).putLong(extent.epoch()).putLong(extent.end()), offset);
         }
     }
 
@@ -58,8 +58,8 @@ public final class RunBuilder {
         return pairs.size() + heads.size() + postings.size();
     }
 
-    private void point(Bytes key, Line line) {
-        pairs.add(new Pair(key.toArray(), new Bytes().putVarint(line.offset()).toArray()));
+    private void point(Bytes key, long offset) {
+        pairs.add(new Pair(key.toArray(), new Bytes().putVarint(offset).toArray()));
     }
 
     private void post(String term, long commit) {

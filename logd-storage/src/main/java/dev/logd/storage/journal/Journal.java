@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** Commits in, in order; durable commits out. */
 public interface Journal extends Closeable {
@@ -28,9 +29,6 @@ public interface Journal extends Closeable {
         return true;
     }
 
-    /** After this, the feed gets no commit that it did not accept itself. */
-    default void stop() throws IOException {}
-
     /** Says that a checkpoint holds all commits up to this one. */
     void release(long commit);
 
@@ -49,6 +47,9 @@ public interface Journal extends Closeable {
 
         /** Forgets every accepted commit, giving one fault to those that were taken and another to the rest. */
         void abandon(StoreException taken, StoreException queued);
+
+        /** Refuses writes with this fault, until it is called with null. */
+        void pause(@Nullable StoreException reason);
 
         /** Abandons every accepted commit and takes no more, until a restart. */
         void halt(Throwable cause);

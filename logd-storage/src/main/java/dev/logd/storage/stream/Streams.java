@@ -30,6 +30,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +44,7 @@ public final class Streams {
     private final Reads reads;
     private final Watchers watchers;
     private final Scheduler scheduler;
+    private volatile BiFunction<StreamPath, Boolean, CompletableFuture<?>> tender = this::tend;
 
     /** An outcome, and the stream after it. A receipt without writes means that it was already as asked. */
     public record Reply(Outcome outcome, @Nullable StreamState stream) {}
@@ -103,9 +105,14 @@ public final class Streams {
                         answer.outcome(), StreamState.of(answer.states().getOrDefault(path, State.NEVER))));
     }
 
-    /** Whether {@link #find} would commit something now. */
-    public CompletableFuture<Boolean> needsTending(StreamPath path, boolean isRead) {
-        return reads.newest(path).thenApply(state -> needsTending(StreamState.of(state), isRead));
+    /** Commits a stream's expiry or, for a read, its renewal, if that is due. */
+    public CompletableFuture<?> tend(StreamPath path, boolean isRead) {
+        return submit(path, new Tend(path, isRead), List.of());
+    }
+
+    /** Lets reads have that done elsewhere, on a node that cannot commit. */
+    public void tendThrough(BiFunction<StreamPath, Boolean, CompletableFuture<?>> other) {
+        tender = other;
     }
 
     private boolean needsTending(@Nullable StreamState stream, boolean isRead) {
@@ -118,7 +125,7 @@ public final class Streams {
         return reads.newest(path)
                 .thenCompose(state -> needsTending(StreamState.of(state), isRead)
                         // Reads go on when nothing can be written.
-                        ? submit(path, new Tend(path, isRead), List.of())
+                        ? tender.apply(path, isRead)
                                 .handle((reply, fault) -> path)
                                 .thenCompose(reads::newest)
                         : completedFuture(state))
@@ -207,9 +214,8 @@ public final class Streams {
                     }
                     return expired;
                 })
-                .thenCompose(expired -> CompletableFuture.allOf(expired.stream()
-                                .map(path -> submit(path, new Tend(path, false), List.of()))
-                                .toArray(CompletableFuture<?>[]::new))
+                .thenCompose(expired -> CompletableFuture.allOf(
+                                expired.stream().map(path -> tend(path, false)).toArray(CompletableFuture<?>[]::new))
                         .thenCompose(done -> expired.size() == MAX_REAPED ? reap() : completedFuture(null)));
     }
 }

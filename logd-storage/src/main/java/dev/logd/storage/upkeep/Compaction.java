@@ -192,7 +192,10 @@ public final class Compaction {
                         last[0] = entry;
                         lastOffset[0] = offset;
                     }
-                    return entry.commit() <= horizon && !isStream;
+                    return deletion == null
+                            ? entry.commit() <= horizon
+                            : entry.commit() < deletion.commit()
+                                    || !entry.change().deleted();
                 });
         // A first line alone is as short as a base would be.
         if (last[0] == null || last[0].base() || lastOffset[0] == 0) {

@@ -60,7 +60,8 @@ public final class IndexRebuild {
                 file.scan(place.offset(), place.offset() + place.length(), (entry, offset, bytes) -> {
                     Line line = Line.of(entry, offset, bytes);
                     if (entry.base()) {
-                        run.addPlace(line);
+                        // Offset 0 stays right even if a power cut brings back the file from before its compaction.
+                        run.addPlace(line, 0);
                     } else {
                         lines.add(line);
                         if (firstEntry.isEmpty()) {

@@ -126,6 +126,11 @@ final class Publisher implements Journal.Feed {
     }
 
     @Override
+    public synchronized void pause(@Nullable StoreException reason) {
+        acceptor.stop(halted != null ? halted : reason);
+    }
+
+    @Override
     public void halt(Throwable cause) {
         LOG.error("No more writes are taken until a restart", cause);
         StoreException reason = new StoreException(
@@ -133,7 +138,7 @@ final class Publisher implements Journal.Feed {
                 "Writes have stopped until logd is restarted, and this one was not written. " + cause.getMessage(),
                 cause);
         halted = reason;
-        acceptor.stop(reason);
+        pause(reason);
         abandon(
                 new StoreException(
                         Code.OUTCOME_UNKNOWN,

@@ -1,0 +1,40 @@
+package dev.logd.cluster;
+
+import dev.logd.storage.upkeep.Backup;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.TrustManager;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node's settings.
+ *
+ * @param members names and replication addresses; once the cluster has started, its own record of them holds
+ * @param listen where this node takes replication traffic
+ * @param joining whether this node waits to be added to a running cluster
+ * @param mayLeaveLoopback whether members beyond loopback may be added
+ * @param logEntries how many applied entries of the Raft log are kept for nodes that lag
+ */
+public record ClusterConfig(
+        String node,
+        Map<String, String> members,
+        InetSocketAddress listen,
+        boolean joining,
+        boolean mayLeaveLoopback,
+        @Nullable Tls tls,
+        int logEntries,
+        Archives archives) {
+
+    public record Tls(KeyManager identity, TrustManager trust) {}
+
+    /** How a backup becomes one file, and back. */
+    public interface Archives {
+        Backup.Sink writer(OutputStream out);
+
+        void unpack(InputStream archive, Backup.Sink sink) throws IOException;
+    }
+}

@@ -1,0 +1,55 @@
+package dev.logd.server.daemon;
+
+import dev.logd.server.routes.Node;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.engine.Engine;
+import java.net.URI;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import dev.logd.server.http.Call;
+import dev.logd.match.JsonObject;
+import dev.logd.server.routes.Metrics;
+import org.jspecify.annotations.Nullable;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+/** A store that stands alone. */
+public record SingleNode(Engine engine) implements Node {
+    @Override
+    public void observe(Metrics metrics) {
+        engine.observe(metrics);
+    }
+
+    @Override
+    public void admit(Call call, Runnable local) {
+        local.run();
+    }
+
+    @Override
+    public @Nullable JsonObject describe() {
+        return null;
+    }
+
+    @Override
+    public @Nullable Consumer<URI> sideDoor() {
+        return null;
+    }
+
+    @Override
+    public void checkHealth() {}
+
+    @Override
+    public CompletableFuture<?> compacted(long before) {
+        return completedFuture(null);
+    }
+
+    @Override
+    public CompletableFuture<?> setMember(String name, @Nullable String address) {
+        throw new StoreException(Code.NOT_FOUND, "This daemon is not part of a cluster");
+    }
+
+    @Override
+    public void close() {
+        engine.close();
+    }
+}

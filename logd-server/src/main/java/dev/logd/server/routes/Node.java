@@ -1,0 +1,37 @@
+package dev.logd.server.routes;
+
+import dev.logd.storage.engine.Engine;
+import java.net.URI;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import dev.logd.server.http.Call;
+import dev.logd.match.JsonObject;
+import org.jspecify.annotations.Nullable;
+
+/** The store behind the routes: alone, or one of a cluster. */
+public interface Node extends AutoCloseable {
+    Engine engine();
+
+    void observe(Metrics metrics);
+
+    /** Answers a request by the local routes once that is right, or passes it to the node that can. */
+    void admit(Call call, Runnable local);
+
+    /** If this node needs its routes on a plain loopback port too, takes that address. */
+    @Nullable Consumer<URI> sideDoor();
+
+    /** This node's place in its cluster; null if it is alone. */
+    @Nullable JsonObject describe();
+
+    /** Throws if this node cannot play its part in its cluster. */
+    void checkHealth();
+
+    /** Lets the other nodes follow a compaction of this one. */
+    CompletableFuture<?> compacted(long before);
+
+    /** Adds a member or, for a null address, removes one. */
+    CompletableFuture<?> setMember(String name, @Nullable String address);
+
+    @Override
+    void close();
+}

@@ -1,0 +1,28 @@
+package dev.logd.server.history;
+
+import java.util.List;
+import dev.logd.server.harness.Logd;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import dev.logd.server.harness.Together;
+import org.junit.jupiter.api.io.TempDir;
+import java.util.Random;
+
+class SerializabilityIT {
+    @Test
+    void concurrentWritesReadsAndRefusalsAreStrictlySerializable(@TempDir Path data) throws Exception {
+        try (Logd logd = Logd.serve(data, "--checkpoint-bytes", "64K")) {
+            Bank bank = new Bank(() -> List.of(logd.http()));
+
+            Together.run(12, client -> {
+                Random random = new Random(client);
+                for (int i = 0; i < 400; i++) {
+                    bank.act(random);
+                }
+                return client;
+            });
+
+            System.out.println(bank.check(logd.http()));
+        }
+    }
+}
