@@ -1,0 +1,356 @@
+package dev.logd.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.networknt.schema.InputFormat;
+import com.networknt.schema.SchemaRegistry;
+import com.networknt.schema.SpecificationVersion;
+import dev.logd.match.Documents;
+import dev.logd.match.ValueLimits;
+import dev.logd.server.harness.Http;
+import dev.logd.server.harness.Http.Reply;
+import dev.logd.server.harness.Logd;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Holds {@code meta/openapi.yaml} against the daemon. */
+class OpenApiIT {
+    private static final Path FILE = Path.of("..", "meta", "openapi.yaml");
+    private static final String JSON = "application/json";
+    private static final String TYPE = "Content-Type";
+    private static final String MEMBERS = "/v1/cluster/members/";
+    private static final String HEADERS_OF_ANY_API =
+            "accept|cache-control|connection|content-.*|cross-origin-.*|date|transfer-encoding|vary|x-.*";
+    private static final SchemaRegistry SCHEMAS = SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12);
+
+    private static Logd logd;
+    private static Http http;
+    private static JsonNode spec;
+    private static List<Operation> operations;
+
+    /** Operation ids, each with a status that it has answered. */
+    private final Set<String> seen = new HashSet<>();
+
+    private record Operation(String template, String method, JsonNode pathItem, JsonNode node) {
+        String id() {
+            return node.get("operationId").asString();
+        }
+
+        boolean covers(String path) {
+            return path.matches(template.replace("{path}", ".*[^/]")
+                    .replace("{prefix}/", "(.*/)?")
+                    .replaceAll("\\{\\w+}", "[^/]+"));
+        }
+
+        String samplePath() {
+            return template.replaceAll("\\{\\w+}", "sample");
+        }
+
+        List<String> parameters(String place) {
+            return Stream.of(pathItem, node)
+                    .flatMap(owner -> owner.path("parameters").valueStream())
+                    .map(OpenApiIT::resolve)
+                    .filter(parameter -> parameter.get("in").asString().equals(place))
+                    .map(parameter -> parameter.get("name").asString())
+                    .toList();
+        }
+    }
+
+    @BeforeAll
+    static void start(@TempDir Path data) throws IOException {
+        logd = Logd.serve(data, "--long-poll-timeout", "0.05");
+        http = logd.http();
+        spec = JsonMapper.shared()
+                .readTree(Documents.readYaml(Files.readAllBytes(FILE), UTF_8, ValueLimits.NONE, Documents.Role.LITERAL)
+                        .toBytes());
+        forbidUnnamedFields(spec);
+        operations = spec.get("paths")
+                .propertyStream()
+                .flatMap(path -> path.getValue()
+                        .propertyStream()
+                        .filter(method -> method.getValue().has("operationId"))
+                        .map(method -> new Operation(
+                                path.getKey(),
+                                method.getKey().toUpperCase(Locale.ROOT),
+                                path.getValue(),
+                                method.getValue())))
+                .toList();
+    }
+
+    @AfterAll
+    static void stop() {
+        logd.close();
+    }
+
+    @Test
+    void theFileIsServedAndHangsTogether() throws IOException {
+        assertThat(http.get("/openapi.yaml").text()).isEqualTo(Files.readString(FILE));
+        assertThat(spec.at("/info/version").asString())
+                .isEqualTo(http.get("/v1/status").string("/version"));
+        assertThat(operations).extracting(Operation::id).doesNotHaveDuplicates();
+        assertThat(spec.findValuesAsString("$ref"))
+                .allMatch(ref -> !spec.at(ref.substring(1)).isMissingNode());
+    }
+
+    @Test
+    void eachUrlAllowsTheDocumentedMethods() {
+        for (Operation operation : operations) {
+            // A prefix shares its route with the documents.
+            String path = operation.samplePath().replaceFirst("sample/$", "sample");
+            Reply reply = http.send("TRACE", path, new byte[0]);
+            if (path.startsWith(MEMBERS) && reply.status() == 404) {
+                continue;
+            }
+            assertThat(reply.expect(405).header("Allow").split(", "))
+                    .as(path)
+                    .containsExactlyInAnyOrderElementsOf(operations.stream()
+                            .filter(other -> other.covers(path))
+                            .map(Operation::method)
+                            .toList());
+        }
+    }
+
+    @Test
+    void eachOperationTakesTheDocumentedQueryParameters() {
+        for (Operation operation : operations) {
+            String path = operation.samplePath();
+            // The others ignore unknown parameters, or have no body in which to name the known ones.
+            if (!path.matches("/v1/(?!stream/|cluster/).*")
+                    || operation.method().equals("HEAD")) {
+                continue;
+            }
+            String detail = http.send(operation.method(), path + "?unknown=1", new byte[0])
+                    .expect(400)
+                    .string("/detail");
+            String known = detail.replaceFirst(".*this request takes ", "");
+            assertThat(known.equals("none") ? List.of() : List.of(known.split(", ")))
+                    .as(operation.id())
+                    .containsExactlyInAnyOrderElementsOf(operation.parameters("query"));
+        }
+    }
+
+    @Test
+    void everyOperationAnswersAsDocumented() {
+        documents();
+        commits();
+        transactions();
+        streams();
+        log();
+        service();
+        for (Operation operation : operations) {
+            // A single node has no members to change.
+            String reachable = operation.template().startsWith(MEMBERS) ? "404" : "[23]..";
+            for (String status : operation.node().get("responses").propertyNames()) {
+                if (status.matches(reachable)) {
+                    assertThat(seen).contains(operation.id() + " " + status);
+                }
+            }
+        }
+    }
+
+    private void documents() {
+        String doc = "/v1/docs/accounts/alice";
+        read(404, doc);
+        send(201, "PUT", doc + "?return=docs", "{\"balance\":100}", "If-None-Match", "*", "Idempotency-Key", "k");
+        send(201, "PUT", doc, "{\"balance\":100}", "Idempotency-Key", "k");
+        send(422, "PUT", doc, "1", "Idempotency-Key", "k");
+        send(412, "PUT", doc, "1", "If-None-Match", "*");
+        send(415, "PUT", doc, "1", TYPE, "image/png");
+        send(400, "PUT", doc, "{");
+        send(200, "PUT", doc, "{\"balance\":90}");
+        read(304, doc, "If-None-Match", read(200, doc).header("ETag"));
+        read(412, doc, "If-Match", "\"old\"");
+        read(200, doc + "?at=1&select=$.balance", "Accept", "application/yaml");
+        send(200, "PATCH", doc, """
+                {"match": {"balance": {"$gte": 30}}, "patch": {"balance": {"$inc": -30}},
+                 "type": "Paid", "tags": ["account:alice"], "id": "p1"}""");
+        send(200, "PATCH", doc, "{\"a\":1}", TYPE, "application/merge-patch+json");
+        send(200, "PATCH", doc, "[{\"op\":\"remove\",\"path\":\"/a\"}]", TYPE, "application/json-patch+json");
+        send(409, "PATCH", doc, "{\"match\":{\"balance\":0},\"patch\":{}}");
+        send(422, "PATCH", doc, "{\"patch\":{\"balance\":{\"$push\":[1]}}}");
+        send(201, "PUT", "/v1/docs/accounts/bob", "{}");
+        read(200, "/v1/docs/accounts/?limit=1&match=%7B%7D");
+        read(200, "/v1/docs/?after=/accounts/alice");
+        send(200, "DELETE", "/v1/docs/accounts/bob", "");
+        send(404, "DELETE", "/v1/docs/accounts/bob", "");
+    }
+
+    private void commits() {
+        send(200, "POST", "/v1/commit?return=docs", """
+                {"writes": [{"path": "/a", "put": 1, "ifSeq": 0, "ifHash": ""}, {"stream": "/paid", "append": {}}],
+                 "unless": [{"query": [{"types": ["Refunded"], "prefix": "/"}], "after": 1}]}""");
+        send(409, "POST", "/v1/commit", "{\"writes\":[{\"path\":\"/a\",\"ifSeq\":0}]}");
+        send(409, "POST", "/v1/commit", """
+                {"writes": [{"path": "/a", "put": 2}], "unless": [{"query": [{"path": "/a"}]}]}""");
+    }
+
+    private void transactions() {
+        String id = send(201, "POST", "/v1/tx", "{\"timeout\":30}").string("/id");
+        send(202, "PUT", "/v1/docs/b?tx=" + id, "{}");
+        send(202, "PATCH", "/v1/docs/b?tx=" + id, "{\"match\":{\"n\":null},\"patch\":{\"n\":1}}");
+        send(202, "DELETE", "/v1/docs/b?tx=" + id, "");
+        send(202, "POST", "/v1/commit?tx=" + id, "{\"writes\":[{\"stream\":\"/paid\",\"append\":1}]}");
+        read(200, "/v1/tx");
+        read(200, "/v1/tx/" + id);
+        send(200, "POST", "/v1/tx/" + id + "/commit", "");
+        read(200, "/v1/tx/" + id);
+        send(409, "DELETE", "/v1/tx/" + id, "");
+
+        String aborted = send(201, "POST", "/v1/tx", "").string("/id");
+        send(204, "DELETE", "/v1/tx/" + aborted, "");
+        read(200, "/v1/tx/" + aborted);
+        read(409, "/v1/docs/a?tx=" + aborted);
+        send(409, "POST", "/v1/tx/" + aborted + "/commit", "");
+        read(404, "/v1/tx/unknown");
+    }
+
+    private void streams() {
+        String stream = "/v1/stream/events";
+        read(404, stream);
+        String tail =
+                send(201, "PUT", stream, "", TYPE, JSON, "Stream-TTL", "600").header("ETag");
+        send(200, "PUT", stream, "", TYPE, JSON, "Stream-TTL", "600");
+        send(409, "PUT", stream, "", TYPE, "text/plain");
+        send(204, "POST", stream, "1", TYPE, JSON, "If-Match", tail, "Stream-Seq", "a");
+        send(412, "POST", stream, "1", TYPE, JSON, "If-Match", tail);
+        send(200, "POST", stream, "2", producer(1, 0));
+        send(409, "POST", stream, "2", producer(1, 5));
+        send(403, "POST", stream, "2", producer(0, 0));
+        send(304, "GET", stream, "", "If-None-Match", read(200, stream).header("ETag"));
+        send(204, "GET", stream + "?offset=now&live=long-poll&cursor=1", "");
+        send(204, "POST", stream, "", "Stream-Closed", "true");
+        send(409, "POST", stream, "3", TYPE, JSON);
+        send(201, "PUT", "/v1/stream/fork", "", "Stream-Forked-From", stream);
+        send(201, "PUT", "/v1/stream/bytes", "abc", "Stream-Closed", "true");
+        send(200, "GET", "/v1/stream/bytes?offset=-1&live=sse", "");
+        read(200, "/v1/streams?prefix=/&limit=2");
+        send(204, "DELETE", stream, "");
+        read(410, stream);
+    }
+
+    private static String[] producer(int epoch, int seq) {
+        return new String[] {TYPE, JSON, "Producer-Id", "p", "Producer-Epoch", "" + epoch, "Producer-Seq", "" + seq};
+    }
+
+    private void log() {
+        send(200, "GET", "/v1/log", "");
+        send(200, "GET", "/v1/log?order=desc&limit=1&prefix=/accounts/&type=Paid", "");
+        send(200, "GET", "/v1/log?until=2", "", "Accept", "text/event-stream", "Last-Event-ID", "1");
+    }
+
+    private void service() {
+        Stream.of("/", "/openapi.yaml", "/healthz", "/metrics", "/v1/status").forEach(path -> read(200, path));
+        send(200, "GET", "/v1/backup", "");
+        send(200, "POST", "/v1/compact?before=3", "");
+        read(410, "/v1/docs/accounts/alice?at=1");
+        send(410, "GET", "/v1/log", "");
+        send(404, "PUT", MEMBERS + "b", "{\"address\":\"127.0.0.1:7438\"}");
+        send(404, "DELETE", MEMBERS + "b", "");
+    }
+
+    private Reply read(int status, String url, String... headers) {
+        send(status, "HEAD", url, "", headers);
+        return send(status, "GET", url, "", headers);
+    }
+
+    /** Sends a request, and holds both it and its answer against the file. */
+    private Reply send(int status, String method, String url, String body, String... headers) {
+        Operation operation = operations.stream()
+                .filter(each -> each.method().equals(method)
+                        && each.covers(URI.create(url).getPath()))
+                .findFirst()
+                .orElseThrow();
+        Reply reply = http.send(method, url, body.getBytes(UTF_8), headers).expect(status);
+        if (status < 400) {
+            checkRequest(operation, URI.create(url).getRawQuery(), body, headers);
+        }
+        checkAnswer(operation, reply);
+        seen.add(operation.id() + " " + status);
+        return reply;
+    }
+
+    private static void checkRequest(Operation operation, String query, String body, String... headers) {
+        for (String pair : query == null ? new String[0] : query.split("&", -1)) {
+            assertThat(operation.parameters("query")).contains(pair.substring(0, pair.indexOf('=')));
+        }
+        String type = JSON;
+        List<String> names = new ArrayList<>();
+        for (int i = 0; i < headers.length; i += 2) {
+            names.add(headers[i]);
+            type = headers[i].equals(TYPE) ? headers[i + 1] : type;
+        }
+        checkHeaders(operation.id(), names, operation.parameters("header"));
+        if (!body.isEmpty()) {
+            checkBody(operation.id(), operation.node().path("requestBody"), type, body);
+        }
+    }
+
+    private static void checkAnswer(Operation operation, Reply reply) {
+        String what = operation.id() + " " + reply.status();
+        JsonNode responses = operation.node().get("responses");
+        JsonNode own = responses.get(String.valueOf(reply.status()));
+        JsonNode response = resolve(own == null ? responses.get("default") : own);
+        if (own == null) {
+            assertThat(response.findValue("enum").valueStream().map(JsonNode::asInt))
+                    .as(what)
+                    .contains(reply.status());
+        }
+        checkHeaders(
+                what, reply.headers().map().keySet(), response.path("headers").propertyNames());
+        if (reply.bytes().length > 0) {
+            checkBody(what, response, reply.header(TYPE).replaceFirst(";.*", ""), reply.text());
+        }
+    }
+
+    private static void checkHeaders(String what, Iterable<String> names, Iterable<String> documented) {
+        for (String name : names) {
+            if (!name.toLowerCase(Locale.ROOT).matches(HEADERS_OF_ANY_API)) {
+                assertThat(documented).as("%s: %s", what, name).anyMatch(name::equalsIgnoreCase);
+            }
+        }
+    }
+
+    private static void checkBody(String what, JsonNode message, String type, String body) {
+        JsonNode content = message.path("content");
+        assertThat(content.propertyNames()).as(what).containsAnyOf(type, "*/*");
+        if (type.endsWith("json") && content.path(type).get("schema") instanceof ObjectNode schema) {
+            String whole = schema.deepCopy()
+                    .set("$defs", spec.at("/components/schemas"))
+                    .toString()
+                    .replace("#/components/schemas/", "#/$defs/");
+            assertThat(SCHEMAS.getSchema(whole).validate(body, InputFormat.JSON))
+                    .as("%s: %s", what, body)
+                    .isEmpty();
+        }
+    }
+
+    /** The file leaves answers open to additions. Here they are closed, so that an addition has to be documented. */
+    private static void forbidUnnamedFields(JsonNode node) {
+        node.forEach(OpenApiIT::forbidUnnamedFields);
+        Stream.concat(
+                        Stream.of(node.path("schema"), node.path("items")),
+                        node.path("properties").valueStream())
+                .filter(schema -> resolve(schema).has("properties"))
+                .forEach(schema -> ((ObjectNode) schema).put("unevaluatedProperties", false));
+    }
+
+    private static JsonNode resolve(JsonNode node) {
+        return node.has("$ref") ? spec.at(node.get("$ref").asString().substring(1)) : node;
+    }
+}
