@@ -4,6 +4,7 @@ import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.Target;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The prefixes, of documents and streams alike, that a caller may read and write. */
 public record Rights(List<Prefix> read, List<Prefix> write) {
@@ -20,10 +21,13 @@ public record Rights(List<Prefix> read, List<Prefix> write) {
         return covers(write, target.value());
     }
 
-    /** Whether every entry that the item could match may be read. */
-    public boolean mayRead(Query.Item item) {
-        return covers(read, "/")
-                || (item.path() != null && mayRead(item.path()))
+    /** Whether every entry that the query could match (any entry, for null) may be read. */
+    public boolean mayRead(@Nullable Query query) {
+        return covers(read, "/") || (query != null && query.items().stream().allMatch(this::mayRead));
+    }
+
+    private boolean mayRead(Query.Item item) {
+        return (item.path() != null && mayRead(item.path()))
                 || (item.stream() != null && mayRead(item.stream()))
                 || (item.prefix() != null && covers(read, item.prefix().value()));
     }

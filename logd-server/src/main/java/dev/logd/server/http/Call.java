@@ -5,21 +5,19 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
 import dev.logd.server.access.Rights;
+import dev.logd.storage.Query;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Fields;
 import dev.logd.storage.schedule.Scheduler;
-import io.undertow.io.IoCallback;
-import io.undertow.io.Sender;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.HeaderValues;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
 import io.undertow.util.Methods;
 import java.io.BufferedOutputStream;
-import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -31,6 +29,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.xnio.IoUtils;
+import org.xnio.channels.StreamSinkChannel;
 
 /**
  * One request and its answer. Headers are set, and answers sent, on the connection's I/O thread; {@link #then} leads
@@ -49,6 +48,7 @@ public final class Call {
     private final Map<Allowance, Long> held = new HashMap<>(2);
     private @Nullable Params params;
     private @Nullable String problemCode;
+    private @Nullable StreamSinkChannel out;
     private boolean released;
     private boolean watcher;
 
@@ -88,6 +88,14 @@ public final class Call {
     public void requireRead(Target target) {
         if (!rights().mayRead(target)) {
             throw HttpProblem.forbidden("This token may not read " + target);
+        }
+    }
+
+    /** For a query that is, or becomes, a condition: its outcome tells of all that it could match. Null is the whole log. */
+    public void requireRead(@Nullable Query query) {
+        if (!rights().mayRead(query)) {
+            throw HttpProblem.forbidden(
+                    "In \"unless\" or a transaction, each item of a query needs a path, prefix or stream that this token may read");
         }
     }
 
@@ -260,7 +268,7 @@ public final class Call {
         if (body.length <= SMALL_BYTES) {
             exchange.getResponseSender().send(ByteBuffer.wrap(body));
         } else {
-            writePart(body, () -> exchange.getResponseSender().close());
+            writePart(body, exchange::endExchange);
         }
     }
 
@@ -271,35 +279,9 @@ public final class Call {
 
     /** Sends part of an answer, and goes on once the socket has taken it. */
     void writePart(byte[] bytes, Runnable next) {
-        Stall stall = new Stall(
-                exchange,
-                bounds.stall(),
-                exchange::getResponseBytesSent,
-                () -> IoUtils.safeClose(exchange.getConnection()));
-        // In pieces, since the JDK copies a whole heap buffer to native memory for every attempt to write it.
-        writePieces(bytes, 0, stall, next);
-        stall.watch();
-    }
-
-    private void writePieces(byte[] bytes, int from, Stall stall, Runnable next) {
-        int length = Math.min(bytes.length - from, 1 << 16);
-        exchange.getResponseSender().send(ByteBuffer.wrap(bytes, from, length), new IoCallback() {
-            @Override
-            public void onComplete(HttpServerExchange unused, Sender sender) {
-                if (from + length < bytes.length) {
-                    writePieces(bytes, from + length, stall, next);
-                } else {
-                    stall.end();
-                    run(next);
-                }
-            }
-
-            @Override
-            public void onException(HttpServerExchange unused, Sender sender, IOException gone) {
-                stall.end();
-                IoUtils.safeClose(exchange.getConnection());
-                exchange.endExchange();
-            }
-        });
+        if (out == null) {
+            out = exchange.getResponseChannel();
+        }
+        Sending.start(this, out, bytes, next);
     }
 }

@@ -33,7 +33,7 @@ public final class EventStream {
         call.writePart(events.text(), () -> {
             call.letGo(call.bounds().answers());
             if (next == null || call.engine().watchers().ended()) {
-                call.exchange().getResponseSender().close();
+                call.exchange().endExchange();
             } else {
                 // After a fault the stream just ends. The client's next request gets the status that explains it.
                 CompletableFuture<Events> more = completedFuture(next)

@@ -20,6 +20,7 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.ListQuery;
 import dev.logd.storage.Prefix;
+import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
@@ -99,6 +100,9 @@ final class DocumentRoutes {
         ListQuery query = new ListQuery(
                 prefix, match, params.position("at"), params.parsed("after", DocPath::new), params.limit());
         String tx = params.text("tx");
+        if (tx != null) {
+            call.requireRead(Query.under(prefix));
+        }
         Predicate<Target> visible = call.rights()::mayRead;
         call.then(
                 tx == null

@@ -54,6 +54,9 @@ final class LogRoutes {
                 params.choice("order", "asc", "desc"));
         Duration wait = Objects.requireNonNullElse(params.parsed("wait", LogRoutes::waitOf), Duration.ZERO);
         String tx = params.text("tx");
+        if (tx != null) {
+            call.requireRead(query.filter());
+        }
         boolean follows = MediaType.acceptsEvents(call.accept());
         if ((follows || !wait.isZero()) && (tx != null || query.descending())) {
             throw StoreException.invalid("Waiting for commits goes neither with \"tx\" nor with order=desc");

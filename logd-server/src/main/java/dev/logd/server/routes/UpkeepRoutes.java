@@ -16,9 +16,7 @@ final class UpkeepRoutes {
         requireAll(call).only();
         call.set(Headers.CONTENT_TYPE, "application/x-tar").set(Headers.CACHE_CONTROL, "no-store");
         Archive.Writer archive = new Archive.Writer(call.blockingOutput());
-        call.then(
-                call.engine().backup(archive),
-                commit -> call.exchange().getResponseSender().close());
+        call.then(call.engine().backup(archive), commit -> call.exchange().endExchange());
     }
 
     static void compact(Call call, Node node) {

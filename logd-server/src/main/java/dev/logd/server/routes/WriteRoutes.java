@@ -11,7 +11,6 @@ import dev.logd.server.access.Rights;
 import dev.logd.server.http.Body;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.EntityTags;
-import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.MediaType;
 import dev.logd.server.http.Params;
 import dev.logd.storage.Action;
@@ -175,12 +174,7 @@ final class WriteRoutes {
                 call.requireRead(step.write().target());
             }
         }
-        for (Unless unless : batch.unless()) {
-            if (!unless.query().items().stream().allMatch(call.rights()::mayRead)) {
-                throw HttpProblem.forbidden(
-                        "Each item of an \"unless\" query needs a path, prefix or stream that this token may read");
-            }
-        }
+        batch.unless().forEach(unless -> call.requireRead(unless.query()));
         return batch;
     }
 
