@@ -8,6 +8,7 @@ import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.format.LargeParses;
 import dev.logd.storage.schedule.Scheduler;
 import io.undertow.connector.PooledByteBuffer;
 import io.undertow.server.HttpServerExchange;
@@ -31,7 +32,7 @@ public final class Body {
     private static final int ENVELOPE_DEPTH = 5;
 
     /** A tree can be many times its text, and is counted only once it is built. So large ones are built in turn. */
-    private static final Object LARGE_PARSES = new Object();
+    private static final Object LARGE_BODIES = new Object();
 
     private final Call call;
     private final long maxBytes;
@@ -62,7 +63,7 @@ public final class Body {
             }
             return call.engine().scheduler().compose(Scheduler.Lane.WORK, () -> {
                 byte[] plain = zipped ? new Body(call).unzip(raw) : raw;
-                synchronized (plain.length > LARGE_BYTES ? LARGE_PARSES : plain) {
+                synchronized (plain.length > LARGE_BYTES ? LARGE_BODIES : plain) {
                     return handler.apply(plain);
                 }
             });
@@ -86,9 +87,11 @@ public final class Body {
         }
         Json value;
         try {
-            value = type.isYaml()
-                    ? Documents.readYaml(body, type.charset(), limits, role)
-                    : Documents.readJson(body, type.charset(), limits);
+            synchronized (LargeParses.lockFor(body.length)) {
+                value = type.isYaml()
+                        ? Documents.readYaml(body, type.charset(), limits, role)
+                        : Documents.readJson(body, type.charset(), limits);
+            }
         } catch (ValueException fault) {
             int maxDepth = call.engine().options().values().maxDepth();
             boolean tooDeep = fault.kind() == ValueException.Kind.TOO_LARGE

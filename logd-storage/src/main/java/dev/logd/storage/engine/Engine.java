@@ -131,11 +131,11 @@ public final class Engine implements AutoCloseable {
         this.journal = journal;
         this.files = files;
         Wiring wiring = new Wiring();
-        published = new Published(
-                files.index(),
-                files.history(),
-                files.seq().last(),
-                Runtime.getRuntime().maxMemory() / 3);
+        // Reading the largest document takes about eight times its size, which is set aside first.
+        long heap = Runtime.getRuntime().maxMemory();
+        long cacheBytes = Math.max(
+                heap / 8, (heap - 8 * Math.min(heap / 8, options.values().maxBytes())) / 3);
+        published = new Published(files.index(), files.history(), files.seq().last(), cacheBytes);
         watchers = new Watchers(published, scheduler);
         checkpointer = new Checkpointer(files, published, scheduler, options.checkpointBytes(), wiring);
         pipeline = new Pipeline(published, journal, scheduler, options, wiring);

@@ -55,7 +55,9 @@ public final class CheckedLine {
             throw Faults.damaged(file, offset, "the line that starts here is cut short or fails its checksum");
         }
         try {
-            return reader.apply(new Fields(Documents.readJson(line, 0, line.length), "The line"));
+            synchronized (LargeParses.lockFor(line.length)) {
+                return reader.apply(new Fields(Documents.readJson(line, 0, line.length), "The line"));
+            }
         } catch (StoreException | ValueException | IllegalArgumentException malformed) {
             throw Faults.damaged(file, offset, String.valueOf(malformed.getMessage()));
         }

@@ -35,6 +35,9 @@ final class Lister {
             if (!visible.test(path)) {
                 continue;
             }
+            if (bytes >= PAGE_BYTES) {
+                return new Listing(docs, resume, at);
+            }
             Document doc = overlay.apply(path, view.state(path, at));
             boolean wanted;
             try {
@@ -47,7 +50,7 @@ final class Lister {
                 return new Listing(docs, resume, at);
             }
             // A full page looks on for one more, so that the last page says that it is the last.
-            boolean full = docs.size() == query.limit() || bytes >= PAGE_BYTES;
+            boolean full = docs.size() == query.limit();
             if ((full && wanted) || ++examined > MAX_EXAMINED) {
                 return new Listing(docs, resume, at);
             }

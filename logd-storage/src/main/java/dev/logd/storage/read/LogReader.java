@@ -50,9 +50,13 @@ public final class LogReader {
             if (commit <= floor || commit > until) {
                 break;
             }
-            View.Selected selected = view.select(commit, query.filter(), visible);
-            boolean full = commits.size() == query.limit() || bytes >= PAGE_BYTES;
-            if ((full && !selected.entries().isEmpty()) || ++examined > MAX_EXAMINED) {
+            // A page of many commits looks on for one more, to know whether it is the last. A large one cannot afford
+            // to.
+            View.Selected selected = bytes >= PAGE_BYTES || ++examined > MAX_EXAMINED
+                    ? null
+                    : view.select(commit, query.filter(), visible);
+            if (selected == null
+                    || (commits.size() == query.limit() && !selected.entries().isEmpty())) {
                 return new LogPage(commits, descending ? from : from - 1, true);
             }
             if (!selected.entries().isEmpty()) {

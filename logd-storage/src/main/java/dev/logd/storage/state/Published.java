@@ -24,9 +24,6 @@ public final class Published {
     private final Cache<Target, State> cache;
     private final AtomicLong txSeq;
 
-    /** Taken while a large history is replayed, so that only one at a time takes memory. */
-    private final Object largeReads = new Object();
-
     /** Oldest first: the one being checkpointed, if any, and the one that grows. */
     private volatile List<Memtable> tables;
 
@@ -114,10 +111,6 @@ public final class Published {
         Position at = position;
         List<Memtable> recent = tables;
         return new View(this, at, recent, index.lookup(), history);
-    }
-
-    Object largeReads() {
-        return largeReads;
     }
 
     public synchronized void add(CommitRecord record, Map<Target, State> states) {

@@ -8,6 +8,7 @@ import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Extent;
+import dev.logd.storage.format.LargeParses;
 import dev.logd.storage.format.Line;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
@@ -25,8 +26,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The store up to one published commit, for one thread. Commits below the first memtable come from disk. */
 public final class View implements Closeable {
-    private static final long LARGE_READ_BYTES = 1 << 20;
-
     private final Published published;
     private final Published.Position position;
     private final List<Memtable> tables;
@@ -93,7 +92,7 @@ public final class View implements Closeable {
             return State.NEVER;
         }
         long from = index.anchor(target, at);
-        synchronized (head.bytes() - from > LARGE_READ_BYTES ? published.largeReads() : this) {
+        synchronized (LargeParses.lockFor(head.bytes() - from)) {
             try (DiffFile file = history.open(target)) {
                 Replay replay = new Replay(State.NEVER);
                 file.scan(from, head.bytes(), (entry, offset, bytes) -> {
@@ -154,12 +153,15 @@ public final class View implements Closeable {
             Target target = place.target();
             if (visible.test(target)
                     && (query == null || query.items().stream().anyMatch(item -> item.covers(target)))) {
-                try (DiffFile file = history.open(target)) {
-                    byte[] bytes = file.read(place.offset(), place.length());
-                    Entry entry = file.entry(commit, place.offset(), bytes);
-                    if (query == null || Line.of(entry, place.offset(), bytes).matches(query)) {
-                        entries.add(entry.withoutSnapshot());
-                        size += bytes.length;
+                synchronized (LargeParses.lockFor(place.length())) {
+                    try (DiffFile file = history.open(target)) {
+                        byte[] bytes = file.read(place.offset(), place.length());
+                        Entry entry = file.entry(commit, place.offset(), bytes);
+                        if (query == null
+                                || Line.of(entry, place.offset(), bytes).matches(query)) {
+                            entries.add(entry.withoutSnapshot());
+                            size += bytes.length;
+                        }
                     }
                 }
             }

@@ -7,6 +7,7 @@ import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.Hashes;
+import dev.logd.storage.format.LargeParses;
 import dev.logd.storage.format.StreamPart;
 import java.nio.charset.Charset;
 import java.util.Base64;
@@ -59,7 +60,9 @@ public final class Payload {
     }
 
     private Json parse(@Nullable Charset charset) {
-        Json value = Documents.readJson(body, charset, limits);
-        return value instanceof JsonArray ? value : JsonArray.of(List.of(value));
+        synchronized (LargeParses.lockFor(body.length)) {
+            Json value = Documents.readJson(body, charset, limits);
+            return value instanceof JsonArray ? value : JsonArray.of(List.of(value));
+        }
     }
 }

@@ -1,0 +1,14 @@
+package dev.logd.storage.format;
+
+/** Parsing takes several times the text in memory, so large texts take turns, whether they were sent or stored. */
+public final class LargeParses {
+    private static final long LARGE_BYTES = 1 << 20;
+    private static final Object TURN = new Object();
+
+    private LargeParses() {}
+
+    /** The lock to hold while reading this much; for a small text, one that nobody else has. Take no other under it. */
+    public static Object lockFor(long bytes) {
+        return bytes > LARGE_BYTES ? TURN : new Object();
+    }
+}
