@@ -12,6 +12,7 @@
     <module>logd-match</module>
     <module>logd-storage</module>
     <module>logd-cluster</module>
+    <module>logd-client</module>
     <module>logd-server</module>
   </modules>
 

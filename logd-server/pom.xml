@@ -19,6 +19,7 @@
     <dependency>
       <groupId>dev.logd</groupId>
       <artifactId>logd-cluster</artifactId>
+      <artifactId>logd-client</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

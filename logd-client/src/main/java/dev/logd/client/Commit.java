@@ -1,0 +1,104 @@
+package dev.logd.client;
+
+import java.time.Instant;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+
+/** A commit in the log, with the entries that the query selected. {@code toString} gives the daemon's JSON. */
+public final class Commit {
+    private final Members members;
+
+    Commit(String json) {
+        this.members = Members.of(json);
+    }
+
+    public long count() {
+        return members.count("commit");
+    }
+
+    public Instant time() {
+        return Instant.parse(members.string("time"));
+    }
+
+    public List<Entry> entries() {
+        return members.list("entries", Entry::new);
+    }
+
+    @Override
+    public String toString() {
+        return members.toString();
+    }
+
+    /** One write to a document, or one event of a stream. */
+    public static final class Entry {
+        private final Members members;
+
+        private Entry(String json) {
+            this.members = Members.of(json);
+        }
+
+        /** The path of the document or, if {@link #isStream}, of the stream. */
+        public String path() {
+            return members.string(isStream() ? "stream" : "path");
+        }
+
+        public boolean isStream() {
+            return members.has("stream");
+        }
+
+        public long txSeq() {
+            return members.count("txSeq");
+        }
+
+        public String hash() {
+            return members.string("hash");
+        }
+
+        public Optional<String> type() {
+            return members.optionalString("type");
+        }
+
+        public List<String> tags() {
+            return members.list("tags", JsonText::unquote);
+        }
+
+        public Optional<String> id() {
+            return members.optionalString("id");
+        }
+
+        /** The RFC 6902 operations from the document's previous value; empty for a delete and for a stream. */
+        public Optional<JsonNode> diff() {
+            return members.tree("diff");
+        }
+
+        /** The message of a JSON stream; empty if the entry only creates, closes or deletes it. */
+        public Optional<JsonNode> data() {
+            return members.tree("data");
+        }
+
+        /** {@link #data()} as a record, or any type that Jackson can bind. */
+        public <T> Optional<T> data(Class<T> type) {
+            return members.json("data").map(json -> Binding.read(json, type, "A message of " + path()));
+        }
+
+        /** What was appended to a stream that is not JSON. */
+        public Optional<byte[]> bytes() {
+            return members.optionalString("base64").map(Base64.getDecoder()::decode);
+        }
+
+        public boolean closed() {
+            return members.flag("closed");
+        }
+
+        public boolean deleted() {
+            return members.flag("deleted");
+        }
+
+        @Override
+        public String toString() {
+            return members.toString();
+        }
+    }
+}

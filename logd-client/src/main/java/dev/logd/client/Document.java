@@ -1,0 +1,88 @@
+package dev.logd.client;
+
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** A path's state at one moment. The document may be absent: its seq is still good for {@link Write#ifSeq}. */
+public final class Document {
+    private final String path;
+    private final long seq;
+    private final @Nullable String text;
+    private final @Nullable Answer answer;
+
+    private Document(String path, long seq, @Nullable String text, @Nullable Answer answer) {
+        this.path = path;
+        this.seq = seq;
+        this.text = text;
+        this.answer = answer;
+    }
+
+    static Document read(String path, Answer answer) {
+        // Other 404s, such as that of an unknown transaction, say nothing of the document.
+        boolean isAbsent = answer.status() == 404 && answer.header("Logd-Seq").isPresent();
+        String text = isAbsent ? null : answer.orThrow().body().strip();
+        return new Document(path, Long.parseLong(answer.required("Logd-Seq")), text, answer);
+    }
+
+    static Document listed(String json) {
+        Members row = Members.of(json);
+        return new Document(
+                row.string("path"), row.count("seq"), row.json("doc").orElse(null), null);
+    }
+
+    public String path() {
+        return path;
+    }
+
+    /** The count of the last commit that wrote the path, a delete included; 0 if none did. */
+    public long seq() {
+        return seq;
+    }
+
+    /** For {@link Write#ifHash}. A listing does not give it. */
+    public Optional<String> hash() {
+        return Optional.ofNullable(answer).flatMap(read -> read.header("Logd-Hash"));
+    }
+
+    /** For {@link Logd#put(String, Object, String)}. A listing does not give it. */
+    public Optional<String> etag() {
+        return Optional.ofNullable(answer).flatMap(read -> read.header("ETag"));
+    }
+
+    public boolean exists() {
+        return text != null;
+    }
+
+    /**
+     * The JSON exactly as it is stored.
+     *
+     * @throws LogdException {@code not_found} if the document is absent, as do {@link #json} and {@link #as}
+     */
+    public String text() {
+        if (text == null) {
+            throw new LogdException(404, "not_found", "There is no document " + path, List.of());
+        }
+        return text;
+    }
+
+    /** A new tree, with exact decimals. */
+    public JsonNode json() {
+        return Binding.tree(text());
+    }
+
+    /**
+     * The value as a record, or any type that Jackson can bind. Fields that the type lacks are ignored.
+     *
+     * @throws IllegalArgumentException if the value does not fit
+     */
+    public <T> T as(Class<T> type) {
+        return Binding.read(text(), type, path);
+    }
+
+    @Override
+    public String toString() {
+        return path + " at seq " + seq + ": " + (text == null ? "absent" : text);
+    }
+}

@@ -1,0 +1,59 @@
+package dev.logd.client;
+
+import java.util.Optional;
+import java.util.OptionalLong;
+import tools.jackson.databind.JsonNode;
+
+/** One reason why a commit was refused. {@code toString} gives the daemon's JSON. */
+public final class Failure {
+    private final Members members;
+
+    Failure(String json) {
+        this.members = Members.of(json);
+    }
+
+    /** Such as {@code match_failed}. */
+    public String code() {
+        return members.string("code");
+    }
+
+    /** The index of the write in its commit; empty for an {@code unless} or a transaction's read. */
+    public OptionalLong write() {
+        return members.optionalCount("write");
+    }
+
+    /** The path of the document or stream. */
+    public Optional<String> path() {
+        return members.optionalString("path").or(() -> members.optionalString("stream"));
+    }
+
+    /** The target's current seq. */
+    public OptionalLong seq() {
+        return members.optionalCount("seq");
+    }
+
+    /** For a pattern, the JSON Pointer to the first place that fails. */
+    public Optional<String> pointer() {
+        return members.optionalString("pointer");
+    }
+
+    /** The part of the pattern that failed, or the seq or hash that was asked for. */
+    public Optional<JsonNode> expected() {
+        return members.tree("expected");
+    }
+
+    /** What was there instead, cut short if it is large; empty if nothing was. */
+    public Optional<JsonNode> actual() {
+        return members.tree("actual");
+    }
+
+    /** For an {@code unless} or a transaction's read, the commit that contradicts it. */
+    public OptionalLong commit() {
+        return members.optionalCount("commit");
+    }
+
+    @Override
+    public String toString() {
+        return members.toString();
+    }
+}

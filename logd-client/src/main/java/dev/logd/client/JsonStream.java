@@ -1,0 +1,85 @@
+package dev.logd.client;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A stream of JSON messages. Offsets are opaque text. To append within a commit, use {@link Write#append}. */
+public final class JsonStream {
+    /** The offset before the first message. */
+    public static final String START = "-1";
+
+    private static final String NEXT_OFFSET = "Stream-Next-Offset";
+
+    private final Transport transport;
+    private final String url;
+
+    JsonStream(Transport transport, String path) {
+        this.transport = transport;
+        this.url = Request.under("/v1/stream", path);
+    }
+
+    /** Creates the stream unless it exists, and returns its tail. */
+    public String create() {
+        return offsetOf(Request.write("PUT", url, ""));
+    }
+
+    /** The offset after the last message. */
+    public String tail() {
+        // Unlike HEAD, this is refused with a body that says why.
+        return offsetOf(Request.of("GET", url).param("offset", "now"));
+    }
+
+    /** Adds one message to a stream that exists, and returns the new tail. */
+    public String append(@Nullable Object message) {
+        return offsetOf(appending(message));
+    }
+
+    /**
+     * Appends only if the tail is still the offset {@code ifMatch}.
+     *
+     * @throws ConflictException with the current {@link ConflictException#offset} if it is not
+     */
+    public String append(@Nullable Object message, String ifMatch) {
+        return offsetOf(appending(message).header("If-Match", '"' + ifMatch + '"'));
+    }
+
+    /** The messages after an offset, or as many of them as one answer holds. */
+    public Chunk read(String offset) {
+        return new Chunk(
+                transport.send(Request.of("GET", url).param("offset", offset)).orThrow());
+    }
+
+    /** The protocol takes an array as many messages, so even one that is an array goes inside another. */
+    private Request appending(@Nullable Object message) {
+        return Request.write("POST", url, "[" + JsonText.of(message) + "]");
+    }
+
+    private String offsetOf(Request request) {
+        return transport.send(request).orThrow().required(NEXT_OFFSET);
+    }
+
+    /** Messages that were read together. */
+    public static final class Chunk {
+        private final Answer answer;
+
+        private Chunk(Answer answer) {
+            this.answer = answer;
+        }
+
+        /** Each as a record, a {@code JsonNode}, or any type that Jackson can bind. */
+        public <T> List<T> messages(Class<T> type) {
+            return JsonText.split(answer.body().strip(), '[').stream()
+                    .map(json -> Binding.read(json, type, "A message"))
+                    .toList();
+        }
+
+        /** Where to read on, and if {@link #upToDate}, the tail. */
+        public String next() {
+            return answer.required(NEXT_OFFSET);
+        }
+
+        public boolean upToDate() {
+            return answer.header("Stream-Up-To-Date").isPresent();
+        }
+    }
+}

@@ -1,0 +1,132 @@
+package dev.logd.client;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.ObjectReadContext;
+import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.StreamReadFeature;
+import tools.jackson.core.StreamWriteConstraints;
+import tools.jackson.core.TokenStreamFactory;
+import tools.jackson.core.io.JsonStringEncoder;
+import tools.jackson.core.json.JsonFactory;
+import tools.jackson.databind.util.RawValue;
+
+/** Joins and splits JSON as text. A tree would respell numbers such as {@code 1e3} and {@code -0}. */
+final class JsonText {
+    private static final JsonFactory FACTORY = factory();
+
+    private JsonText() {}
+
+    static JsonFactory factory() {
+        return JsonFactory.builder()
+                // The table of names refuses those that collide, and documents may have any.
+                .disable(TokenStreamFactory.Feature.CANONICALIZE_PROPERTY_NAMES)
+                .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+                .streamReadConstraints(StreamReadConstraints.builder()
+                        .maxNestingDepth(Integer.MAX_VALUE)
+                        .maxNameLength(Integer.MAX_VALUE)
+                        .maxStringLength(Integer.MAX_VALUE)
+                        .maxNumberLength(Integer.MAX_VALUE)
+                        .maxDocumentLength(-1)
+                        .maxTokenCount(-1)
+                        .build())
+                .streamWriteConstraints(
+                        StreamWriteConstraints.builder().maxNestingDepth(2000).build())
+                .build();
+    }
+
+    /** Any value that a caller gives. Strings and raw JSON do without databind, which is slow to load. */
+    static String of(@Nullable Object value) {
+        if (value instanceof String text) {
+            return quote(text);
+        }
+        if (value instanceof RawValue raw && raw.rawValue() instanceof String json) {
+            return checked(json);
+        }
+        return value == null ? "null" : Binding.write(value);
+    }
+
+    /** A caller's JSON, which must be one value, or it could add keys to the request around it. */
+    static String checked(String json) {
+        try (JsonParser parser = FACTORY.createParser(ObjectReadContext.empty(), Surrogates.unescape(json))) {
+            boolean isEmpty = parser.nextToken() == null;
+            if (isEmpty || parser.skipChildren().nextToken() != null) {
+                throw new IllegalArgumentException("Expected exactly one JSON value");
+            }
+            return json.strip();
+        } catch (JacksonException failure) {
+            throw new IllegalArgumentException("Not JSON: " + failure.getMessage(), failure);
+        }
+    }
+
+    static String quote(String text) {
+        StringBuilder quoted = new StringBuilder("\"");
+        JsonStringEncoder.getInstance().quoteAsString(text, quoted);
+        return quoted.append('"').toString();
+    }
+
+    static String unquote(String json) {
+        if (json.length() < 2 || json.charAt(0) != '"') {
+            throw unexpected(json, "a string");
+        }
+        if (json.indexOf('\\') < 0) {
+            return json.substring(1, json.length() - 1);
+        }
+        try (JsonParser parser = FACTORY.createParser(ObjectReadContext.empty(), json)) {
+            parser.nextToken();
+            return parser.getString();
+        }
+    }
+
+    /** The array of what each element's {@code toString} gives. */
+    static String array(Collection<?> elements) {
+        return elements.stream().map(Object::toString).collect(Collectors.joining(",", "[", "]"));
+    }
+
+    static String arrayOf(Collection<? extends @Nullable Object> values) {
+        return array(values.stream().map(JsonText::of).toList());
+    }
+
+    /** The elements of an array, or an object's names and values in turn, from text that is known to be JSON. */
+    static List<String> split(String json, char opening) {
+        if (json.isEmpty() || json.charAt(0) != opening) {
+            throw unexpected(json, opening == '[' ? "an array" : "an object");
+        }
+        List<String> parts = new ArrayList<>();
+        int depth = 0;
+        int start = 1;
+        boolean inString = false;
+        for (int i = 0; i < json.length(); i++) {
+            char c = json.charAt(i);
+            if (inString) {
+                inString = c != '"';
+                i += c == '\\' ? 1 : 0;
+            } else if (c == '"') {
+                inString = true;
+            } else if (c == '[' || c == '{') {
+                depth++;
+            } else if (depth == 1 && (c == ',' || c == ':')) {
+                parts.add(json.substring(start, i).strip());
+                start = i + 1;
+            } else if ((c == ']' || c == '}') && --depth == 0) {
+                String last = json.substring(start, i).strip();
+                if (!last.isEmpty()) {
+                    parts.add(last);
+                }
+                return parts;
+            }
+        }
+        throw unexpected(json, "a whole value");
+    }
+
+    static LogdException unexpected(String json, String expected) {
+        String start = json.length() > 80 ? json.substring(0, 80) + "..." : json;
+        return new LogdException(
+                "invalid_response", "Expected " + expected + " but got " + start + ". Is the address logd's?", null);
+    }
+}

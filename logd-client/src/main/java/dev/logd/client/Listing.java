@@ -1,0 +1,71 @@
+package dev.logd.client;
+
+import java.time.Instant;
+import java.util.Iterator;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The documents below a prefix, in code point order of path. Immutable and lazy: each iteration fetches pages as it
+ * goes, all as of one commit.
+ */
+public final class Listing implements Iterable<Document> {
+    private static final int PAGE_SIZE = 1000;
+
+    private final View view;
+    private final String prefix;
+    private final @Nullable Pattern match;
+    private final @Nullable Object at;
+
+    Listing(View view, String prefix) {
+        this(view, prefix, null, view.snapshot());
+    }
+
+    private Listing(View view, String prefix, @Nullable Pattern match, @Nullable Object at) {
+        if (!prefix.endsWith("/")) {
+            throw new LogdException("invalid_path", "The prefix " + JsonText.quote(prefix) + " must end in /", null);
+        }
+        this.view = view;
+        this.prefix = prefix;
+        this.match = match;
+        this.at = at;
+    }
+
+    /** Only the documents that satisfy this pattern, and any given before. */
+    public Listing matching(Pattern pattern) {
+        return new Listing(view, prefix, match == null ? pattern : Pattern.allOf(match, pattern), at);
+    }
+
+    /** As it was just after a commit. */
+    public Listing at(long commit) {
+        view.requireUnpinned("at");
+        return new Listing(view, prefix, match, commit);
+    }
+
+    public Listing at(Instant time) {
+        view.requireUnpinned("at");
+        return new Listing(view, prefix, match, time);
+    }
+
+    @Override
+    public Iterator<Document> iterator() {
+        return new Pages<>(() -> page(at, null));
+    }
+
+    public Stream<Document> stream() {
+        return StreamSupport.stream(spliterator(), false);
+    }
+
+    private Pages.Page<Document> page(@Nullable Object position, @Nullable String after) {
+        Members page = view.send(Request.of("GET", Request.under("/v1/docs", prefix))
+                        .param("match", match)
+                        .param("at", position)
+                        .param("after", after)
+                        .param("limit", PAGE_SIZE))
+                .members();
+        String next = page.optionalString("next").orElse(null);
+        Long commit = view.tx() == null ? page.count("commit") : null;
+        return new Pages.Page<>(page.list("docs", Document::listed), next == null ? null : () -> page(commit, next));
+    }
+}

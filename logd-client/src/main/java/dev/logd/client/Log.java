@@ -1,0 +1,73 @@
+package dev.logd.client;
+
+import java.util.Iterator;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+
+/** Commits, oldest first. Immutable and lazy: each iteration fetches pages as it goes, and ends with the log. */
+public final class Log implements Iterable<Commit> {
+    private final View view;
+    private final @Nullable Query query;
+    private final long after;
+    private final @Nullable Long until;
+    private final boolean descending;
+
+    Log(View view, @Nullable Query query) {
+        this(view, query, 0, view.snapshot(), false);
+    }
+
+    private Log(View view, @Nullable Query query, long after, @Nullable Long until, boolean descending) {
+        this.view = view;
+        this.query = query;
+        this.after = after;
+        this.until = until;
+        this.descending = descending;
+    }
+
+    /** Only the commits with a higher count. */
+    public Log after(long commit) {
+        return new Log(view, query, commit, until, descending);
+    }
+
+    /** Only the commits up to and including this count. */
+    public Log until(long commit) {
+        return new Log(view, query, after, until == null ? commit : Math.min(until, commit), descending);
+    }
+
+    public Log newestFirst() {
+        return new Log(view, query, after, until, true);
+    }
+
+    /** Catches up and then follows. To skip the past, start {@link #after} {@link Logd#newestCommit}. */
+    public Watch watch() {
+        view.requireUnpinned("a watch");
+        if (descending || until != null) {
+            throw new IllegalStateException("A watch goes neither with newestFirst nor with until");
+        }
+        return new Watch(view.transport(), request(), after);
+    }
+
+    @Override
+    public Iterator<Commit> iterator() {
+        return new Pages<>(this::page);
+    }
+
+    public Stream<Commit> stream() {
+        return StreamSupport.stream(spliterator(), false);
+    }
+
+    private Request request() {
+        return Request.of("GET", "/v1/log").param("query", query);
+    }
+
+    private Pages.Page<Commit> page() {
+        Members page = view.send(request()
+                        .param("after", after)
+                        .param("until", until)
+                        .param("order", descending ? "desc" : null))
+                .members();
+        Log rest = descending ? until(page.count("next")) : after(page.count("next"));
+        return new Pages.Page<>(page.list("commits", Commit::new), page.flag("more") ? rest::page : null);
+    }
+}

@@ -1,0 +1,245 @@
+package dev.logd.client;
+
+import java.math.BigDecimal;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A client of one daemon, or of the nodes of a cluster. It is safe for any number of threads, and needs no closing.
+ *
+ * <pre>{@code
+ * Logd logd = Logd.connect("http://127.0.0.1:7437");
+ * logd.put("/accounts/alice", new Account("active", 100));
+ * Account alice = logd.get("/accounts/alice").as(Account.class);
+ * }</pre>
+ *
+ * <p>Calls block, and retry through lost answers and busy or restarting nodes; a write is still made only once. A false
+ * condition throws {@link ConflictException}, and any other failure {@link LogdException}.
+ */
+public final class Logd {
+    private final Transport transport;
+    private final View newest;
+    private final int maxAttempts;
+
+    private Logd(Transport transport, int maxAttempts) {
+        this.transport = transport;
+        this.newest = new View(transport, null, null);
+        this.maxAttempts = maxAttempts;
+    }
+
+    /** A client with the default settings. It sends nothing until it is used. */
+    public static Logd connect(String... urls) {
+        return builder(urls).build();
+    }
+
+    /** Requests go to the first address, and to the next whenever one fails. */
+    public static Builder builder(String... urls) {
+        return new Builder(urls);
+    }
+
+    /** The newest state of a path, which may be {@linkplain Document#exists absent}. */
+    public Document get(String path) {
+        return newest.get(path, null);
+    }
+
+    /** As it was just after a commit. */
+    public Document get(String path, long commit) {
+        return newest.get(path, commit);
+    }
+
+    public Document get(String path, Instant time) {
+        return newest.get(path, time);
+    }
+
+    /** The documents below a prefix, which ends in {@code /}. */
+    public Listing list(String prefix) {
+        return new Listing(newest, prefix);
+    }
+
+    public Log log() {
+        return new Log(newest, null);
+    }
+
+    public Log log(Query query) {
+        return new Log(newest, query);
+    }
+
+    /** The count of the newest commit. */
+    public long newestCommit() {
+        return transport.send(Request.of("GET", "/v1/status")).members().count("commit");
+    }
+
+    /** Stores a value; {@link Write} says what that may be. */
+    public Receipt put(String path, @Nullable Object value) {
+        return new Receipt(transport.send(Request.write("PUT", Request.document(path), JsonText.of(value))));
+    }
+
+    /** Replaces the document only if its {@link Document#etag} is still {@code ifMatch}. */
+    public Receipt put(String path, @Nullable Object value, String ifMatch) {
+        Request request = Request.write("PUT", Request.document(path), JsonText.of(value));
+        return new Receipt(transport.send(request.header("If-Match", ifMatch)));
+    }
+
+    /** Creates the document if it is absent. */
+    public Receipt patch(String path, Patch patch) {
+        return commit(Write.patch(path, patch));
+    }
+
+    /** Throws {@code not_found} if the document is absent. */
+    public Receipt delete(String path) {
+        return commit(Write.delete(path));
+    }
+
+    /** Applies the writes in order, all or none. */
+    public Receipt commit(Write... writes) {
+        return commit(List.of(writes), List.of());
+    }
+
+    public Receipt commit(List<Write> writes, List<Unless> unless) {
+        Batch batch = new Batch(writes, unless);
+        return new Receipt(transport.send(batch.toRequest().param("return", batch.returnsDocs() ? "docs" : null)));
+    }
+
+    /**
+     * Runs a command, and commits its writes on the condition that nothing it read has changed. If something has, the
+     * command runs again, so it should have no other effects. An exception from it ends the run with nothing written.
+     *
+     * @return the receipt, or nothing if the command did not write
+     * @throws ConflictException if a condition of the command's own is false, or after {@link Builder#maxAttempts}
+     */
+    public Optional<Receipt> run(Consumer<Attempt> command) {
+        Attempt.Outcome<Attempt> outcome = Attempt.run(this, maxAttempts, attempt -> {
+            command.accept(attempt);
+            return attempt;
+        });
+        return Optional.ofNullable(outcome.receipt());
+    }
+
+    /** As {@link #run}, but returns what the command's last attempt returned. */
+    public <T> T call(Function<Attempt, T> command) {
+        return Attempt.run(this, maxAttempts, command).result();
+    }
+
+    /** Begins a transaction with the daemon's default timeout. */
+    public Transaction begin() {
+        return begin(Members.NONE);
+    }
+
+    public Transaction begin(Duration timeout) {
+        return begin(Members.NONE.with(
+                "timeout", BigDecimal.valueOf(timeout.toMillis(), 3).toPlainString()));
+    }
+
+    /** A try whose answer is lost leaves an empty transaction behind, which expires. */
+    private Transaction begin(Members body) {
+        Request request = new Request("POST", "/v1/tx", Map.of(), body.toString(), false, Duration.ZERO);
+        return new Transaction(transport, transport.send(request).members().string("id"), true);
+    }
+
+    /** A transaction that another client began. Closing it here leaves it open. */
+    public Transaction join(String transactionId) {
+        return new Transaction(transport, transactionId, false);
+    }
+
+    public JsonStream stream(String path) {
+        return new JsonStream(transport, path);
+    }
+
+    Transport transport() {
+        return transport;
+    }
+
+    /** The settings of a client. */
+    public static final class Builder {
+        private final List<String> urls;
+        private @Nullable String token;
+        private @Nullable SSLContext sslContext;
+        private Duration connectTimeout = Duration.ofSeconds(5);
+        private Duration requestTimeout = Duration.ofSeconds(30);
+        private Duration retryFor = Duration.ofSeconds(30);
+        private int maxAttempts = 30;
+
+        private Builder(String[] urls) {
+            require(urls.length > 0, "A client needs an address, such as http://127.0.0.1:7437");
+            this.urls = Stream.of(urls).map(Builder::baseOf).toList();
+        }
+
+        private static String baseOf(String url) {
+            require(
+                    url.matches("https?://[^\\s/?#@]+(/[^\\s?#]*)?")
+                            && URI.create(url).getHost() != null
+                            && URI.create(url).getPort() <= 65535,
+                    "An address looks like http://127.0.0.1:7437, but got " + JsonText.quote(url));
+            return url.replaceAll("/+$", "");
+        }
+
+        /** A bearer token; null for none. */
+        public Builder token(@Nullable String token) {
+            // The JDK's own complaint would quote the secret.
+            require(token == null || token.strip().matches("[!-~]+"), "A token is printable ASCII without spaces");
+            this.token = token == null ? null : token.strip();
+            return this;
+        }
+
+        /** Whom to trust for HTTPS, in place of the JVM's default. */
+        public Builder sslContext(SSLContext context) {
+            this.sslContext = context;
+            return this;
+        }
+
+        /** How long a connection may take to open: 5 seconds. */
+        public Builder connectTimeout(Duration timeout) {
+            require(timeout.toMillis() > 0, "A timeout is at least a millisecond");
+            this.connectTimeout = timeout;
+            return this;
+        }
+
+        /** How long one try may take, to the end of its answer: 30 seconds. */
+        public Builder requestTimeout(Duration timeout) {
+            require(timeout.toMillis() > 0, "A timeout is at least a millisecond");
+            this.requestTimeout = timeout;
+            return this;
+        }
+
+        /**
+         * How long to keep trying after a request first fails: 30 seconds. With zero, each address is tried once, as it
+         * is while the client has never reached any.
+         */
+        public Builder retryFor(Duration time) {
+            require(!time.isNegative(), "The time to retry cannot be negative");
+            this.retryFor = time;
+            return this;
+        }
+
+        /** How often {@link Logd#run} runs a command at most: 30 times. */
+        public Builder maxAttempts(int attempts) {
+            require(attempts > 0, "A command needs at least one attempt");
+            this.maxAttempts = attempts;
+            return this;
+        }
+
+        public Logd build() {
+            HttpClient.Builder http = HttpClient.newBuilder().connectTimeout(connectTimeout);
+            if (sslContext != null) {
+                http.sslContext(sslContext);
+            }
+            return new Logd(new Transport(http.build(), urls, token, requestTimeout, retryFor), maxAttempts);
+        }
+
+        private static void require(boolean holds, String message) {
+            if (!holds) {
+                throw new IllegalArgumentException(message);
+            }
+        }
+    }
+}

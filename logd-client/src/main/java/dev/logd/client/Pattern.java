@@ -1,0 +1,157 @@
+package dev.logd.client;
+
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A condition on a value. Immutable; {@code toString} gives its JSON.
+ *
+ * <pre>{@code
+ * Pattern.where("status", "active").and("balance", Pattern.gte(30))
+ * }</pre>
+ */
+public final class Pattern {
+    private final String json;
+
+    private Pattern(String json) {
+        this.json = json;
+    }
+
+    /** A pattern as the HTTP API spells it. */
+    public static Pattern parse(String json) {
+        return new Pattern(JsonText.checked(json));
+    }
+
+    /** An object whose field matches a {@code Pattern}, or equals any other value. Null stands for null or absent. */
+    public static Pattern where(String field, @Nullable Object expected) {
+        return new Pattern("{}").and(field, expected);
+    }
+
+    /** This pattern, and {@link #where} for another field. */
+    public Pattern and(String field, @Nullable Object expected) {
+        String key = keyOf(field);
+        Members fields = json.startsWith("{") ? Members.of(json) : null;
+        return fields == null || fields.has(key)
+                ? allOf(this, where(field, expected))
+                : new Pattern(fields.with(key, of(expected).json).toString());
+    }
+
+    /** A name that starts with {@code $} would be read as an operator. */
+    static String keyOf(String field) {
+        return field.startsWith("$") ? "$" + field : field;
+    }
+
+    static Pattern of(@Nullable Object expected) {
+        if (expected instanceof Pattern pattern) {
+            return pattern;
+        }
+        String literal = JsonText.of(expected);
+        return literal.startsWith("{") || literal.startsWith("[") ? operator("$eq", literal) : new Pattern(literal);
+    }
+
+    private static Pattern operator(String name, String operand) {
+        return new Pattern(Members.NONE.with(name, operand).toString());
+    }
+
+    /** Present, and deeply equal to the value. */
+    public static Pattern eq(@Nullable Object value) {
+        return operator("$eq", JsonText.of(value));
+    }
+
+    public static Pattern ne(@Nullable Object value) {
+        return operator("$ne", JsonText.of(value));
+    }
+
+    public static Pattern in(Collection<?> values) {
+        return operator("$in", JsonText.arrayOf(values));
+    }
+
+    /** The bound is a number or a string, as for the other comparisons. */
+    public static Pattern gt(Object bound) {
+        return operator("$gt", JsonText.of(bound));
+    }
+
+    public static Pattern gte(Object bound) {
+        return operator("$gte", JsonText.of(bound));
+    }
+
+    public static Pattern lt(Object bound) {
+        return operator("$lt", JsonText.of(bound));
+    }
+
+    public static Pattern lte(Object bound) {
+        return operator("$lte", JsonText.of(bound));
+    }
+
+    /** Present, even as null. */
+    public static Pattern exists() {
+        return operator("$exists", "true");
+    }
+
+    public static Pattern absent() {
+        return operator("$exists", "false");
+    }
+
+    /** One of {@code null}, {@code boolean}, {@code number}, {@code integer}, {@code string}, {@code array}, {@code object}. */
+    public static Pattern type(String name) {
+        return operator("$type", JsonText.quote(name));
+    }
+
+    /** All of a string fits: {@code *} is any run, {@code ?} one character. */
+    public static Pattern glob(String glob) {
+        return operator("$glob", JsonText.quote(glob));
+    }
+
+    /** Some of a string fits an RE2 expression. */
+    public static Pattern regex(String expression) {
+        return operator("$regex", JsonText.quote(expression));
+    }
+
+    /** The count of elements, fields or code points is a number, or matches a {@code Pattern}. */
+    public static Pattern size(Object count) {
+        return operator("$size", of(count).json);
+    }
+
+    /** The list of an object's field names matches. */
+    public static Pattern keys(Pattern names) {
+        return operator("$keys", names.json);
+    }
+
+    /** All values of an array or object match a {@code Pattern}, or equal any other value. */
+    public static Pattern every(@Nullable Object expected) {
+        return operator("$every", of(expected).json);
+    }
+
+    /** As {@link #every}, for at least one. */
+    public static Pattern some(@Nullable Object expected) {
+        return operator("$some", of(expected).json);
+    }
+
+    /** The value, or anything inside it, matches. */
+    public static Pattern subtree(Pattern pattern) {
+        return operator("$subtree", pattern.json);
+    }
+
+    /** The JSONPath selects at least one node. */
+    public static Pattern jsonPath(String path) {
+        return operator("$jsonpath", JsonText.quote(path));
+    }
+
+    public static Pattern allOf(Pattern... patterns) {
+        return operator("$and", JsonText.array(List.of(patterns)));
+    }
+
+    public static Pattern anyOf(Pattern... patterns) {
+        return operator("$or", JsonText.array(List.of(patterns)));
+    }
+
+    public static Pattern not(Pattern pattern) {
+        return operator("$not", pattern.json);
+    }
+
+    @Override
+    public String toString() {
+        return json;
+    }
+}

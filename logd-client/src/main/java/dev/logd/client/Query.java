@@ -1,0 +1,85 @@
+package dev.logd.client;
+
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Selects entries of the log. Immutable; {@code toString} gives its JSON.
+ *
+ * <pre>{@code
+ * Query.stream("/payments").withTypes("Paid", "Refunded").or(Query.prefix("/accounts/"))
+ * }</pre>
+ */
+public final class Query {
+    private final List<Members> items;
+
+    private Query(List<Members> items) {
+        this.items = items;
+    }
+
+    /** A query as the HTTP API spells it. */
+    public static Query parse(String json) {
+        if (!JsonText.checked(json).startsWith("[")) {
+            throw new IllegalArgumentException("A query must be a JSON array");
+        }
+        return new Query(JsonText.split(json.strip(), '[').stream()
+                .map(item -> Members.parse(item, "An item of a query"))
+                .toList());
+    }
+
+    /** Writes to one document. */
+    public static Query path(String path) {
+        return of("path", JsonText.quote(path));
+    }
+
+    /** Writes to the documents below a prefix, which ends in {@code /}. */
+    public static Query prefix(String prefix) {
+        return of("prefix", JsonText.quote(prefix));
+    }
+
+    public static Query stream(String stream) {
+        return of("stream", JsonText.quote(stream));
+    }
+
+    /** Entries of one of these types. */
+    public static Query types(String... types) {
+        return of("types", JsonText.arrayOf(List.of(types)));
+    }
+
+    /** Entries with all of these tags. */
+    public static Query tags(String... tags) {
+        return of("tags", JsonText.arrayOf(List.of(tags)));
+    }
+
+    private static Query of(String key, String json) {
+        return new Query(List.of(Members.NONE.with(key, json)));
+    }
+
+    /** Narrows a query that names no types yet to one of these. */
+    public Query withTypes(String... types) {
+        return narrow("types", types);
+    }
+
+    /** Narrows a query that names no tags yet to all of these. */
+    public Query withTags(String... tags) {
+        return narrow("tags", tags);
+    }
+
+    private Query narrow(String key, String[] labels) {
+        if (items.stream().anyMatch(item -> item.has(key))) {
+            throw new IllegalArgumentException("The query already has " + key + "; give them all at once");
+        }
+        String json = JsonText.arrayOf(List.of(labels));
+        return new Query(items.stream().map(item -> item.with(key, json)).toList());
+    }
+
+    /** Entries that either query selects. */
+    public Query or(Query other) {
+        return new Query(Stream.concat(items.stream(), other.items.stream()).toList());
+    }
+
+    @Override
+    public String toString() {
+        return JsonText.array(items);
+    }
+}

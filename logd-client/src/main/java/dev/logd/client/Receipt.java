@@ -1,0 +1,73 @@
+package dev.logd.client;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+
+/** A commit that is on disk. {@code toString} gives the daemon's JSON. */
+public final class Receipt {
+    private final Members members;
+    private final boolean replayed;
+
+    Receipt(Answer answer) {
+        this.members = answer.members();
+        this.replayed = answer.header("Idempotent-Replayed").isPresent();
+    }
+
+    /** The commit's count; for checks alone, the newest count. */
+    public long commit() {
+        return members.count("commit");
+    }
+
+    public Instant time() {
+        return Instant.parse(members.string("time"));
+    }
+
+    /** In the order of the writes. Checks have no entry. */
+    public List<Written> writes() {
+        return members.list("writes", Written::new);
+    }
+
+    /** Whether an earlier copy of the request made the commit: a try whose answer was lost, or one with the same id. */
+    public boolean replayed() {
+        return replayed;
+    }
+
+    @Override
+    public String toString() {
+        return members.toString();
+    }
+
+    /** One write's result. */
+    public static final class Written {
+        private final Members members;
+
+        private Written(String json) {
+            this.members = Members.of(json);
+        }
+
+        /** The path of the document or stream. */
+        public String path() {
+            return members.optionalString("path").orElseGet(() -> members.string("stream"));
+        }
+
+        public long seq() {
+            return members.count("seq");
+        }
+
+        public String hash() {
+            return members.string("hash");
+        }
+
+        /** The document's new value, if {@link Write#returningDocs} asked for it. */
+        public Optional<JsonNode> doc() {
+            return members.tree("doc");
+        }
+
+        @Override
+        public String toString() {
+            return members.toString();
+        }
+    }
+}

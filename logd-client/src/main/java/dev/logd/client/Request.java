@@ -1,0 +1,80 @@
+package dev.logd.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URLEncoder;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An HTTP request to any node. Each one is safe to send twice.
+ *
+ * @param target the encoded path and query
+ * @param writes whether a lost answer leaves the caller in doubt
+ * @param patience how long the daemon was asked to wait before it answers
+ */
+record Request(
+        String method,
+        String target,
+        Map<String, String> headers,
+        @Nullable String body,
+        boolean writes,
+        Duration patience) {
+
+    static Request of(String method, String target) {
+        return new Request(method, target, Map.of(), null, false, Duration.ZERO);
+    }
+
+    /** A write under a fresh key, by which the daemon knows its retries. */
+    static Request write(String method, String target, @Nullable String body) {
+        Map<String, String> key = Map.of("Idempotency-Key", UUID.randomUUID().toString());
+        return new Request(method, target, key, body, true, Duration.ZERO);
+    }
+
+    /** The URL path of a document, prefix or stream. */
+    static String under(String route, String path) {
+        // The daemon judges paths, but these two faults would not survive the trip.
+        if (!path.startsWith("/") || !Surrogates.isAbsentFrom(path)) {
+            throw new LogdException(
+                    "invalid_path",
+                    "The path " + JsonText.quote(path) + " must start with / and be valid Unicode",
+                    null);
+        }
+        return route + encode(path).replace("%2F", "/");
+    }
+
+    static String document(String path) {
+        if (path.endsWith("/")) {
+            throw new LogdException(
+                    "invalid_path", JsonText.quote(path) + " ends in /, so it is a prefix and not a document", null);
+        }
+        return under("/v1/docs", path);
+    }
+
+    static String encode(String text) {
+        return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+    }
+
+    /** Leaves a null value out. */
+    Request param(String name, @Nullable Object value) {
+        if (value == null) {
+            return this;
+        }
+        String param = name + "=" + encode(Surrogates.escape(value.toString()));
+        return new Request(
+                method, target + (target.contains("?") ? "&" : "?") + param, headers, body, writes, patience);
+    }
+
+    Request header(String name, String value) {
+        Map<String, String> more = new HashMap<>(headers);
+        more.put(name, value);
+        return new Request(method, target, more, body, writes, patience);
+    }
+
+    Request waiting(Duration time) {
+        return new Request(method, target, headers, body, writes, time).param("wait", time.toSeconds());
+    }
+}

@@ -1,0 +1,85 @@
+package dev.logd.client;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * A transaction that the daemon holds. Reads see the store as it was at the start, with the staged writes; if others
+ * write what was read, {@link #commit} throws a {@link ConflictException}. Where one program does all the work,
+ * {@link Logd#run} is simpler.
+ */
+public final class Transaction implements AutoCloseable {
+    private final Transport transport;
+    private final View view;
+    private final String id;
+    private volatile boolean abortsOnClose;
+    private volatile boolean returnsDocs;
+
+    Transaction(Transport transport, String id, boolean abortsOnClose) {
+        this.transport = transport;
+        this.view = new View(transport, null, id);
+        this.id = id;
+        this.abortsOnClose = abortsOnClose;
+    }
+
+    /** What another client needs to {@link Logd#join}. Whoever has it may stage and commit. */
+    public String id() {
+        return id;
+    }
+
+    public Document get(String path) {
+        return view.get(path, null);
+    }
+
+    public Listing list(String prefix) {
+        return new Listing(view, prefix);
+    }
+
+    public Log log(Query query) {
+        return new Log(view, query);
+    }
+
+    /** Stages writes. Their conditions are evaluated at the commit. */
+    public void stage(Write... writes) {
+        stage(List.of(writes), List.of());
+    }
+
+    public void stage(List<Write> writes, List<Unless> unless) {
+        Batch batch = new Batch(writes, unless);
+        view.send(batch.toRequest()).orThrow();
+        if (batch.returnsDocs()) {
+            returnsDocs = true;
+        }
+    }
+
+    /** Commits all or aborts. After {@code outcome_unknown}, call it again: a repeat gives the same receipt. */
+    public Receipt commit() {
+        abortsOnClose = false;
+        Request request = new Request("POST", url() + "/commit", Map.of(), null, true, Duration.ZERO);
+        return new Receipt(transport.send(request.param("return", returnsDocs ? "docs" : null)));
+    }
+
+    /** Does nothing if it is aborted already, or has expired. */
+    public void abort() {
+        abortsOnClose = false;
+        Answer answer = transport.send(Request.of("DELETE", url()));
+        if (!Set.of("tx_aborted", "tx_unknown")
+                .contains(answer.problem().optionalString("code").orElse(""))) {
+            answer.orThrow();
+        }
+    }
+
+    /** Aborts a transaction that was begun here, unless a commit was asked for. */
+    @Override
+    public void close() {
+        if (abortsOnClose) {
+            abort();
+        }
+    }
+
+    private String url() {
+        return "/v1/tx/" + Request.encode(id);
+    }
+}

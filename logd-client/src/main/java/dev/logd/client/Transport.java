@@ -1,0 +1,181 @@
+package dev.logd.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.lang.System.Logger.Level;
+import java.net.ConnectException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpConnectTimeoutException;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.net.http.HttpTimeoutException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import javax.net.ssl.SSLHandshakeException;
+import org.jspecify.annotations.Nullable;
+
+/** Sends requests, and sends them again, to the next node, until one answers or time is up. */
+final class Transport {
+    static final System.Logger LOG = System.getLogger("dev.logd.client");
+
+    private static final long MAX_PAUSE_MILLIS = 2000;
+
+    private final HttpClient http;
+    private final List<String> urls;
+    private final @Nullable String token;
+    private final Duration timeout;
+    private final Duration retryFor;
+
+    /** The node to ask first. It changes only when that node fails. */
+    private final AtomicInteger preferred = new AtomicInteger();
+
+    private volatile boolean hasConnected;
+
+    /** One try's failure. {@code reached}: a node got the request. {@code inDoubt}: and may have acted on it. */
+    private record Setback(LogdException failure, boolean reached, boolean inDoubt, long retryAfterMillis) {}
+
+    Transport(HttpClient http, List<String> urls, @Nullable String token, Duration timeout, Duration retryFor) {
+        this.http = http;
+        this.urls = urls;
+        this.token = token;
+        this.timeout = timeout;
+        this.retryFor = retryFor;
+    }
+
+    /** The first answer that another try would not change, which may be a refusal. */
+    Answer send(Request request) {
+        return send(request, new Stop(), false);
+    }
+
+    /** As {@link #send}, but never gives up before it is stopped. */
+    Answer insist(Request request, Stop stop) {
+        return send(request, stop, true);
+    }
+
+    private Answer send(Request request, Stop stop, boolean forever) {
+        Backoff backoff = new Backoff(20, MAX_PAUSE_MILLIS);
+        boolean inDoubt = false;
+        long firstSetbackNanos = 0;
+        try {
+            for (int tries = 1; ; tries++) {
+                int node = preferred.get();
+                String url = urls.get(node);
+                Setback setback;
+                try {
+                    Answer answer = exchange(url, request, stop);
+                    if (isFinal(answer, inDoubt)) {
+                        hasConnected = true;
+                        return answer;
+                    }
+                    setback = setbackOf(answer);
+                } catch (ExecutionException | TimeoutException failure) {
+                    stop.sleep(0);
+                    setback = setbackOf(url, failure);
+                }
+                if (setback.reached()) {
+                    hasConnected = true;
+                }
+                inDoubt |= request.writes() && setback.inDoubt();
+                firstSetbackNanos = tries == 1 ? System.nanoTime() : firstSetbackNanos;
+                preferred.compareAndSet(node, (node + 1) % urls.size());
+
+                // Every node is tried before any pause. If none was ever there, the address is most likely wrong.
+                boolean endsRound = tries % urls.size() == 0;
+                long pause = endsRound ? Math.max(backoff.nextMillis(), setback.retryAfterMillis()) : 0;
+                Duration spent = Duration.ofNanos(System.nanoTime() - firstSetbackNanos);
+                if (endsRound
+                        && !forever
+                        && (!hasConnected || spent.plusMillis(pause).compareTo(retryFor) > 0)) {
+                    throw inDoubt ? outcomeUnknown(setback.failure()) : setback.failure();
+                }
+                LOG.log(
+                        Level.INFO,
+                        "Trying again in " + pause + " ms. " + setback.failure().getMessage());
+                stop.sleep(pause);
+            }
+        } catch (InterruptedException interrupt) {
+            LogdException failure = interrupted(interrupt);
+            throw request.writes() ? outcomeUnknown(failure) : failure;
+        }
+    }
+
+    /** The JDK's own timeout ends with the headers, so a body that stalls would hang. This one covers all. */
+    private Answer exchange(String url, Request request, Stop stop)
+            throws ExecutionException, TimeoutException, InterruptedException {
+        HttpRequest.Builder builder = HttpRequest.newBuilder(URI.create(url + request.target()))
+                // Over plain HTTP the JDK would try an h2c upgrade, body and all.
+                .version(url.startsWith("https") ? HttpClient.Version.HTTP_2 : HttpClient.Version.HTTP_1_1);
+        request.headers().forEach(builder::header);
+        if (token != null) {
+            builder.header("Authorization", "Bearer " + token);
+        }
+        if (request.body() == null) {
+            builder.method(request.method(), HttpRequest.BodyPublishers.noBody());
+        } else {
+            builder.header("Content-Type", "application/json")
+                    .method(request.method(), HttpRequest.BodyPublishers.ofString(Surrogates.escape(request.body())));
+        }
+        HttpResponse<String> response = stop.await(
+                http.sendAsync(builder.build(), HttpResponse.BodyHandlers.ofString(UTF_8)),
+                timeout.plus(request.patience()));
+        return new Answer(response.statusCode(), response.headers(), response.body());
+    }
+
+    private static boolean isFinal(Answer answer, boolean inDoubt) {
+        return switch (answer.status()) {
+            case 429, 502, 503, 504 -> false;
+            case 500 ->
+                !answer.problem()
+                        .optionalString("code")
+                        .orElse("outcome_unknown")
+                        .equals("outcome_unknown");
+            // These may be given before the key is looked up, so they say nothing of an earlier try.
+            case 401, 403, 507 -> !inDoubt;
+            default -> true;
+        };
+    }
+
+    private static Setback setbackOf(Answer answer) {
+        long seconds = answer.header("Retry-After")
+                .filter(text -> text.matches("\\d{1,4}"))
+                .map(Long::parseLong)
+                .orElse(0L);
+        // The daemon's own 429 and 503 mean that nothing was written. A proxy's promise nothing.
+        boolean isOwn = answer.problem().has("code");
+        return new Setback(answer.toException(), true, !isOwn || answer.status() == 500, seconds * 1000);
+    }
+
+    private static Setback setbackOf(String url, Exception failure) {
+        Throwable cause = failure.getCause() == null ? failure : failure.getCause();
+        String why;
+        if (cause instanceof ConnectException) {
+            why = "cannot connect. Is logd running there?";
+        } else if (cause instanceof SSLHandshakeException) {
+            why = "the TLS handshake failed. Is its certificate trusted? " + cause.getMessage();
+        } else if (cause instanceof TimeoutException || cause instanceof HttpTimeoutException) {
+            why = "timed out";
+        } else {
+            why = Objects.requireNonNullElse(cause.getMessage(), cause.toString());
+        }
+        boolean reached = !(cause instanceof ConnectException
+                || cause instanceof HttpConnectTimeoutException
+                || cause instanceof SSLHandshakeException);
+        return new Setback(
+                new LogdException("unavailable", "No answer from " + url + ": " + why, cause), reached, reached, 0);
+    }
+
+    private static LogdException outcomeUnknown(LogdException last) {
+        return new LogdException(
+                "outcome_unknown", "The write may or may not have been made. " + last.getMessage(), last);
+    }
+
+    static LogdException interrupted(InterruptedException interrupt) {
+        Thread.currentThread().interrupt();
+        return new LogdException("interrupted", "The thread was interrupted", interrupt);
+    }
+}

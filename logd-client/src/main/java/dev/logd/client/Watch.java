@@ -1,0 +1,78 @@
+package dev.logd.client;
+
+import java.time.Duration;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.concurrent.CancellationException;
+
+/**
+ * Follows the log: each commit once, in order. Iterating blocks until there is one, and outlasts restarts and lost
+ * connections by resuming on any node. It throws only for what waiting cannot cure, such as a refused token or
+ * compacted history. One thread iterates; any may close.
+ */
+public final class Watch implements Iterable<Commit>, AutoCloseable {
+    /** Long polls, so that a dead connection shows as an ordinary timeout. */
+    private static final Duration POLL = Duration.ofSeconds(20);
+
+    private final Transport transport;
+    private final Request request;
+    private final Stop stop = new Stop();
+    private final Pages<Commit> commits;
+    private volatile long position;
+
+    Watch(Transport transport, Request request, long after) {
+        this.transport = transport;
+        this.request = request.waiting(POLL);
+        this.position = after;
+        this.commits = new Pages<>(() -> poll(after));
+    }
+
+    /** The count up to which all was handed out. Save it to resume with {@link Log#after}. */
+    public long position() {
+        return position;
+    }
+
+    /** Goes on from where the last iterator stopped. */
+    @Override
+    public Iterator<Commit> iterator() {
+        return new Iterator<>() {
+            /** Whether hasNext said yes, which a close must not take back. */
+            private boolean promised;
+
+            @Override
+            public boolean hasNext() {
+                promised = promised || (!stop.isRaised() && commits.hasNext());
+                return promised;
+            }
+
+            @Override
+            public Commit next() {
+                if (!hasNext()) {
+                    throw new NoSuchElementException();
+                }
+                promised = false;
+                Commit commit = commits.next();
+                position = commit.count();
+                return commit;
+            }
+        };
+    }
+
+    private Pages.Page<Commit> poll(long after) {
+        position = after;
+        try {
+            Members page = transport.insist(request.param("after", after), stop).members();
+            long next = page.count("next");
+            return new Pages.Page<>(page.list("commits", Commit::new), () -> poll(next));
+        } catch (CancellationException closed) {
+            return new Pages.Page<>(List.of(), null);
+        }
+    }
+
+    /** Ends the iteration, also one that is waiting. */
+    @Override
+    public void close() {
+        stop.raise();
+    }
+}

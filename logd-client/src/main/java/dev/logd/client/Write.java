@@ -1,0 +1,122 @@
+package dev.logd.client;
+
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One write, with its conditions. Immutable: each refinement returns a new write. {@code toString} gives its JSON.
+ *
+ * <pre>{@code
+ * Write.patch("/accounts/alice", Patch.create().inc("balance", -30))
+ *         .ifMatches(Pattern.where("balance", Pattern.gte(30)))
+ * }</pre>
+ *
+ * <p>Here and throughout, a value is a record, a {@code JsonNode}, or anything else that Jackson can write, and is copied
+ * at once. A {@code String} is a JSON string; wrap JSON text in Jackson's {@code RawValue}.
+ */
+public final class Write {
+    private static final List<String> DOCUMENT_ACTIONS = List.of("put", "patch", "jsonPatch", "delete");
+
+    private final Members members;
+    private final boolean returnsDocs;
+
+    private Write(Members members, boolean returnsDocs) {
+        this.members = members;
+        this.returnsDocs = returnsDocs;
+    }
+
+    /** A write as the HTTP API spells it. */
+    public static Write parse(String json) {
+        return new Write(Members.parse(json, "A write"), false);
+    }
+
+    public static Write put(String path, @Nullable Object value) {
+        return check(path).with("put", JsonText.of(value));
+    }
+
+    /** Creates the document if it is absent. */
+    public static Write patch(String path, Patch patch) {
+        return check(path).with("patch", patch.toString());
+    }
+
+    /** Applies a value that is a list of RFC 6902 operations. */
+    public static Write jsonPatch(String path, Object operations) {
+        return check(path).with("jsonPatch", JsonText.of(operations));
+    }
+
+    public static Write delete(String path) {
+        return check(path).with("delete", "true");
+    }
+
+    /** Adds one message, and creates a JSON stream if there is none. */
+    public static Write append(String stream, @Nullable Object message) {
+        return new Write(Members.NONE.withString("stream", stream), false).with("append", JsonText.of(message));
+    }
+
+    /** Writes nothing. It needs a condition, which must hold for its commit to go through. */
+    public static Write check(String path) {
+        return new Write(Members.NONE.withString("path", path), false);
+    }
+
+    /** The document, after the earlier writes of its commit, must satisfy this pattern, and any given before. */
+    public Write ifMatches(Pattern pattern) {
+        Pattern all = members.json("match")
+                .filter(earlier -> !earlier.equals("null"))
+                .map(earlier -> Pattern.allOf(Pattern.parse(earlier), pattern))
+                .orElse(pattern);
+        // A bare null would be read as no condition.
+        return with("match", (all.toString().equals("null") ? Pattern.allOf(all) : all).toString());
+    }
+
+    /** The target's seq before the commit must be this; 0 means that it was never written. */
+    public Write ifSeq(long seq) {
+        return with("ifSeq", Long.toString(seq));
+    }
+
+    /** The target's hash before the commit must be this. */
+    public Write ifHash(String hash) {
+        return with("ifHash", JsonText.quote(hash));
+    }
+
+    public Write withType(String type) {
+        return with("type", JsonText.quote(type));
+    }
+
+    public Write withTags(String... tags) {
+        return with("tags", JsonText.arrayOf(List.of(tags)));
+    }
+
+    /** Makes the write safe to repeat from another call or process. The client's own retries are safe without it. */
+    public Write withId(String id) {
+        return with("id", JsonText.quote(id));
+    }
+
+    /** Asks that the receipt of this write's commit have each document's new value. */
+    public Write returningDocs() {
+        return new Write(members, true);
+    }
+
+    private Write with(String key, String json) {
+        return new Write(members.with(key, json), returnsDocs);
+    }
+
+    Members members() {
+        return members;
+    }
+
+    boolean returnsDocs() {
+        return returnsDocs;
+    }
+
+    /** The document that this changes; empty for a check and an append. */
+    Optional<String> changedPath() {
+        return members.optionalString("path")
+                .filter(path -> DOCUMENT_ACTIONS.stream().anyMatch(members::has));
+    }
+
+    @Override
+    public String toString() {
+        return members.toString();
+    }
+}
