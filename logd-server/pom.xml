@@ -19,6 +19,10 @@
     <dependency>
       <groupId>dev.logd</groupId>
       <artifactId>logd-cluster</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.logd</groupId>
       <artifactId>logd-client</artifactId>
       <version>${project.version}</version>
     </dependency>
