@@ -36,6 +36,7 @@ paths:
       parameters: &documentParameters
         - $ref: "#/components/parameters/at"
         - { name: select, in: query, description: A JSONPath. The answer is the list of values it selects., schema: { type: string } }
+        - $ref: "#/components/parameters/stale"
       responses: &documentResponses
         "200":
           description: The bare document.
@@ -121,6 +122,7 @@ paths:
       - $ref: "#/components/parameters/limit"
       - $ref: "#/components/parameters/at"
       - $ref: "#/components/parameters/tx"
+      - $ref: "#/components/parameters/stale"
     get:
       operationId: listDocuments
       tags: [documents]
@@ -253,6 +255,7 @@ paths:
         - { name: order, in: query, schema: { enum: [asc, desc], default: asc } }
         - { name: wait, in: query, description: "Seconds to wait if there is nothing yet, up to 300.", schema: { type: number, minimum: 0 } }
         - $ref: "#/components/parameters/tx"
+        - $ref: "#/components/parameters/stale"
         - { name: Last-Event-ID, in: header, description: Resumes events after this count., schema: { $ref: "#/components/schemas/Count" } }
       responses:
         "200":
@@ -271,6 +274,7 @@ paths:
       - { name: prefix, in: query, schema: { $ref: "#/components/schemas/Prefix" } }
       - $ref: "#/components/parameters/afterPath"
       - $ref: "#/components/parameters/limit"
+      - $ref: "#/components/parameters/stale"
     get:
       operationId: listStreams
       tags: [streams]
@@ -356,6 +360,7 @@ paths:
         - { name: offset, in: query, description: "`-1` for the start, `now`, or a `Stream-Next-Offset`.", schema: { type: string, default: "-1" } }
         - { name: live, in: query, description: Needs an `offset`., schema: { enum: [long-poll, sse] } }
         - { name: cursor, in: query, description: The last `Stream-Cursor`., schema: { type: string } }
+        - $ref: "#/components/parameters/stale"
         - $ref: "#/components/parameters/If-None-Match"
       responses:
         "200":
@@ -520,6 +525,7 @@ components:
     afterPath: { name: after, in: query, description: The last page's `next`., schema: { $ref: "#/components/schemas/Path" } }
     limit: { name: limit, in: query, schema: { type: integer, minimum: 1, default: 100 } }
     return: { name: return, in: query, description: Adds each document's new value to the receipt. Not when staging., schema: { const: docs } }
+    stale: { name: stale, in: query, description: "In a cluster, reads this node's own copy, which may lag.", schema: { type: boolean, default: false } }
     If-Match: { name: If-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
     If-None-Match: { name: If-None-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
     Idempotency-Key:

@@ -10,7 +10,7 @@ import dev.logd.storage.StoreException;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
@@ -44,7 +44,7 @@ final class Peers implements Closeable {
     private final ClientId client = ClientId.randomId();
     private final AtomicLong calls = new AtomicLong();
     private final RaftClientRpc rpc;
-    private final Set<CompletableFuture<?>> carried = ConcurrentHashMap.newKeySet();
+    private final Map<Long, CompletableFuture<?>> carried = new ConcurrentHashMap<>();
     private volatile RaftServer.@Nullable Division division;
     private volatile Function<byte[], CompletableFuture<byte[]>> receiver = message -> failedFuture(noMajority());
 
@@ -191,13 +191,14 @@ final class Peers implements Closeable {
             return failedFuture(noMajority());
         }
         rpc.addRaftPeers(leader);
-        CompletableFuture<RaftClientReply> sent = completedFuture(request(leader.getId(), message, type))
+        RaftClientRequest request = request(leader.getId(), message, type);
+        CompletableFuture<RaftClientReply> sent = completedFuture(request)
                 .thenCompose(rpc::sendRequestAsyncUnordered)
                 .thenApply(Peers::checked);
-        carried.add(sent);
+        carried.put(request.getCallId(), sent);
         return sent.handleAsync(
                 (reply, failure) -> {
-                    carried.remove(sent);
+                    var unused = carried.remove(request.getCallId());
                     if (failure != null) {
                         rpc.handleException(leader.getId(), failure, true);
                         throw new StoreException(
@@ -218,7 +219,7 @@ final class Peers implements Closeable {
 
     /** A leader that is paused or cut off would never answer. */
     void leaderChanged() {
-        carried.forEach(sent -> sent.completeExceptionally(new IOException("The leader has changed")));
+        carried.values().forEach(sent -> sent.completeExceptionally(new IOException("The leader has changed")));
     }
 
     /** Whether a node can be reached and knows of a committed entry. */

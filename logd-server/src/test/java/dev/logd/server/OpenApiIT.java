@@ -114,9 +114,6 @@ class OpenApiIT {
             // A prefix shares its route with the documents.
             String path = operation.samplePath().replaceFirst("sample/$", "sample");
             Reply reply = http.send("TRACE", path, new byte[0]);
-            if (path.startsWith(MEMBERS) && reply.status() == 404) {
-                continue;
-            }
             assertThat(reply.expect(405).header("Allow").split(", "))
                     .as(path)
                     .containsExactlyInAnyOrderElementsOf(operations.stream()
