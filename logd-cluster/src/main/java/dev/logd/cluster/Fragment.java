@@ -20,7 +20,7 @@ import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
  */
 record Fragment(
         long origin, long batch, long base, int commits, long compactBefore, int offset, int length, ByteString part) {
-    static final int MAX_BYTES = 1 << 20;
+    static final int MAX_BYTES = 1_000_000;
 
     private static final byte VERSION = 1;
     private static final long BARRIER = -1;

@@ -53,13 +53,17 @@ final class RatisSettings {
         Log.setLogMetadataEnabled(properties, false);
         Log.Appender.setWaitTimeMin(properties, millis(0));
 
-        // Memory. Batches are cut into fragments, so no entry is large.
-        Log.Appender.setBufferByteLimit(properties, SizeInBytes.valueOf(2L * Fragment.MAX_BYTES));
+        // A crash can tear the last entry, and Ratis would then refuse to start. It cuts the log there instead.
+        Log.setCorruptionPolicy(properties, Log.CorruptionPolicy.WARN_AND_RETURN);
+
+        // Memory. Batches are cut into fragments, so no entry is large. None may pass half of this limit: Ratis 3.2.0
+        // cannot reopen a log that has such an entry.
+        Log.Appender.setBufferByteLimit(properties, SizeInBytes.valueOf(2L << 20));
         Log.Appender.setSnapshotChunkSizeMax(properties, SizeInBytes.valueOf(Fragment.MAX_BYTES));
-        Log.setWriteBufferSize(properties, SizeInBytes.valueOf(4L * Fragment.MAX_BYTES));
-        Log.setSegmentSizeMax(properties, SizeInBytes.valueOf(4L * Fragment.MAX_BYTES));
+        Log.setWriteBufferSize(properties, SizeInBytes.valueOf(4L << 20));
+        Log.setSegmentSizeMax(properties, SizeInBytes.valueOf(4L << 20));
         Log.setSegmentCacheNumMax(properties, 3);
-        Log.setSegmentCacheSizeMax(properties, SizeInBytes.valueOf(16L * Fragment.MAX_BYTES));
+        Log.setSegmentCacheSizeMax(properties, SizeInBytes.valueOf(16L << 20));
         RaftServerConfigKeys.RetryCache.setExpiryTime(properties, millis(5000));
 
         // A node that is down must not keep the others' logs growing.

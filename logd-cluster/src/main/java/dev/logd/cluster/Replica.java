@@ -52,7 +52,7 @@ final class Replica extends BaseStateMachine {
     private volatile @Nullable StoreException fault;
 
     private volatile boolean paused;
-    private volatile long logCommit;
+    private long logCommit;
     private long origin;
     private long partialBatch;
     private ByteString partial = ByteString.EMPTY;

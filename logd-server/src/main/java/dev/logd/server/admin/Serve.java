@@ -1,16 +1,15 @@
 package dev.logd.server.admin;
 
-import dev.logd.server.replication.ClusterNode;
-import dev.logd.server.daemon.SingleNode;
-import dev.logd.cluster.ClusterConfig;
-
 import static java.util.Objects.requireNonNull;
 
+import dev.logd.cluster.ClusterConfig;
 import dev.logd.server.access.Tokens;
 import dev.logd.server.daemon.Daemon;
 import dev.logd.server.daemon.Origins;
 import dev.logd.server.daemon.Pem;
+import dev.logd.server.daemon.SingleNode;
 import dev.logd.server.http.Bounds;
+import dev.logd.server.replication.ClusterNode;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.engine.Engine;
@@ -83,7 +82,9 @@ public final class Serve implements Callable<Integer> {
     @Nullable
     Path key;
 
-    @Option(names = "--insecure", description = "Allow listening beyond loopback without tokens, and replication without TLS.")
+    @Option(
+            names = "--insecure",
+            description = "Allow listening beyond loopback without tokens, and replication without TLS.")
     boolean insecure;
 
     @Option(
@@ -179,7 +180,11 @@ public final class Serve implements Callable<Integer> {
                 maxConnections,
                 longPoll,
                 heartbeat);
-        return new Daemon(replication == null ? new SingleNode(Engine.open(data, options)) : new ClusterNode(data, options, replication), settings);
+        return new Daemon(
+                replication == null
+                        ? new SingleNode(Engine.open(data, options))
+                        : new ClusterNode(data, options, replication),
+                settings);
     }
 
     private InetSocketAddress address() {

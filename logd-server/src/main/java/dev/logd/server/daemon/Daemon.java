@@ -1,19 +1,17 @@
 package dev.logd.server.daemon;
 
-import dev.logd.server.routes.Node;
-import java.util.function.Consumer;
-
 import dev.logd.server.access.Tokens;
 import dev.logd.server.http.Bounds;
+import dev.logd.server.routes.Node;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.engine.Engine;
 import io.undertow.Undertow;
 import io.undertow.UndertowOptions;
 import io.undertow.server.handlers.HttpContinueReadHandler;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Duration;
+import java.util.function.Consumer;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.xnio.Options;

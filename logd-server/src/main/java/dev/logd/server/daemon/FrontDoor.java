@@ -1,15 +1,13 @@
 package dev.logd.server.daemon;
 
-import dev.logd.server.routes.Node;
-
 import dev.logd.server.access.Rights;
 import dev.logd.server.access.Tokens;
 import dev.logd.server.http.Call;
 import dev.logd.server.routes.Metrics;
+import dev.logd.server.routes.Node;
 import dev.logd.server.routes.Router;
 import dev.logd.server.routes.ServiceRoutes;
 import dev.logd.storage.disk.Faults;
-import dev.logd.storage.engine.Engine;
 import io.undertow.server.HttpHandler;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.Headers;
@@ -34,7 +32,8 @@ final class FrontDoor implements HttpHandler {
         this.node = node;
         this.config = config;
         this.metrics = new Metrics(node::engine, config.bounds());
-        this.router = new Router(config.longPoll(), config.heartbeat(), node, new ServiceRoutes(node, metrics, config.bounds()));
+        this.router = new Router(
+                config.longPoll(), config.heartbeat(), node, new ServiceRoutes(node, metrics, config.bounds()));
         node.observe(metrics);
     }
 
@@ -44,7 +43,9 @@ final class FrontDoor implements HttpHandler {
         Tokens tokens = config.tokens();
         String authorization = exchange.getRequestHeaders().getFirst(Headers.AUTHORIZATION);
         Call call = new Call(
-                exchange, node.engine(), config.bounds(),
+                exchange,
+                node.engine(),
+                config.bounds(),
                 tokens == null ? () -> Rights.ALL : () -> tokens.rightsOf(authorization));
         active.incrementAndGet();
         exchange.addExchangeCompleteListener((done, next) -> {

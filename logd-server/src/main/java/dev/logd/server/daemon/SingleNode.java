@@ -1,5 +1,10 @@
 package dev.logd.server.daemon;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Call;
+import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
@@ -7,11 +12,7 @@ import dev.logd.storage.engine.Engine;
 import java.net.URI;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import dev.logd.server.http.Call;
-import dev.logd.match.JsonObject;
-import dev.logd.server.routes.Metrics;
 import org.jspecify.annotations.Nullable;
-import static java.util.concurrent.CompletableFuture.completedFuture;
 
 /** A store that stands alone. */
 public record SingleNode(Engine engine) implements Node {

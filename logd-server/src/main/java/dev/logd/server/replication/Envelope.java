@@ -1,28 +1,47 @@
 package dev.logd.server.replication;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.logd.match.Documents;
 import dev.logd.match.JsonArray;
-import java.util.Locale;
-import java.nio.ByteBuffer;
-import java.util.List;
 import dev.logd.match.JsonObject;
-import java.util.Map;
-import java.util.Arrays;
 import dev.logd.storage.format.Fields;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
-import static java.util.Objects.requireNonNull;
 
 /** An HTTP request or answer between nodes: a line of JSON, and then the body. */
 record Envelope(Fields head, byte[] body) {
     /** What belongs to one connection, or has been dealt with by the node that the client spoke to. */
-    private static final Set<String> NOT_PASSED_ON = Set.of("connection", "content-length", "content-encoding", "date", "expect", "host", "http2-settings", "keep-alive", "origin", "te", "trailer", "transfer-encoding", "upgrade");
+    private static final Set<String> NOT_PASSED_ON = Set.of(
+            "connection",
+            "content-length",
+            "content-encoding",
+            "date",
+            "expect",
+            "host",
+            "http2-settings",
+            "keep-alive",
+            "origin",
+            "te",
+            "trailer",
+            "transfer-encoding",
+            "upgrade");
 
     static byte[] of(JsonObject.Builder head, Map<String, ? extends List<String>> headers, byte[] body) {
         JsonObject.Builder passed = JsonObject.builder();
-        headers.forEach((name, values) -> passed.put(name, NOT_PASSED_ON.contains(name.toLowerCase(Locale.ROOT)) ? null : JsonArray.ofStrings(values)));
+        headers.forEach((name, values) -> passed.put(
+                name, NOT_PASSED_ON.contains(name.toLowerCase(Locale.ROOT)) ? null : JsonArray.ofStrings(values)));
         byte[] line = head.put("headers", passed.build()).build().toBytes();
-        return ByteBuffer.allocate(line.length + 1 + body.length).put(line).put((byte) '\n').put(body).array();
+        return ByteBuffer.allocate(line.length + 1 + body.length)
+                .put(line)
+                .put((byte) '\n')
+                .put(body)
+                .array();
     }
 
     static Envelope parse(byte[] bytes) {
@@ -30,7 +49,9 @@ record Envelope(Fields head, byte[] body) {
         while (bytes[end] != '\n') {
             end++;
         }
-        return new Envelope(new Fields(Documents.readJson(bytes, 0, end), "A message"), Arrays.copyOfRange(bytes, end + 1, bytes.length));
+        return new Envelope(
+                new Fields(Documents.readJson(bytes, 0, end), "A message"),
+                Arrays.copyOfRange(bytes, end + 1, bytes.length));
     }
 
     void forEachHeader(BiConsumer<String, String> visitor) {

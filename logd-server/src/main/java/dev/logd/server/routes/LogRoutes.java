@@ -45,7 +45,8 @@ final class LogRoutes {
     void read(Call call) {
         Params params = call.params()
                 .only(
-                        "after", "until", "limit", "path", "prefix", "stream", "type", "tag", "query", "order", "wait", "tx", "stale");
+                        "after", "until", "limit", "path", "prefix", "stream", "type", "tag", "query", "order", "wait",
+                        "tx", "stale");
         LogQuery query = new LogQuery(
                 filterOf(call),
                 params.count("after", 0),

@@ -1,17 +1,18 @@
 package dev.logd.server.routes;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.logd.match.Documents;
-import dev.logd.storage.StoreException;
-import java.util.List;
-import dev.logd.server.http.Body;
-import java.util.concurrent.CompletableFuture;
-import java.net.InetSocketAddress;
 import dev.logd.match.Json;
-import dev.logd.server.http.Call;
 import dev.logd.match.JsonObject;
+import dev.logd.server.http.Body;
+import dev.logd.server.http.Call;
+import dev.logd.storage.StoreException;
 import dev.logd.storage.format.Fields;
 import dev.logd.storage.schedule.Scheduler;
-import static java.util.Objects.requireNonNull;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 
 /** Adding and removing the members of a cluster, and how they are named. */
 public final class Members {
@@ -24,8 +25,18 @@ public final class Members {
         UpkeepRoutes.requireAll(call).only();
         checkName(name);
         CompletableFuture<Json> changed = Body.read(call, body -> {
-            String address = adds ? new Fields(Body.parse(call, body, Documents.Role.LITERAL), "A member").only(List.of("address")).text("address") : null;
-            return call.engine().scheduler().compose(Scheduler.Lane.WORK, () -> node.setMember(name, address).thenApply(done -> requireNonNull(requireNonNull(node.describe()).get("members"))));
+            String address = adds
+                    ? new Fields(Body.parse(call, body, Documents.Role.LITERAL), "A member")
+                            .only(List.of("address"))
+                            .text("address")
+                    : null;
+            return call.engine()
+                    .scheduler()
+                    .compose(
+                            Scheduler.Lane.WORK,
+                            () -> node.setMember(name, address)
+                                    .thenApply(done -> requireNonNull(
+                                            requireNonNull(node.describe()).get("members"))));
         });
         call.then(changed, members -> call.send(200, JsonObject.EMPTY.with("members", members)));
     }
@@ -39,10 +50,12 @@ public final class Members {
     /** Reads {@code HOST:PORT} without looking the host up. */
     public static InetSocketAddress address(String text) {
         int colon = text.lastIndexOf(':');
-        if (!text.matches("(\\[[0-9A-Fa-f:.]+]|[\\w.-]+):[1-9]\\d{0,4}") || Integer.parseInt(text.substring(colon + 1)) > 65_535) {
+        if (!text.matches("(\\[[0-9A-Fa-f:.]+]|[\\w.-]+):[1-9]\\d{0,4}")
+                || Integer.parseInt(text.substring(colon + 1)) > 65_535) {
             throw StoreException.invalid("A replication address is HOST:PORT, but got " + Json.of(text));
         }
-        return InetSocketAddress.createUnresolved(text.substring(0, colon).replaceAll("[\\[\\]]", ""), Integer.parseInt(text.substring(colon + 1)));
+        return InetSocketAddress.createUnresolved(
+                text.substring(0, colon).replaceAll("[\\[\\]]", ""), Integer.parseInt(text.substring(colon + 1)));
     }
 
     public static boolean isLoopback(String address) {

@@ -1,11 +1,11 @@
 package dev.logd.server.routes;
 
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Call;
 import dev.logd.storage.engine.Engine;
 import java.net.URI;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import dev.logd.server.http.Call;
-import dev.logd.match.JsonObject;
 import org.jspecify.annotations.Nullable;
 
 /** The store behind the routes: alone, or one of a cluster. */
@@ -18,10 +18,12 @@ public interface Node extends AutoCloseable {
     void admit(Call call, Runnable local);
 
     /** If this node needs its routes on a plain loopback port too, takes that address. */
-    @Nullable Consumer<URI> sideDoor();
+    @Nullable
+    Consumer<URI> sideDoor();
 
     /** This node's place in its cluster; null if it is alone. */
-    @Nullable JsonObject describe();
+    @Nullable
+    JsonObject describe();
 
     /** Throws if this node cannot play its part in its cluster. */
     void checkHealth();

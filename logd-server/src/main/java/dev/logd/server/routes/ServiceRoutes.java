@@ -56,7 +56,8 @@ public final class ServiceRoutes {
                                 .put("checkpointed", status.checkpointed())
                                 .put("historyFrom", status.horizon() + 1)
                                 .put("openTransactions", status.openTransactions())
-                                .put("watchers", bounds.watchers().used()).put("cluster", node.describe())
+                                .put("watchers", bounds.watchers().used())
+                                .put("cluster", node.describe())
                                 .put(
                                         "fault",
                                         fault == null

@@ -25,7 +25,9 @@ final class UpkeepRoutes {
             throw StoreException.invalid("\"before\" is needed: a commit count or an RFC 3339 time");
         }
         call.then(
-                call.engine().compact(params.position("before")).thenCompose(result -> node.compacted(result.before()).thenApply(done -> result)),
+                call.engine()
+                        .compact(params.position("before"))
+                        .thenCompose(result -> node.compacted(result.before()).thenApply(done -> result)),
                 result -> call.send(
                         200,
                         JsonObject.builder()

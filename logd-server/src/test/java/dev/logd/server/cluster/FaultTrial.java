@@ -1,15 +1,16 @@
 package dev.logd.server.cluster;
 
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Together;
-import java.util.Random;
-import java.util.List;
 import dev.logd.server.history.Bank;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
-import dev.logd.server.harness.Http;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Three processes under load and under faults. {@code scripts/cluster-trial} runs it, for {@code -Drounds} rounds of six faults. */
 class FaultTrial {
@@ -27,7 +28,11 @@ class FaultTrial {
                         bank.act(random);
                     }
                     for (int fault = 0; client == 0 && fault < 6 * Integer.getInteger("rounds", 1); fault++) {
-                        inflict(nodes, bank, fault % 2 == 0 ? "leader" : "follower", List.of("kill", "pause", "cut").get(fault / 2 % 3));
+                        inflict(
+                                nodes,
+                                bank,
+                                fault % 2 == 0 ? "leader" : "follower",
+                                List.of("kill", "pause", "cut").get(fault / 2 % 3));
                     }
                 } finally {
                     over.set(true);
@@ -50,9 +55,10 @@ class FaultTrial {
             default -> nodes.isolate(victim);
         }
         long start = System.nanoTime();
-        
+
         nodes.await("writes resume", () -> bank.writeThrough(survivor));
-        System.out.printf("%s the %s: writes resumed after %d ms%n", fault, role, (System.nanoTime() - start) / 1_000_000);
+        System.out.printf(
+                "%s the %s: writes resumed after %d ms%n", fault, role, (System.nanoTime() - start) / 1_000_000);
 
         if (fault.equals("cut")) {
             Http minority = nodes.http(victim);

@@ -1,16 +1,17 @@
 package dev.logd.server.cluster;
 
-import java.util.function.BiPredicate;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicReference;
-import java.io.IOException;
 import java.net.Socket;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.Set;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiPredicate;
 
 /**
  * A proxy on loopback in front of one node's replication port, which can cut that node off from others. Every message
@@ -49,7 +50,8 @@ final class Link implements AutoCloseable {
 
     private void connect(Socket client) {
         AtomicReference<String> sender = new AtomicReference<>();
-        try (client; Socket server = new Socket(InetAddress.getLoopbackAddress(), port)) {
+        try (client;
+                Socket server = new Socket(InetAddress.getLoopbackAddress(), port)) {
             threads.execute(() -> pump(server, client, sender, false));
             pump(client, server, sender, true);
         } catch (IOException nodeIsDown) {
@@ -62,9 +64,12 @@ final class Link implements AutoCloseable {
     /** While the link is cut nothing passes and nothing is refused, as when packets are lost. */
     private void pump(Socket from, Socket to, AtomicReference<String> sender, boolean learnsSender) {
         byte[] buffer = new byte[1 << 16];
-        try (from; to) {
+        try (from;
+                to) {
             to.setTcpNoDelay(true);
-            for (int count = from.getInputStream().read(buffer); count >= 0; count = from.getInputStream().read(buffer)) {
+            for (int count = from.getInputStream().read(buffer);
+                    count >= 0;
+                    count = from.getInputStream().read(buffer)) {
                 if (learnsSender && sender.get() == null) {
                     String text = new String(buffer, 0, count, ISO_8859_1).replace(node, "");
                     int at = text.indexOf("node-");

@@ -1,30 +1,30 @@
 package dev.logd.server.cluster;
 
-import java.nio.file.Files;
-import java.net.InetAddress;
-import java.net.ServerSocket;
-import java.util.concurrent.ConcurrentHashMap;
-import dev.logd.server.harness.Together;
-import java.util.concurrent.atomic.AtomicReference;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
-import dev.logd.server.harness.Logd;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.concurrent.Callable;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.stream.Stream;
-import java.util.stream.Collectors;
-import java.util.concurrent.TimeUnit;
-import java.nio.file.Path;
-import java.util.Set;
-import java.util.TreeMap;
-import dev.logd.server.harness.Http;
-import java.util.HashMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.logd.server.harness.Http;
+import dev.logd.server.harness.Logd;
+import dev.logd.server.harness.Together;
+import java.io.IOException;
 import java.net.BindException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Real processes that form a cluster on loopback, each behind a {@link Link}. */
 final class Nodes implements AutoCloseable {
@@ -49,7 +49,8 @@ final class Nodes implements AutoCloseable {
     String declare(String name) throws IOException {
         // Below the range that the system gives to outgoing connections, so that a restart finds its port free.
         while (!ports.containsKey(name)) {
-            try (ServerSocket probe = new ServerSocket(ThreadLocalRandom.current().nextInt(20_000, 30_000), 1, InetAddress.getLoopbackAddress())) {
+            try (ServerSocket probe = new ServerSocket(
+                    ThreadLocalRandom.current().nextInt(20_000, 30_000), 1, InetAddress.getLoopbackAddress())) {
                 ports.put(name, probe.getLocalPort());
             } catch (BindException taken) {
                 // Try another.
@@ -69,8 +70,21 @@ final class Nodes implements AutoCloseable {
     }
 
     Logd start(String name, String... more) throws IOException {
-        String members = links.entrySet().stream().map(link -> link.getKey() + "=" + link.getValue().address()).collect(Collectors.joining(","));
-        String[] all = Stream.of(List.of("--node", name, "--cluster", members, "--cluster-listen", "127.0.0.1:" + ports.get(name)), options, List.of(more)).flatMap(List::stream).toArray(String[]::new);
+        String members = links.entrySet().stream()
+                .map(link -> link.getKey() + "=" + link.getValue().address())
+                .collect(Collectors.joining(","));
+        String[] all = Stream.of(
+                        List.of(
+                                "--node",
+                                name,
+                                "--cluster",
+                                members,
+                                "--cluster-listen",
+                                "127.0.0.1:" + ports.get(name)),
+                        options,
+                        List.of(more))
+                .flatMap(List::stream)
+                .toArray(String[]::new);
         running.put(name, Logd.serve(data(name), all));
         return running.get(name);
     }
@@ -96,7 +110,12 @@ final class Nodes implements AutoCloseable {
     }
 
     void signal(String name, String signal) throws Exception {
-        assertThat(Logd.run(new ProcessBuilder("sh", "-c", "kill -" + signal + " " + running.get(name).pid())).exit()).isZero();
+        assertThat(Logd.run(new ProcessBuilder(
+                                "sh",
+                                "-c",
+                                "kill -" + signal + " " + running.get(name).pid()))
+                        .exit())
+                .isZero();
     }
 
     /** Cuts one node off from the others; null heals. */
@@ -108,16 +127,27 @@ final class Nodes implements AutoCloseable {
     String leader() throws Exception {
         AtomicReference<String> leader = new AtomicReference<>();
         await("every node follows one leader", () -> {
-            Set<String> named = all().stream().map(node -> node.get("/v1/status").string("/cluster/leader")).collect(Collectors.toSet());
+            Set<String> named = all().stream()
+                    .map(node -> node.get("/v1/status").string("/cluster/leader"))
+                    .collect(Collectors.toSet());
             leader.set(named.iterator().next());
-            return named.size() == 1 && leader.get() != null && running.containsKey(leader.get()) && all().stream().allMatch(node -> node.get("/v1/log?limit=1&order=desc").status() != 503);
+            return named.size() == 1
+                    && leader.get() != null
+                    && running.containsKey(leader.get())
+                    && all().stream()
+                            .allMatch(node ->
+                                    node.get("/v1/log?limit=1&order=desc").status() != 503);
         });
         return leader.get();
     }
 
     String follower() throws Exception {
         String leader = leader();
-        return running.keySet().stream().filter(name -> !name.equals(leader)).sorted().findFirst().orElseThrow();
+        return running.keySet().stream()
+                .filter(name -> !name.equals(leader))
+                .sorted()
+                .findFirst()
+                .orElseThrow();
     }
 
     void await(String what, Callable<Boolean> condition) throws Exception {
@@ -125,7 +155,10 @@ final class Nodes implements AutoCloseable {
             if (System.nanoTime() - end > 0) {
                 StringBuilder logs = new StringBuilder();
                 for (Map.Entry<String, Logd> node : running.entrySet()) {
-                    logs.append('\n').append(node.getKey()).append(":\n").append(node.getValue().errors());
+                    logs.append('\n')
+                            .append(node.getKey())
+                            .append(":\n")
+                            .append(node.getValue().errors());
                 }
                 throw new AssertionError("Gave up waiting until " + what + logs);
             }
@@ -143,7 +176,8 @@ final class Nodes implements AutoCloseable {
             assertThat(verify.exit()).as(verify.err()).isZero();
             try (Stream<Path> files = Files.walk(data(name))) {
                 Map<Path, Integer> content = new TreeMap<>();
-                for (Path file : files.filter(each -> each.toString().endsWith(".diff")).toList()) {
+                for (Path file :
+                        files.filter(each -> each.toString().endsWith(".diff")).toList()) {
                     content.put(data(name).relativize(file), Arrays.hashCode(Files.readAllBytes(file)));
                 }
                 contents.add(content);

@@ -1,24 +1,25 @@
 package dev.logd.server.history;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
-import java.util.function.Predicate;
-import java.util.List;
-import java.util.Map;
+import dev.logd.server.harness.Http;
+import dev.logd.storage.format.Fields;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Collections;
-import dev.logd.match.Json;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Supplier;
+import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.io.UncheckedIOException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import dev.logd.storage.format.Fields;
-import dev.logd.server.harness.Http;
 import java.util.stream.IntStream;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Clients that move money between accounts and read them, through any of several nodes, and the history that they record. */
 public final class Bank {
@@ -30,13 +31,19 @@ public final class Bank {
     private final Observed.State first;
     private final Queue<Observed> history = new ConcurrentLinkedQueue<>();
     private final AtomicLong tags = new AtomicLong();
-    
 
     public Bank(Supplier<List<Http>> nodes) {
         this.nodes = nodes;
-        String writes = IntStream.range(0, ACCOUNTS).mapToObj(account -> put(account, OPENING_BALANCE, "opening")).collect(Collectors.joining(","));
-        long commit = nodes.get().get(0).post("/v1/commit", "{\"writes\":[" + writes + "]}").expect(200).number("/commit");
-        first = new Observed.State(commit, Collections.nCopies(ACCOUNTS, OPENING_BALANCE), Collections.nCopies(ACCOUNTS, commit));
+        String writes = IntStream.range(0, ACCOUNTS)
+                .mapToObj(account -> put(account, OPENING_BALANCE, "opening"))
+                .collect(Collectors.joining(","));
+        long commit = nodes.get()
+                .get(0)
+                .post("/v1/commit", "{\"writes\":[" + writes + "]}")
+                .expect(200)
+                .number("/commit");
+        first = new Observed.State(
+                commit, Collections.nCopies(ACCOUNTS, OPENING_BALANCE), Collections.nCopies(ACCOUNTS, commit));
     }
 
     private static String put(int account, long balance, String tag) {
@@ -77,7 +84,15 @@ public final class Bank {
 
     private static boolean is(Http.Reply reply, int status) {
         if (reply != null && reply.status() != status) {
-            assertThat(reply.string("/code")).as(reply::text).isIn("unavailable", "outcome_unknown", "match_failed", "read_conflict", "tx_unknown", "tx_aborted");
+            assertThat(reply.string("/code"))
+                    .as(reply::text)
+                    .isIn(
+                            "unavailable",
+                            "outcome_unknown",
+                            "match_failed",
+                            "read_conflict",
+                            "tx_unknown",
+                            "tx_aborted");
         }
         return reply != null && reply.status() == status;
     }
@@ -105,13 +120,18 @@ public final class Bank {
         if (is(reply, 200)) {
             long commit = reply.number("/commit");
             List<Long> balances = balancesOf(reply);
-            saw(start, reply, state -> state.commit() == commit && state.balances().equals(balances));
+            saw(
+                    start,
+                    reply,
+                    state -> state.commit() == commit && state.balances().equals(balances));
         }
         return is(reply, 200);
     }
 
     private static List<Long> balancesOf(Http.Reply listing) {
-        return IntStream.range(0, ACCOUNTS).mapToObj(account -> listing.number("/docs/" + account + "/doc/balance")).toList();
+        return IntStream.range(0, ACCOUNTS)
+                .mapToObj(account -> listing.number("/docs/" + account + "/doc/balance"))
+                .toList();
     }
 
     private boolean transfer(Supplier<Http> any, int from, int to, long amount) {
@@ -119,7 +139,11 @@ public final class Bank {
         String body = """
                 {"writes":[{"path":"/bank/%d","match":{"balance":{"$gte":%d}},"patch":{"balance":{"$inc":-%d}},"tags":["%s"],"id":"%s"},
                            {"path":"/bank/%d","patch":{"balance":{"$inc":%d}}}]}""".formatted(from, amount, amount, tag, tag, to, amount);
-        return write(tag, state -> state.balances().get(from) >= amount, Map.of(from, -amount, to, amount), () -> any.get().post("/v1/commit", body));
+        return write(
+                tag,
+                state -> state.balances().get(from) >= amount,
+                Map.of(from, -amount, to, amount),
+                () -> any.get().post("/v1/commit", body));
     }
 
     /** A transaction whose only conditions are its reads. */
@@ -137,16 +161,22 @@ public final class Bank {
         }
         long had = source.number("/balance");
         long has = target.number("/balance");
-        Predicate<Observed.State> asRead = shows(from, had, Long.parseLong(source.header("Logd-Seq"))).and(shows(to, has, Long.parseLong(target.header("Logd-Seq"))));
+        Predicate<Observed.State> asRead = shows(from, had, Long.parseLong(source.header("Logd-Seq")))
+                .and(shows(to, has, Long.parseLong(target.header("Logd-Seq"))));
         saw(start, source, asRead);
         String tag = "t" + tags.incrementAndGet();
         String writes = "{\"writes\":[" + put(from, had - had / 2, tag) + "," + put(to, has + had / 2, tag) + "]}";
         return is(ask(() -> any.get().post("/v1/commit?tx=" + tx, writes)), 202)
-                && write(tag, asRead, Map.of(from, -(had / 2), to, had / 2), () -> any.get().post("/v1/tx/" + tx + "/commit", ""));
+                && write(
+                        tag,
+                        asRead,
+                        Map.of(from, -(had / 2), to, had / 2),
+                        () -> any.get().post("/v1/tx/" + tx + "/commit", ""));
     }
 
     /** Sends again while the outcome is unknown, as a client should. */
-    private boolean write(String tag, Predicate<Observed.State> condition, Map<Integer, Long> effect, Supplier<Http.Reply> request) {
+    private boolean write(
+            String tag, Predicate<Observed.State> condition, Map<Integer, Long> effect, Supplier<Http.Reply> request) {
         long start = System.nanoTime();
         long commit = Observed.NOT_WRITTEN;
         Http.Reply reply = null;
@@ -155,19 +185,30 @@ public final class Bank {
             reply = ask(request);
             if (is(reply, 200)) {
                 commit = reply.number("/commit");
-                
+
             } else if (reply == null || reply.status() == 500) {
                 commit = Observed.UNKNOWN;
             } else if (reply.string("/code").equals("match_failed")) {
                 int account = Integer.parseInt(reply.string("/failures/0/path").substring("/bank/".length()));
-                saw(sent, reply, shows(account, reply.number("/failures/0/actual"), reply.number("/failures/0/seq")).and(condition.negate()));
+                saw(
+                        sent,
+                        reply,
+                        shows(account, reply.number("/failures/0/actual"), reply.number("/failures/0/seq"))
+                                .and(condition.negate()));
                 break;
             } else if (reply.string("/code").equals("read_conflict")) {
                 saw(sent, reply, condition.negate());
                 break;
             }
         }
-        history.add(new Observed(start, System.nanoTime(), "write " + tag, tag, commit == Observed.NOT_WRITTEN ? state -> true : condition, effect, commit));
+        history.add(new Observed(
+                start,
+                System.nanoTime(),
+                "write " + tag,
+                tag,
+                commit == Observed.NOT_WRITTEN ? state -> true : condition,
+                effect,
+                commit));
         return reply != null && reply.status() < 500;
     }
 
@@ -175,17 +216,25 @@ public final class Bank {
     public String check(Http node) {
         List<String> log = new ArrayList<>();
         for (Http.Reply page = null; page == null || page.at("/more") == JsonLiteral.TRUE; ) {
-            page = node.get("/v1/log?limit=1000&after=" + (first.commit() + log.size())).expect(200);
+            page = node.get("/v1/log?limit=1000&after=" + (first.commit() + log.size()))
+                    .expect(200);
             for (Json commit : (JsonArray) page.at("/commits")) {
-                log.add(new Fields(new Fields(commit, "A commit").list("entries").get(0), "An entry").texts("tags").get(0));
+                log.add(new Fields(
+                                new Fields(commit, "A commit").list("entries").get(0), "An entry")
+                        .texts("tags")
+                        .get(0));
             }
         }
         Observed.State last = Checker.check(first, log, List.copyOf(history));
         assertThat(balancesOf(node.get("/v1/docs/bank/?at=" + last.commit()))).isEqualTo(last.balances());
-        long refusals = history.stream().filter(each -> each.what().contains("\"failures\"")).count();
+        long refusals = history.stream()
+                .filter(each -> each.what().contains("\"failures\""))
+                .count();
         assertThat(refusals).isPositive();
         assertThat(log).isNotEmpty();
         return history.size() + " observations: " + log.size() + " commits, " + refusals + " refusals, "
-                + history.stream().filter(each -> each.commit() == Observed.UNKNOWN).count() + " outcomes left unknown";
+                + history.stream()
+                        .filter(each -> each.commit() == Observed.UNKNOWN)
+                        .count() + " outcomes left unknown";
     }
 }

@@ -1,10 +1,11 @@
 package dev.logd.server.history;
 
-import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.List;
 import java.util.Map;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.Test;
 
 class CheckerTest {
     private static final Observed.State FIRST = new Observed.State(1, List.of(10L), List.of(1L));
@@ -15,7 +16,14 @@ class CheckerTest {
     }
 
     private static Observed read(long start, long end, long balance) {
-        return new Observed(start, end, "a read", null, state -> state.balances().get(0) == balance, Map.of(), Observed.NOT_WRITTEN);
+        return new Observed(
+                start,
+                end,
+                "a read",
+                null,
+                state -> state.balances().get(0) == balance,
+                Map.of(),
+                Observed.NOT_WRITTEN);
     }
 
     private static void assertRefused(String why, List<String> log, Observed... history) {
@@ -24,7 +32,9 @@ class CheckerTest {
 
     @Test
     void aReadDuringAWriteMaySeeEitherState() {
-        assertThat(Checker.check(FIRST, List.of("w"), List.of(WRITE, read(11, 12, 10), read(13, 14, 4))).balances()).containsExactly(4L);
+        assertThat(Checker.check(FIRST, List.of("w"), List.of(WRITE, read(11, 12, 10), read(13, 14, 4)))
+                        .balances())
+                .containsExactly(4L);
     }
 
     @Test

@@ -1,9 +1,9 @@
 package dev.logd.server.history;
 
-import java.util.function.Predicate;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.ArrayList;
+import java.util.function.Predicate;
 
 /**
  * One request, between two instants of the test's clock, and what came of it.
@@ -13,7 +13,14 @@ import java.util.ArrayList;
  * @param effect what a write does to the balances
  * @param commit a write's count if it was answered; otherwise {@link #NOT_WRITTEN} or {@link #UNKNOWN}
  */
-record Observed(long startNanos, long endNanos, String what, String tag, Predicate<State> holds, Map<Integer, Long> effect, long commit) {
+record Observed(
+        long startNanos,
+        long endNanos,
+        String what,
+        String tag,
+        Predicate<State> holds,
+        Map<Integer, Long> effect,
+        long commit) {
     static final long NOT_WRITTEN = -1;
     static final long UNKNOWN = -2;
 

@@ -1,12 +1,12 @@
 package dev.logd.server.history;
 
-import java.util.List;
 import dev.logd.server.harness.Logd;
-import java.nio.file.Path;
-import org.junit.jupiter.api.Test;
 import dev.logd.server.harness.Together;
-import org.junit.jupiter.api.io.TempDir;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class SerializabilityIT {
     @Test
