@@ -24,7 +24,7 @@ public final class Listing implements Iterable<Document> {
 
     private Listing(View view, String prefix, @Nullable Pattern match, @Nullable Object at) {
         if (!prefix.endsWith("/")) {
-            throw new LogdException("invalid_path", "The prefix " + JsonText.quote(prefix) + " must end in /", null);
+            throw Request.badPath(prefix, "must end in / to be a prefix");
         }
         this.view = view;
         this.prefix = prefix;

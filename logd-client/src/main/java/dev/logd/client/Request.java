@@ -37,21 +37,24 @@ record Request(
     /** The URL path of a document, prefix or stream. */
     static String under(String route, String path) {
         // The daemon judges paths, but these two faults would not survive the trip.
-        if (!path.startsWith("/") || !Surrogates.isAbsentFrom(path)) {
-            throw new LogdException(
-                    "invalid_path",
-                    "The path " + JsonText.quote(path) + " must start with / and be valid Unicode",
-                    null);
+        if (!path.startsWith("/")) {
+            throw badPath(path, "must start with /");
+        }
+        if (!Surrogates.isAbsentFrom(path)) {
+            throw badPath(path, "must be valid Unicode");
         }
         return route + encode(path).replace("%2F", "/");
     }
 
     static String document(String path) {
         if (path.endsWith("/")) {
-            throw new LogdException(
-                    "invalid_path", JsonText.quote(path) + " ends in /, so it is a prefix and not a document", null);
+            throw badPath(path, "ends in /, so it is a prefix and not a document");
         }
         return under("/v1/docs", path);
+    }
+
+    static LogdException badPath(String path, String why) {
+        return new LogdException("invalid_path", "The path " + JsonText.quote(path) + " " + why, null);
     }
 
     static String encode(String text) {

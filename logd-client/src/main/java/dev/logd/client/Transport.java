@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.System.Logger.Level;
 import java.net.ConnectException;
+import java.net.ProtocolException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpConnectTimeoutException;
@@ -36,7 +37,7 @@ final class Transport {
 
     private volatile boolean hasConnected;
 
-    /** One try's failure. {@code reached}: a node got the request. {@code inDoubt}: and may have acted on it. */
+    /** One try's failure. {@code reached}: a node is there. {@code inDoubt}: it may have acted on the request. */
     private record Setback(LogdException failure, boolean reached, boolean inDoubt, long retryAfterMillis) {}
 
     Transport(HttpClient http, List<String> urls, @Nullable String token, Duration timeout, Duration retryFor) {
@@ -152,21 +153,25 @@ final class Transport {
 
     private static Setback setbackOf(String url, Exception failure) {
         Throwable cause = failure.getCause() == null ? failure : failure.getCause();
-        String why;
-        if (cause instanceof ConnectException) {
-            why = "cannot connect. Is logd running there?";
-        } else if (cause instanceof SSLHandshakeException) {
-            why = "the TLS handshake failed. Is its certificate trusted? " + cause.getMessage();
-        } else if (cause instanceof TimeoutException || cause instanceof HttpTimeoutException) {
-            why = "timed out";
-        } else {
-            why = Objects.requireNonNullElse(cause.getMessage(), cause.toString());
-        }
-        boolean reached = !(cause instanceof ConnectException
+        boolean neverSent = cause instanceof ConnectException
                 || cause instanceof HttpConnectTimeoutException
-                || cause instanceof SSLHandshakeException);
-        return new Setback(
-                new LogdException("unavailable", "No answer from " + url + ": " + why, cause), reached, reached, 0);
+                || cause instanceof SSLHandshakeException;
+        boolean reached = !neverSent && !(cause instanceof ProtocolException);
+        String message = "No answer from " + url + ": " + explain(cause);
+        return new Setback(new LogdException("unavailable", message, cause), reached, !neverSent, 0);
+    }
+
+    private static String explain(Throwable cause) {
+        if (cause instanceof ConnectException) {
+            return "cannot connect. Is logd running there?";
+        } else if (cause instanceof SSLHandshakeException) {
+            return "the TLS handshake failed. Is its certificate trusted? " + cause.getMessage();
+        } else if (cause instanceof ProtocolException) {
+            return "what came back is not HTTP. Should the address start with https?";
+        } else if (cause instanceof TimeoutException || cause instanceof HttpTimeoutException) {
+            return "timed out";
+        }
+        return Objects.requireNonNullElse(cause.getMessage(), cause.toString());
     }
 
     private static LogdException outcomeUnknown(LogdException last) {
