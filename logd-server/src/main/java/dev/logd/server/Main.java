@@ -1,15 +1,33 @@
 package dev.logd.server;
 
-import dev.logd.match.ValueException;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.logd.server.admin.BackupCommand;
 import dev.logd.server.admin.Compact;
 import dev.logd.server.admin.Serve;
 import dev.logd.server.admin.Settings;
 import dev.logd.server.admin.TokenCommand;
 import dev.logd.server.admin.Verify;
+import dev.logd.server.cli.Arguments;
+import dev.logd.server.cli.CommitCommand;
+import dev.logd.server.cli.Completion;
+import dev.logd.server.cli.Delete;
+import dev.logd.server.cli.Edit;
+import dev.logd.server.cli.Export;
+import dev.logd.server.cli.Failures;
+import dev.logd.server.cli.Get;
+import dev.logd.server.cli.Import;
+import dev.logd.server.cli.LogCommand;
+import dev.logd.server.cli.Ls;
+import dev.logd.server.cli.PatchCommand;
+import dev.logd.server.cli.Put;
+import dev.logd.server.cli.WatchCommand;
 import dev.logd.server.routes.ServiceRoutes;
-import dev.logd.storage.StoreException;
-import java.io.IOException;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -17,40 +35,87 @@ import picocli.CommandLine.Command;
 @Command(
         name = "logd",
         description = "A transactional document log daemon.",
+        footer = {
+            "",
+            "Examples:",
+            "  logd serve",
+            "  logd put /accounts/alice '{balance: 100}'",
+            "  logd patch /accounts/alice --match 'balance: !gte 30' 'balance: !inc -30'",
+            "",
+            "Exit codes: 0 done, 1 failure, 2 usage, 3 a condition was false."
+        },
         mixinStandardHelpOptions = true,
+        abbreviateSynopsis = true,
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Main.VersionProvider.class)
 public final class Main {
+    private static final List<String> COMMANDS = List.of(
+            "serve get put patch delete edit ls commit log watch import export token verify backup compact completion"
+                    .split(" "));
+
     private Main() {}
 
-    public static void main(String[] args) {
+    public static void main(String[] given) {
         System.setProperty("org.jboss.logging.provider", "slf4j");
-        CommandLine command = new CommandLine(new Main())
-                .addSubcommand(new Serve())
-                .addSubcommand(new TokenCommand())
-                .addSubcommand(new Verify())
-                .addSubcommand(new BackupCommand())
-                .addSubcommand(new Compact())
-                .setExpandAtFiles(false)
+        // The client reports its retries through java.util.logging.
+        System.setProperty("java.util.logging.SimpleFormatter.format", "logd: %5$s%n");
+        System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
+        System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
+        String[] args = Arguments.recover(given);
+        int exitCode = args == null ? CommandLine.ExitCode.USAGE : execute(args);
+        stopHttpClients();
+        System.exit(exitCode);
+    }
+
+    /** Java 17 cannot close an HttpClient, and on exit waits 300 ms for its thread, which is in native code. */
+    private static void stopHttpClients() {
+        Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().matches("HttpClient-\\d+-SelectorManager"))
+                .forEach(Thread::interrupt);
+    }
+
+    private static int execute(String[] args) {
+        // Building a command's model is slow, so all are built only where all are shown.
+        boolean needsOne = args.length > 0 && COMMANDS.contains(args[0]) && !args[0].equals("completion");
+        CommandLine logd = new CommandLine(new Main());
+        for (String name : needsOne ? List.of(args[0]) : COMMANDS) {
+            logd.addSubcommand(command(name));
+        }
+        logd.setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setOut(new PrintWriter(System.out, true, UTF_8))
+                .setErr(new PrintWriter(System.err, true, UTF_8))
                 .setExecutionStrategy(Settings::execute)
-                .setParameterExceptionHandler((mistake, given) -> {
-                    CommandLine failed = mistake.getCommandLine();
-                    failed.getErr().println("logd: " + mistake.getMessage());
-                    CommandLine.UnmatchedArgumentException.printSuggestions(mistake, failed.getErr());
-                    failed.getErr().println("See '" + failed.getCommandSpec().qualifiedName() + " --help'.");
-                    return CommandLine.ExitCode.USAGE;
-                })
-                .setExecutionExceptionHandler((failure, failed, parsed) -> {
-                    if (!(failure instanceof StoreException
-                            || failure instanceof IOException
-                            || failure instanceof ValueException)) {
-                        throw failure;
-                    }
-                    failed.getErr()
-                            .println("logd: " + (failure instanceof IOException ? failure : failure.getMessage()));
-                    return CommandLine.ExitCode.SOFTWARE;
-                });
-        System.exit(command.execute(args));
+                .setParameterExceptionHandler((mistake, all) -> Failures.reportUsage(mistake))
+                .setExecutionExceptionHandler((failure, failed, parsed) -> Failures.report(failure));
+        if (args.length == 0) {
+            logd.usage(logd.getErr());
+            return CommandLine.ExitCode.USAGE;
+        }
+        return logd.execute(args);
+    }
+
+    private static Object command(String name) {
+        return switch (name) {
+            case "serve" -> new Serve();
+            case "get" -> new Get();
+            case "put" -> new Put();
+            case "patch" -> new PatchCommand();
+            case "delete" -> new Delete();
+            case "edit" -> new Edit();
+            case "ls" -> new Ls();
+            case "commit" -> new CommitCommand();
+            case "log" -> new LogCommand();
+            case "watch" -> new WatchCommand();
+            case "import" -> new Import();
+            case "export" -> new Export();
+            case "token" -> new TokenCommand();
+            case "verify" -> new Verify();
+            case "backup" -> new BackupCommand();
+            case "compact" -> new Compact();
+            case "completion" -> new Completion();
+            default -> throw new IllegalArgumentException(name);
+        };
     }
 
     static final class VersionProvider implements CommandLine.IVersionProvider {

@@ -1,5 +1,8 @@
 package dev.logd.server.admin;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.client.Logd;
 import dev.logd.match.Documents;
 import dev.logd.match.ValueLimits;
 import dev.logd.server.daemon.Pem;
@@ -14,16 +17,20 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
 
 /** The daemon that a command talks to. */
-final class Remote {
+public final class Remote {
     @Option(
             names = "--url",
             paramLabel = "URL",
             defaultValue = "${env:LOGD_URL:-http://127.0.0.1:7437}",
-            description = "The daemon (LOGD_URL, or http://127.0.0.1:7437).")
+            description = "The daemon, or several nodes with commas between (LOGD_URL, or http://127.0.0.1:7437).")
     String url = "";
 
     @Option(
@@ -42,27 +49,54 @@ final class Remote {
     @Nullable
     Path authorities;
 
-    /** The body of a successful answer. */
-    InputStream send(String method, String path) throws IOException, InterruptedException {
-        if (!url.matches("https?://[^\\s/]+(/\\S*)?")) {
-            throw StoreException.invalid("--url must look like http://127.0.0.1:7437");
+    @Spec(Spec.Target.MIXEE)
+    @Nullable
+    CommandSpec spec;
+
+    public Logd client() {
+        return (authorities == null ? checked() : checked().sslContext(trust())).build();
+    }
+
+    private Logd.Builder checked() {
+        try {
+            return Logd.builder(urls()).token(bearer());
+        } catch (IllegalArgumentException malformed) {
+            throw new ParameterException(requireNonNull(spec).commandLine(), malformed.getMessage());
         }
-        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url.replaceAll("/$", "") + path))
+    }
+
+    private String[] urls() {
+        return url.strip().split("\\s*,\\s*", -1);
+    }
+
+    private @Nullable String bearer() {
+        return token == null || token.isBlank() ? null : token.strip();
+    }
+
+    private SSLContext trust() {
+        return Pem.context(null, authorities == null ? null : Pem.trust(authorities));
+    }
+
+    /** The body of the first node's successful answer. For upkeep, which takes long and is not retried. */
+    InputStream send(String method, String path) throws IOException, InterruptedException {
+        checked();
+        String node = urls()[0];
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(node.replaceAll("/+$", "") + path))
                 .method(method, HttpRequest.BodyPublishers.noBody());
-        if (token != null) {
-            request.header("Authorization", "Bearer " + token.strip());
+        if (bearer() != null) {
+            request.header("Authorization", "Bearer " + bearer());
         }
         HttpClient http = HttpClient.newBuilder()
                 .version(HttpClient.Version.HTTP_1_1)
                 .connectTimeout(Duration.ofSeconds(10))
-                .sslContext(Pem.context(null, authorities == null ? null : Pem.trust(authorities)))
+                .sslContext(trust())
                 .build();
         HttpResponse<InputStream> response;
         try {
             response = http.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
         } catch (IOException failure) {
             throw new StoreException(
-                    Code.UNAVAILABLE, "No answer from " + url + " (" + failure + "). Is logd running there?", failure);
+                    Code.UNAVAILABLE, "No answer from " + node + " (" + failure + "). Is logd running there?", failure);
         }
         if (response.statusCode() == 200) {
             return response.body();
@@ -70,7 +104,7 @@ final class Remote {
         boolean isProblem =
                 response.headers().firstValue("Content-Type").orElse("").equals("application/problem+json");
         throw StoreException.invalid(
-                isProblem ? fields(response.body()).text("detail") : url + " answered " + response.statusCode());
+                isProblem ? fields(response.body()).text("detail") : node + " answered " + response.statusCode());
     }
 
     static Fields fields(InputStream body) throws IOException {

@@ -1,0 +1,30 @@
+package dev.logd.server.cli;
+
+/** An expected end of a command, with a message for its user. */
+final class CommandFailure extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    private final int exitCode;
+
+    CommandFailure(String message) {
+        this(Failures.FAILED, message);
+    }
+
+    CommandFailure(int exitCode, String message) {
+        super(message);
+        this.exitCode = exitCode;
+    }
+
+    static CommandFailure usage(String message) {
+        return new CommandFailure(Failures.USAGE, message);
+    }
+
+    int exitCode() {
+        return exitCode;
+    }
+
+    @Override
+    public String getMessage() {
+        return String.valueOf(super.getMessage());
+    }
+}

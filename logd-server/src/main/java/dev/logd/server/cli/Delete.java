@@ -1,0 +1,16 @@
+package dev.logd.server.cli;
+
+import dev.logd.client.Write;
+import picocli.CommandLine.Command;
+
+/** {@code logd delete}. */
+@Command(
+        name = "delete",
+        description = "Remove a document. Its history stays.",
+        footer = {"", "Example:", "  logd delete /accounts/alice --match 'balance: 0'"})
+public final class Delete extends WriteCommand {
+    @Override
+    Write action() {
+        return Write.delete(path);
+    }
+}

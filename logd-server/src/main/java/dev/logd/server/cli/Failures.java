@@ -1,0 +1,61 @@
+package dev.logd.server.cli;
+
+import dev.logd.client.ConflictException;
+import dev.logd.client.LogdException;
+import dev.logd.match.ValueException;
+import dev.logd.storage.StoreException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import picocli.CommandLine;
+import picocli.CommandLine.ParameterException;
+
+/** The one table from what went wrong to a message and an exit code. Only a bug gets a stack trace. */
+public final class Failures {
+    static final int FAILED = 1;
+    static final int USAGE = 2;
+    static final int CONDITION_FALSE = 3;
+
+    private Failures() {}
+
+    public static int reportUsage(ParameterException mistake) {
+        CommandLine failed = mistake.getCommandLine();
+        Terminal.complain(String.valueOf(mistake.getMessage()));
+        CommandLine.UnmatchedArgumentException.printSuggestions(mistake, failed.getErr());
+        failed.getErr().println("See '" + failed.getCommandSpec().qualifiedName() + " --help'.");
+        return USAGE;
+    }
+
+    /** Throws the failure again if it is not an expected one. */
+    public static int report(Exception failure) throws Exception {
+        if (failure instanceof Terminal.ReaderLeft) {
+            return 0;
+        }
+        if (failure instanceof IOException || failure instanceof UncheckedIOException) {
+            Terminal.complain(failure.toString());
+        } else if (failure instanceof CommandFailure
+                || failure instanceof LogdException
+                || failure instanceof StoreException
+                || failure instanceof ValueException) {
+            Terminal.complain(String.valueOf(failure.getMessage()));
+        } else {
+            throw failure;
+        }
+        if (failure instanceof LogdException refusal && refusal.failures().size() > 1) {
+            refusal.failures().forEach(each -> Terminal.note("  " + each));
+        }
+        if (failure instanceof LogdException refusal && refusal.status() == 401) {
+            Terminal.note("Give the token in LOGD_TOKEN, or with --token.");
+        }
+        return exitCodeOf(failure);
+    }
+
+    static int exitCodeOf(Exception failure) {
+        if (failure instanceof CommandFailure own) {
+            return own.exitCode();
+        }
+        if (failure instanceof ConflictException) {
+            return CONDITION_FALSE;
+        }
+        return failure instanceof LogdException refusal && refusal.code().equals("invalid_path") ? USAGE : FAILED;
+    }
+}

@@ -1,0 +1,38 @@
+package dev.logd.server.cli;
+
+import dev.logd.server.admin.Remote;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code logd get}. */
+@Command(
+        name = "get",
+        description = "Print a document.",
+        footer = {"", "Examples:", "  logd get /accounts/alice", "  logd get /accounts/alice --at 41 --yaml"})
+public final class Get implements Runnable {
+    @Parameters(paramLabel = "PATH", description = "The document.")
+    String path = "";
+
+    @Mixin
+    Position position = new Position();
+
+    @Option(names = "--yaml", description = "Print YAML.")
+    boolean yaml;
+
+    @Mixin
+    Remote remote = new Remote();
+
+    @Override
+    public void run() {
+        String text = position.get(remote.client(), path).text();
+        try (Terminal out = new Terminal()) {
+            if (yaml || Terminal.isOutputWatched()) {
+                (yaml ? Format.YAML : Format.JSON).render(Format.stored(text)).forEach(out::line);
+            } else {
+                out.line(text);
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+package dev.logd.server.cli;
+
+import dev.logd.client.Document;
+import dev.logd.match.Json;
+import dev.logd.server.admin.Remote;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** {@code logd ls}. */
+@Command(
+        name = "ls",
+        description = "List the paths of the documents below a prefix.",
+        footer = {"", "Examples:", "  logd ls /accounts/", "  logd ls /accounts/ --match 'balance: !lt 0'"})
+public final class Ls implements Runnable {
+    @Mixin
+    Selection selection = new Selection();
+
+    @Option(names = "--json", description = "Print a line of JSON for each, with path, seq and doc.")
+    boolean json;
+
+    @Mixin
+    Remote remote = new Remote();
+
+    @Override
+    public void run() {
+        try (Terminal out = new Terminal()) {
+            for (Document doc : selection.in(remote.client())) {
+                out.line(
+                        json
+                                ? "{\"path\":" + Json.of(doc.path()) + ",\"seq\":" + doc.seq() + ",\"doc\":"
+                                        + doc.text() + "}"
+                                : doc.path());
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+package dev.logd.server.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedWriter;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import picocli.CommandLine;
+
+/** Standard output, as UTF-8 lines in which no control character is raw. Closing it flushes. */
+final class Terminal implements AutoCloseable {
+    static final String BOLD = "1";
+    static final String RED = "31";
+    static final String GREEN = "32";
+    static final String YELLOW = "33";
+    static final String CYAN = "36";
+
+    /** Unlike System.out, this reports a failed write, so a full disk cannot cut an export short in silence. */
+    private final Writer out =
+            new BufferedWriter(new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8), 1 << 16);
+
+    private final boolean coloured;
+
+    /** The other end of the pipe, such as {@code head}, has seen enough. */
+    static final class ReaderLeft extends RuntimeException {
+        private static final long serialVersionUID = 1;
+    }
+
+    Terminal() {
+        this(false);
+    }
+
+    Terminal(boolean coloured) {
+        this.coloured = coloured;
+    }
+
+    static boolean isOutputWatched() {
+        return isTerminal(1);
+    }
+
+    static boolean isErrorWatched() {
+        return isTerminal(2);
+    }
+
+    /** The portable test needs both input and output to be a terminal, so it is only the fallback. */
+    private static boolean isTerminal(int descriptor) {
+        try {
+            return Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor))
+                    .toString()
+                    .matches("/dev/(pts/|tty|console).*");
+        } catch (IOException notLinux) {
+            return CommandLine.Help.Ansi.AUTO.enabled();
+        }
+    }
+
+    /** Writes the escapes of JSON, so JSON stays the same value. */
+    static String printable(String text) {
+        if (text.chars().noneMatch(Character::isISOControl)) {
+            return text;
+        }
+        StringBuilder safe = new StringBuilder();
+        text.chars().forEach(c -> safe.append(Character.isISOControl(c) ? String.format("\\u%04x", c) : (char) c));
+        return safe.toString();
+    }
+
+    static void note(String line) {
+        System.err.println(printable(line));
+    }
+
+    static void complain(String message) {
+        note("logd: " + message);
+    }
+
+    void line(String text) {
+        write(printable(text));
+    }
+
+    void line(String style, String text) {
+        write(coloured ? "\033[" + style + "m" + printable(text) + "\033[0m" : printable(text));
+    }
+
+    private void write(String line) {
+        try {
+            out.append(line).append('\n');
+        } catch (IOException failure) {
+            throw unwritable(failure);
+        }
+    }
+
+    void flush() {
+        try {
+            out.flush();
+        } catch (IOException failure) {
+            throw unwritable(failure);
+        }
+    }
+
+    private static RuntimeException unwritable(IOException failure) {
+        return "Broken pipe".equals(failure.getMessage())
+                ? new ReaderLeft()
+                : new CommandFailure("Cannot write the output: " + failure.getMessage());
+    }
+
+    @Override
+    public void close() {
+        flush();
+    }
+}

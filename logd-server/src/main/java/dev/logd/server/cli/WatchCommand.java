@@ -1,0 +1,35 @@
+package dev.logd.server.cli;
+
+import dev.logd.client.Log;
+import dev.logd.client.Logd;
+import dev.logd.client.Watch;
+import dev.logd.server.admin.Remote;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+/** {@code logd watch}. */
+@Command(
+        name = "watch",
+        description = "Print commits as they are made, through restarts of the daemon.",
+        footer = {"", "Examples:", "  logd watch /accounts/", "  logd watch --after 41 --json"})
+public final class WatchCommand implements Runnable {
+    @Mixin
+    LogOptions options = new LogOptions();
+
+    @Mixin
+    Remote remote = new Remote();
+
+    @Override
+    public void run() {
+        Logd logd = remote.client();
+        Log log = options.select(logd);
+        // Asked in any case, so that a wrong address fails now; the watch would wait for it.
+        long newest = logd.newestCommit();
+        try (Watch watch = (options.after == null ? log.after(newest) : log).watch()) {
+            if (Terminal.isErrorWatched()) {
+                Terminal.note("Watching after commit " + watch.position() + "; Ctrl-C ends it");
+            }
+            options.print(watch);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+package dev.logd.server.cli;
+
+import dev.logd.client.Write;
+import dev.logd.server.admin.Remote;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** What {@code put}, {@code patch} and {@code delete} share: a path, conditions and labels. */
+abstract class WriteCommand implements Runnable {
+    @Parameters(index = "0", paramLabel = "PATH", description = "The document.")
+    String path = "";
+
+    @Option(names = "--match", paramLabel = "PATTERN", description = "Only if the document satisfies it.")
+    @Nullable
+    String match;
+
+    @Option(names = "--if-seq", paramLabel = "COUNT", description = "Only if this commit wrote it last; 0 if none did.")
+    @Nullable
+    Long seq;
+
+    @Option(names = "--id", paramLabel = "ID", description = "Makes the command safe to repeat.")
+    @Nullable
+    String id;
+
+    @Option(names = "--type", paramLabel = "TYPE", description = "A type for queries of the log.")
+    @Nullable
+    String type;
+
+    @Option(names = "--tag", paramLabel = "TAG", description = "A tag for queries of the log. Repeatable.")
+    List<String> tags = new ArrayList<>();
+
+    @Mixin
+    Values values = new Values();
+
+    @Mixin
+    Receipts receipts = new Receipts();
+
+    @Mixin
+    Remote remote = new Remote();
+
+    abstract Write action();
+
+    @Override
+    public void run() {
+        Write write = action();
+        write = match == null ? write : write.ifMatches(values.pattern(match));
+        write = seq == null ? write : write.ifSeq(seq);
+        write = id == null ? write : write.withId(id);
+        write = type == null ? write : write.withType(type);
+        write = tags.isEmpty() ? write : write.withTags(tags.toArray(String[]::new));
+        receipts.print(remote.client().commit(write));
+    }
+}

@@ -1,0 +1,8 @@
+/**
+ * The commands that read and write data, through the Java client. Input comes through {@code Source} and {@code Values},
+ * output goes through {@code Terminal}, and {@code Failures} turns what went wrong into a message and an exit code.
+ */
+@NullMarked
+package dev.logd.server.cli;
+
+import org.jspecify.annotations.NullMarked;

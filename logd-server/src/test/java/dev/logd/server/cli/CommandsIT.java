@@ -1,0 +1,164 @@
+package dev.logd.server.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.server.harness.Http;
+import dev.logd.server.harness.Logd;
+import dev.logd.server.harness.Logd.Ran;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The data commands as processes, under the C locale. Each start costs a JVM, so parsing is left to InputTest. */
+class CommandsIT {
+    @TempDir
+    static Path directory;
+
+    private static Logd daemon;
+    private static Http http;
+
+    @BeforeAll
+    static void start() throws IOException {
+        daemon = Logd.serve(directory.resolve("data"), "--max-writes", "600");
+        http = daemon.http();
+    }
+
+    @AfterAll
+    static void stop() {
+        daemon.close();
+    }
+
+    @Test
+    void textDigitsAndOrderSurviveAndControlsAreEscaped() throws Exception {
+        // Through the shell, since this JVM would encode the argument by its own locale.
+        ProcessBuilder put = command("put", "/text");
+        put.command().addAll(0, List.of("sh", "-c", "exec \"$@\" \"$(printf \"$VALUE\")\"", "sh"));
+        put.environment().put("VALUE", "{z: 600.00, a: 1e3, s: \"\\303\\251\\\\e\\\\x9b\"}");
+
+        assertThat(Logd.run(put).out()).startsWith("Commit ");
+        assertThat(logd("get", "/text").out())
+                .isEqualToIgnoringCase("{\"z\":600.00,\"a\":1e3,\"s\":\"é\\u001b\\u009b\"}\n");
+    }
+
+    @Test
+    void exitCodesTellFailureUsageAndAFalseConditionApart() throws Exception {
+        http.put("/v1/docs/poor", "{\"balance\": 10}");
+
+        assertThat(logd("patch", "/poor", "--match", "balance: !gte 30", "balance: !inc -30"))
+                .isEqualTo(new Ran(3, "", "logd: /poor: /balance is 10, expected {\"$gte\":30}\n"));
+        assertThat(logd("patch", "/poor", "balance:0").exit()).isEqualTo(2);
+        assertThat(logd("delete", "/none")).isEqualTo(new Ran(1, "", "logd: /none: there is no such document\n"));
+    }
+
+    @Test
+    void aCommitShowsInTheLogAndInAWatch() throws Exception {
+        long before = http.put("/v1/docs/bank/a", "{\"n\": 9, \"old\": 1, \"pad\": \"" + "x".repeat(200) + "\"}")
+                .number("/commit");
+        String file = save("transfer.yaml", """
+                writes:
+                  - {path: /bank/a, match: {n: !gte 3}, patch: {n: !inc -3, old: null, "\\e[2J": 1}}
+                  - {stream: /paid, append: {n: 3}, type: Paid, tags: [a]}
+                unless: [{query: [{types: [Paid]}]}]
+                """);
+
+        assertThat(logd("commit", file).exit()).isZero();
+        assertThat(logd("log", "--reverse", "-n", "1").out().lines().skip(1))
+                .containsExactlyInAnyOrder(
+                        "  /bank/a",
+                        "    - /old",
+                        "    ~ /n 6",
+                        "    + /\\u001b[2J 1",
+                        "  stream /paid  type Paid  tags a",
+                        "    + {\"n\":3}");
+        assertThat(logd("watch", "/bank/", "--after", "" + before, "-n", "1", "--json")
+                        .out())
+                .startsWith("{\"commit\":" + (before + 1))
+                .doesNotContain("/paid");
+    }
+
+    @Test
+    void importExportAndImportChangeNothing() throws Exception {
+        String records = IntStream.range(1000, 2500)
+                .mapToObj(n -> "{\"name\":\"é😀\",\"id\":" + n + ",\"price\":0.00000010}")
+                .collect(Collectors.joining("\r\n", "\ufeff", "\r\n\r\n"));
+        Path file = Files.write(directory.resolve("items.jsonl"), records.getBytes(UTF_16LE));
+
+        assertThat(logd("import", "--prefix", "/items", "--key", "id", file.toString())
+                        .out())
+                .startsWith("Imported 1500 documents in commits");
+        String exported = logd("export", "/items/").out();
+        assertThat(exported)
+                .hasLineCount(1500)
+                .startsWith("{\"path\":\"/items/1000\",\"doc\":{\"name\":\"é😀\",\"id\":1000,\"price\":0.00000010}}\n");
+
+        logd("import", save("copy", exported.replace("/items/", "/copy/")));
+        assertThat(logd("export", "/copy/").out()).isEqualTo(exported.replace("/items/", "/copy/"));
+    }
+
+    @Test
+    void aFailedImportNamesTheLineAndWhatWasWritten() throws Exception {
+        String repeated = save("repeated.yaml", "k: a\n---\nk: b\n---\nk: c\n---\nk: a\n");
+        String refused = save("refused.jsonl", "{\"k\":1}\n{\"k\":2,\"n\":1e9999}\n{\"k\":3}\n");
+
+        Ran first = logd("import", "--prefix", "/part/", "--key", "k", "--batch", "2", repeated);
+        Ran second = logd("import", "--prefix", "/part/", "--key", "k", refused);
+
+        assertThat(first.exit()).isOne();
+        assertThat(first.err())
+                .contains("line 7: /part/a is repeated; it is on line 1", "2 documents", "/part/b on line 3");
+        assertThat(second.err()).contains("line 2: /part/2 was refused: a number's exponent", "Imported 1 document ");
+        assertThat(logd("ls", "/part").out()).isEqualTo("/part/1\n/part/a\n/part/b\n");
+    }
+
+    @Test
+    void editSavesAChangeAndKeepsTheTextOfAConflict() throws Exception {
+        ProcessBuilder create = command("edit", "/edited", "--yaml");
+        create.environment().put("EDITOR", "echo 'n: 1.0' >");
+        assertThat(Logd.run(create).exit()).isZero();
+        assertThat(http.get("/v1/docs/edited").text().strip()).isEqualTo("{\"n\":1.0}");
+
+        // This editor says when it has started, and ends when its input does.
+        ProcessBuilder edit = command("edit", "/edited");
+        edit.environment().put("EDITOR", "echo started; cat; echo '\"mine\"' >");
+        Process editing = edit.start();
+        assertThat(editing.getInputStream().read()).isEqualTo('s');
+        http.put("/v1/docs/edited", "\"theirs\"");
+        editing.getOutputStream().close();
+        String errors = new String(editing.getErrorStream().readAllBytes(), UTF_8);
+
+        assertThat(editing.waitFor()).isEqualTo(3);
+        Path kept = Path.of(errors.replaceAll("(?s).*kept in ", "").strip());
+        assertThat(kept).hasContent("\"mine\"");
+        Files.delete(kept);
+        assertThat(http.get("/v1/docs/edited").string("")).isEqualTo("theirs");
+    }
+
+    @Test
+    void completionKnowsEveryCommand() throws Exception {
+        assertThat(logd("completion").out()).contains("_picocli_logd_serve", "_picocli_logd_import", "--if-seq");
+    }
+
+    private static ProcessBuilder command(String... args) {
+        ProcessBuilder builder = Logd.command(args);
+        builder.environment().put("LC_ALL", "C");
+        builder.environment().put("LOGD_URL", daemon.url().toString());
+        return builder;
+    }
+
+    private static Ran logd(String... args) throws IOException, InterruptedException {
+        return Logd.run(command(args));
+    }
+
+    private static String save(String name, String text) throws IOException {
+        return Files.writeString(directory.resolve(name), text).toString();
+    }
+}
