@@ -38,7 +38,7 @@ public record Entry(
                 offset,
                 fields -> new Entry(
                         Stamp.from(fields),
-                        fields.text("hash"),
+                        Hashes.checked(fields.text("hash")),
                         Change.from(fields),
                         fields.has("request") ? Retry.from(new Fields(fields.get("request"), "The request")) : null,
                         fields.get("snapshot"),

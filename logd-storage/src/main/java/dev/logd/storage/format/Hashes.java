@@ -1,11 +1,13 @@
 package dev.logd.storage.format;
 
+import dev.logd.storage.StoreException;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
 /** The first 128 bits of SHA-256, in hex. */
 public final class Hashes {
+    private static final int BYTES = 16;
     private static final ThreadLocal<MessageDigest> SHA_256 = ThreadLocal.withInitial(() -> {
         try {
             return MessageDigest.getInstance("SHA-256");
@@ -16,11 +18,19 @@ public final class Hashes {
 
     private Hashes() {}
 
+    /** Refuses a stored hash of another form. It is written out again without escapes. */
+    static String checked(String hash) {
+        if (hash.length() != 2 * BYTES || !hash.chars().allMatch(HexFormat::isHexDigit)) {
+            throw StoreException.invalid("A hash is " + 2 * BYTES + " hex digits");
+        }
+        return hash;
+    }
+
     public static String of(byte[]... parts) {
         MessageDigest digest = SHA_256.get();
         for (byte[] part : parts) {
             digest.update(part);
         }
-        return HexFormat.of().formatHex(digest.digest(), 0, 16);
+        return HexFormat.of().formatHex(digest.digest(), 0, BYTES);
     }
 }
