@@ -47,6 +47,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class Cluster implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Cluster.class);
+    private static final int MAX_TICKS_WITH_FAULT = 5;
 
     /** Short tasks that must not run on a thread of Ratis's. */
     static final ScheduledExecutorService CALLBACKS = Executors.newScheduledThreadPool(2, task -> {
@@ -61,6 +62,7 @@ public final class Cluster implements AutoCloseable {
     private final RaftServer.Division division;
     private final Future<?> ticking;
     private volatile boolean formed;
+    private int ticksWithFault;
 
     /**
      * How this node sees the cluster.
@@ -161,10 +163,20 @@ public final class Cluster implements AutoCloseable {
     }
 
     private void tick() {
-        if ((replica.fault() != null || engine().status().halted())
-                && division.getInfo().isAlive()) {
+        Engine.Status store = engine().status();
+        ticksWithFault = store.fault() == null ? 0 : ticksWithFault + 1;
+        if ((replica.fault() != null || store.halted()) && division.getInfo().isAlive()) {
             // So that another node takes over.
             division.close();
+        } else if (isLeader() && !division.getInfo().isLeader()) {
+            // Ratis may tell of a step down before it has finished telling of the election.
+            replica.stepDown();
+        } else if (isLeader()
+                && ticksWithFault > MAX_TICKS_WITH_FAULT
+                && members().size() > 1) {
+            LOG.warn("Giving up the lead, since checkpoints keep failing");
+            ticksWithFault = 0;
+            var unused = peers.giveUpLead();
         } else if (isLeader()) {
             // Ratis notices that a node has lost its disk only when it has an entry to send.
             var unused = replica.run().journal().announce(0);

@@ -30,6 +30,7 @@ import org.apache.ratis.protocol.RaftClientRequest;
 import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.SetConfigurationRequest;
+import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.jspecify.annotations.Nullable;
@@ -246,6 +247,17 @@ final class Peers implements Closeable {
                 .setConfigurationAsync(new SetConfigurationRequest(
                         client, self.getId(), RatisSettings.GROUP, calls.incrementAndGet(), members))
                 .thenApply(Peers::checked);
+    }
+
+    CompletableFuture<?> giveUpLead() {
+        RaftServer.Division self = requireNonNull(division);
+        try {
+            return self.getRaftServer()
+                    .transferLeadershipAsync(new TransferLeadershipRequest(
+                            client, self.getId(), RatisSettings.GROUP, calls.incrementAndGet(), null, PATIENCE_MILLIS));
+        } catch (IOException failure) {
+            return failedFuture(failure);
+        }
     }
 
     @Override

@@ -27,7 +27,7 @@ final class UpkeepRoutes {
         call.then(
                 call.engine()
                         .compact(params.position("before"))
-                        .thenCompose(result -> node.compacted(result.before()).thenApply(done -> result)),
+                        .thenCompose(result -> node.compacted(result.asked()).thenApply(done -> result)),
                 result -> call.send(
                         200,
                         JsonObject.builder()

@@ -3,6 +3,7 @@ package dev.logd.server.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.logd.server.harness.Certificate;
 import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Together;
@@ -11,6 +12,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -142,6 +144,47 @@ class LifecycleTrial {
             try (Logd restored = Logd.serve(root.resolve("backup"))) {
                 assertThat(restored.http().get("/v1/stream/s").text()).isEqualTo("[1]");
             }
+            nodes.stopAndCompare();
+        }
+    }
+
+    @Test
+    void onlyNodesWithACertificateOfTheAuthorityReplicate() throws Exception {
+        Certificate ours = Certificate.create(root.resolve("ours"));
+        Certificate foreign = Certificate.create(root.resolve("foreign"));
+        Function<Certificate, String[]> as =
+                own -> new String[] {"--cluster-cert", own.file(), "--cluster-key", own.keyFile()};
+        try (Nodes nodes = new Nodes(root, "--cluster-ca", ours.file())) {
+            Together.run(2, number -> nodes.start(Nodes.THREE.get(number), as.apply(ours)));
+            putSurely(nodes, nodes.http(nodes.follower()), "/v1/docs/secret", "1");
+
+            Http stranger = nodes.start("node-c", as.apply(foreign)).http();
+            stranger.put("/v1/docs/intruder", "1").expect(503);
+            stranger.get("/v1/docs/secret?stale=true").expect(404);
+
+            nodes.kill("node-c");
+            nodes.start("node-c", as.apply(ours));
+            nodes.stopAndCompare();
+        }
+    }
+
+    @Test
+    void aLeaderWhoseCheckpointsFailHandsOverAndTheClientFindsAnotherNode() throws Exception {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            String failing = nodes.leader();
+            Path obstacle = Files.createDirectories(nodes.data(failing).resolve("paths/n.diff"));
+            String[] addresses = Stream.concat(Stream.of(nodes.http(failing)), nodes.all().stream())
+                    .map(node -> node.url().toString())
+                    .distinct()
+                    .toArray(String[]::new);
+            var client = dev.logd.client.Logd.connect(addresses);
+            client.put("/n", 1);
+            nodes.await("another node leads", () -> !nodes.leader().equals(failing));
+
+            nodes.kill(failing);
+            assertThat(client.put("/n", 2).commit()).isEqualTo(2);
+            Files.delete(obstacle);
+            nodes.start(failing);
             nodes.stopAndCompare();
         }
     }

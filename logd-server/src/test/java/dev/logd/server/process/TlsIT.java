@@ -2,22 +2,16 @@ package dev.logd.server.process;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.logd.server.harness.Certificate;
 import dev.logd.server.harness.Logd;
-import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.KeyStore;
-import java.util.Base64;
-import java.util.List;
 import java.util.stream.Stream;
-import javax.net.ssl.SSLContext;
-import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -28,44 +22,24 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 @Timeout(120)
 class TlsIT {
-    private static final String PASSWORD = "throwaway";
 
     @TempDir
     static Path folder;
 
     private static Logd logd;
-    private static SSLContext trusting;
-    private static String certificate;
+    private static Certificate certificate;
 
     @BeforeAll
     static void start() throws Exception {
-        ProcessBuilder keytool = new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "keytool")
-                        .toString())
-                .directory(folder.toFile());
-        keytool.command()
-                .addAll(List.of(
-                        ("-genkeypair -alias logd -keyalg EC -dname CN=logd -ext san=ip:127.0.0.1 -keystore keys.p12 -storepass "
-                                        + PASSWORD)
-                                .split(" ", -1)));
-        assertThat(Logd.run(keytool).exit()).isZero();
-        KeyStore keys = KeyStore.getInstance(folder.resolve("keys.p12").toFile(), PASSWORD.toCharArray());
-        certificate = pem("cert.pem", "CERTIFICATE", keys.getCertificate("logd").getEncoded());
-        String key = pem(
-                "key.pem",
-                "PRIVATE KEY",
-                keys.getKey("logd", PASSWORD.toCharArray()).getEncoded());
-        TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
-        trust.init(keys);
-        trusting = SSLContext.getInstance("TLS");
-        trusting.init(null, trust.getTrustManagers(), null);
+        certificate = Certificate.create(folder);
         logd = Logd.serve(
-                folder.resolve("data"), "--tls-cert", certificate, "--tls-key", key, "--max-body-bytes", "1M");
-    }
-
-    private static String pem(String file, String label, byte[] der) throws IOException {
-        String text = "-----BEGIN %s-----\n%s\n-----END %s-----\n"
-                .formatted(label, Base64.getMimeEncoder().encodeToString(der), label);
-        return Files.writeString(folder.resolve(file), text).toString();
+                folder.resolve("data"),
+                "--tls-cert",
+                certificate.file(),
+                "--tls-key",
+                certificate.keyFile(),
+                "--max-body-bytes",
+                "1M");
     }
 
     @AfterAll
@@ -76,8 +50,10 @@ class TlsIT {
     @ParameterizedTest
     @EnumSource
     void writesReadsRefusalsAndWatchesWorkOver(HttpClient.Version version) throws Exception {
-        HttpClient client =
-                HttpClient.newBuilder().version(version).sslContext(trusting).build();
+        HttpClient client = HttpClient.newBuilder()
+                .version(version)
+                .sslContext(certificate.trusting())
+                .build();
         String doc = "/v1/docs/" + version + "/a;b+%C3%A9";
         String large = "\"" + "x".repeat(500_000) + "\"";
         HttpResponse<Stream<String>> watch = client.send(
@@ -118,7 +94,7 @@ class TlsIT {
                 "--url",
                 logd.url().toString(),
                 "--ca",
-                certificate,
+                certificate.file(),
                 folder.resolve("copy").toString());
         assertThat(backup.exit()).as(backup.err()).isZero();
     }

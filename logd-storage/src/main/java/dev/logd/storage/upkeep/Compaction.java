@@ -47,8 +47,8 @@ public final class Compaction {
     private final int dedupCapacity;
     private volatile boolean stopping;
 
-    /** History is kept from commit {@code before} on. */
-    public record Result(long before, long files, long bytesFreed) {}
+    /** History is kept from commit {@code before} on, which is later than {@code asked} if more had been dropped. */
+    public record Result(long asked, long before, long files, long bytesFreed) {}
 
     /** Everything below the offset gives way to the base entry. */
     private record Cut(Entry base, long offset) {}
@@ -101,7 +101,7 @@ public final class Compaction {
         }
         rewriteAll(batch, horizon, totals);
         files.index().mergeAll(horizon);
-        return new Result(horizon + 1, totals[0], totals[1]);
+        return new Result(commit + 1, horizon + 1, totals[0], totals[1]);
     }
 
     private long advance(long commit) throws IOException {
