@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** Queries and {@code unless} conditions as JSON. */
 public final class QueryJson {
     private static final List<String> ITEM_KEYS = List.of("types", "tags", "path", "prefix", "stream");
-    private static final int MAX_UNLESS = 1000;
+    private static final int MAX_UNLESS_ITEMS = 10_000;
 
     private QueryJson() {}
 
@@ -54,8 +54,9 @@ public final class QueryJson {
             Fields unless = new Fields(each, "An \"unless\"").only(List.of("query", "after"));
             all.add(new Unless(parse(unless.get("query")), unless.count("after", 0)));
         }
-        if (all.size() > MAX_UNLESS) {
-            throw StoreException.invalid("A request has at most " + MAX_UNLESS + " \"unless\" conditions");
+        if (all.stream().mapToLong(unless -> unless.query().items().size()).sum() > MAX_UNLESS_ITEMS) {
+            throw StoreException.invalid(
+                    "The \"unless\" queries of a request have at most " + MAX_UNLESS_ITEMS + " items together");
         }
         return all;
     }

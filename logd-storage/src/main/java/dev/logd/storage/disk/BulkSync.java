@@ -2,6 +2,7 @@ package dev.logd.storage.disk;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
@@ -15,6 +16,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Syncs many files. Syncing the whole file system is several times faster than syncing thousands of files, even in
@@ -25,6 +27,8 @@ final class BulkSync {
     private static final int FEW = 8;
     private static final int MANY = 256;
     private static final int THREADS = 16;
+    private static final int OPEN_TRIES = 6000;
+    private static final long OPEN_PAUSE_NANOS = 20_000_000;
     private static final Set<String> FILE_SYSTEMS = Set.of("ext4", "xfs", "btrfs");
     private static final Path SYNC = Path.of("/bin/sync");
 
@@ -45,8 +49,22 @@ final class BulkSync {
     }
 
     private static void syncOne(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path)) {
+        try (FileChannel channel = open(path)) {
             channel.force(true);
+        }
+    }
+
+    /** A failure here stops all writes, so it waits a while for a file descriptor. */
+    private static FileChannel open(Path path) throws IOException {
+        for (int tries = 1; ; tries++) {
+            try {
+                return FileChannel.open(path);
+            } catch (FileSystemException failure) {
+                if (tries == OPEN_TRIES || !String.valueOf(failure.getReason()).contains("Too many open files")) {
+                    throw failure;
+                }
+                LockSupport.parkNanos(OPEN_PAUSE_NANOS);
+            }
         }
     }
 

@@ -12,6 +12,9 @@ public final class Terms {
     /** A deeper prefix is looked up by its ancestor at this depth, so that a deep path costs a bounded number of terms. */
     private static final int MAX_PREFIX_DEPTH = 8;
 
+    /** No line has it: the term under which to file whatever concerns every line. */
+    public static final String EVERYTHING = "";
+
     private Terms() {}
 
     public static List<String> of(Line line) {

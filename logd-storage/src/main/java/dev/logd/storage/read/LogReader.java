@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads one page of the log. */
 public final class LogReader {
     private static final long PAGE_BYTES = 1 << 20;
+    private static final int ENTRY_BYTES = 100;
     private static final int MAX_EXAMINED = 100_000;
 
     private LogReader() {}
@@ -50,8 +51,7 @@ public final class LogReader {
             if (commit <= floor || commit > until) {
                 break;
             }
-            // A page of many commits looks on for one more, to know whether it is the last. A large one cannot afford
-            // to.
+            // A page looks on for one more commit, to know whether it is the last, unless it is large.
             View.Selected selected = bytes >= PAGE_BYTES || ++examined > MAX_EXAMINED
                     ? null
                     : view.select(commit, query.filter(), visible);
@@ -61,7 +61,7 @@ public final class LogReader {
             }
             if (!selected.entries().isEmpty()) {
                 commits.add(toCommit(selected));
-                bytes += selected.bytes();
+                bytes += selected.bytes() + repeatedBytes(selected);
             }
             from = commit + step;
         }
@@ -72,6 +72,14 @@ public final class LogReader {
             return new LogPage(commits, floor, true);
         }
         return new LogPage(commits, descending ? after : until, false);
+    }
+
+    /** A line with many messages becomes as many entries, each with its own stream, txSeq and hash. */
+    private static long repeatedBytes(View.Selected selected) {
+        return selected.entries().stream()
+                .mapToLong(entry -> (entry.change().txSeqs() - 1L)
+                        * (ENTRY_BYTES + entry.target().value().length()))
+                .sum();
     }
 
     private static boolean hasHistory(View view, @Nullable Query filter, long after) throws IOException {

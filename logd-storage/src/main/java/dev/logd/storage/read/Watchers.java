@@ -21,7 +21,6 @@ import org.jspecify.annotations.Nullable;
  * position, so nothing queues for it. Waiters are filed by term, so a commit costs nothing for those on other paths.
  */
 public final class Watchers {
-    private static final String EVERYTHING = "";
 
     private final Published published;
     private final Scheduler scheduler;
@@ -56,7 +55,7 @@ public final class Watchers {
         }
         Set<String> terms = new HashSet<>();
         if (query == null) {
-            terms.add(EVERYTHING);
+            terms.add(Terms.EVERYTHING);
         } else {
             query.items().forEach(item -> terms.addAll(Terms.of(item).get(0)));
         }
@@ -96,7 +95,7 @@ public final class Watchers {
             return;
         }
         for (Line line : record.lines()) {
-            wake(EVERYTHING, line);
+            wake(Terms.EVERYTHING, line);
             for (String term : Terms.of(line)) {
                 wake(term, line);
             }

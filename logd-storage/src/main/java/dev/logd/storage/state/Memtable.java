@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.NavigableSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -134,6 +135,14 @@ public final class Memtable {
             newest = recent == null ? newest : recent.state;
         }
         return newest;
+    }
+
+    /** Visits the commits after a count, in this table and all later ones. */
+    public void forEachAfter(long after, Consumer<CommitRecord> visitor) {
+        firstAfter(after, record -> {
+            visitor.accept(record);
+            return false;
+        });
     }
 
     /** The first commit after a count that passes a test, in this table or any later one; 0 if there is none. */

@@ -63,6 +63,9 @@ final class Acceptor {
         /** Nothing is written. The answer holds once the commit that it rests on, if any, is published. */
         record Settled(Answer answer, @Nullable Accepted restsOn) implements Verdict {}
 
+        /** As {@link Settled}, for a request that could not be decided. */
+        record Failed(StoreException fault, @Nullable Accepted restsOn) implements Verdict {}
+
         record Replayed(long commit, @Nullable Accepted restsOn) implements Verdict {}
     }
 
@@ -99,19 +102,11 @@ final class Acceptor {
             return new Verdict.Raced();
         }
         if (decision.fault() != null) {
-            throw decision.fault();
+            return new Verdict.Failed(decision.fault(), newest());
         }
 
         List<Failure> failures = decision.draft().failures;
-        long restsOn = 0;
-        for (int i = 0; i < request.guards().size(); i++) {
-            Guard guard = request.guards().get(i);
-            long broken = decision.broken()[i] != 0 ? decision.broken()[i] : brokenSince(guard, decision);
-            if (broken != 0) {
-                failures.add(guard.failure(broken));
-                restsOn = Math.max(restsOn, broken);
-            }
-        }
+        long restsOn = decision.guards().isEmpty() ? 0 : checkGuards(decision).addFailures(failures);
         if (!failures.isEmpty()) {
             for (Draft.Slot slot : decision.draft().slots.values()) {
                 restsOn = Math.max(restsOn, slot.noted.seq());
@@ -169,15 +164,12 @@ final class Acceptor {
     }
 
     @GuardedBy("this")
-    private long brokenSince(Guard guard, Decision decision) {
-        long broken = decision.since().firstAfter(decision.searchedTo(), guard::isBrokenBy);
-        for (ArrayDeque<Accepted> commits : List.of(taken, queued)) {
-            for (Iterator<Accepted> each = commits.iterator(); broken == 0 && each.hasNext(); ) {
-                CommitRecord record = each.next().record();
-                broken = guard.isBrokenBy(record) ? record.commit() : 0;
-            }
-        }
-        return broken;
+    private Guards checkGuards(Decision decision) {
+        Guards guards = decision.guards();
+        decision.since().forEachAfter(guards.searchedTo(), guards::check);
+        taken.forEach(commit -> guards.check(commit.record()));
+        queued.forEach(commit -> guards.check(commit.record()));
+        return guards;
     }
 
     @GuardedBy("this")

@@ -26,16 +26,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param era the acceptor's era at the start
  * @param since the memtable that was growing at the start; later ones follow from it
- * @param searchedTo the commit up to which the guards were searched
- * @param broken for each guard, the commit that breaks it, or 0
  * @param fault why the request could not be decided; it counts only if the request is not a retry
  */
 record Decision(
         Draft draft,
         long era,
         Memtable since,
-        long searchedTo,
-        long[] broken,
+        Guards guards,
         @Nullable StoreException fault) {
 
     Map<Target, State> notedStates() {

@@ -164,6 +164,11 @@ public final class Draft {
         boolean unchangedSettings = stream != null && diff != null && diff.size() == 0;
         Change change =
                 new Change(target, labels, slot.value == null, value == null, unchangedSettings ? null : diff, stream);
+        if (change.txSeqs() > options.maxWrites()) {
+            // Each message is an entry of the log, which gives commits whole.
+            throw new StoreException(
+                    Code.TOO_LARGE, "An append is limited to " + options.maxWrites() + " messages (--max-writes)");
+        }
         slot.last = new Planned(change, txSeq, returned);
         planned.add(slot.last);
         slot.value = value;

@@ -4,7 +4,6 @@ import dev.logd.storage.Code;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Query;
 import dev.logd.storage.Unless;
-import dev.logd.storage.format.CommitRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,10 +14,6 @@ import org.jspecify.annotations.Nullable;
 public record Guard(@Nullable Query query, long after, Code code) {
     public static Guard of(Unless unless) {
         return new Guard(unless.query(), unless.after(), Code.QUERY_MATCHED);
-    }
-
-    boolean isBrokenBy(CommitRecord record) {
-        return record.commit() > after && (query == null || record.matches(query));
     }
 
     Failure failure(long commit) {

@@ -1,5 +1,7 @@
 package dev.logd.storage.write;
 
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import dev.logd.match.Budget;
 import dev.logd.match.Json;
 import dev.logd.match.ValueException;
@@ -14,8 +16,6 @@ import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Retry;
 import dev.logd.storage.journal.Journal;
-import dev.logd.storage.read.Positions;
-import dev.logd.storage.read.Search;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.Published;
@@ -146,7 +146,9 @@ public final class Pipeline {
             answerWith(job, queued.published());
             journal.wake();
         } else if (verdict instanceof Acceptor.Verdict.Settled settled) {
-            answerWith(job, once(settled.restsOn(), true).thenApply(confirmed -> settled.answer()));
+            answerWith(job, confirm(decision, settled.restsOn()).thenApply(confirmed -> settled.answer()));
+        } else if (verdict instanceof Acceptor.Verdict.Failed failed) {
+            answerWith(job, confirm(decision, failed.restsOn()).thenCompose(confirmed -> failedFuture(failed.fault())));
         } else if (verdict instanceof Acceptor.Verdict.Replayed replayed) {
             answerWith(
                     job,
@@ -170,17 +172,12 @@ public final class Pipeline {
         Memtable since = published.growing();
         Budget budget = new Budget(quick ? Math.min(QUICK_STEPS, options.maxMatchSteps()) : options.maxMatchSteps());
         Draft draft = new Draft(new States(quick), options, budget, scheduler.nowMillis(), request.withValues());
-        long[] broken = new long[request.guards().size()];
-        long searchedTo = 0;
+        Guards guards = new Guards(request.guards());
         StoreException fault = null;
         try {
-            if (broken.length > 0) {
+            if (!guards.isEmpty()) {
                 try (View view = draft.view()) {
-                    searchedTo = view.commit();
-                    for (int i = 0; i < broken.length; i++) {
-                        Guard guard = request.guards().get(i);
-                        broken[i] = Search.firstMatch(view, guard.query(), Positions.check(guard.after(), searchedTo));
-                    }
+                    guards.search(view);
                 }
             }
             draft.decide(request.steps());
@@ -190,7 +187,7 @@ public final class Pipeline {
         if (quick && budget.exhausted()) {
             throw new Draft.NeedsWorker();
         }
-        return new Decision(draft, era, since, searchedTo, broken, fault);
+        return new Decision(draft, era, since, guards, fault);
     }
 
     /** Deciding sees accepted commits. */
@@ -218,6 +215,17 @@ public final class Pipeline {
             }
             return published.view();
         }
+    }
+
+    /** As {@link #once}, for a decision that wrote nothing. Catching up may show that it was made by a deposed leader. */
+    private CompletableFuture<?> confirm(Decision decision, @Nullable Accepted restsOn) {
+        return once(restsOn, true).thenRun(() -> {
+            if (decision.era() != acceptor.era()) {
+                throw new StoreException(
+                        Code.UNAVAILABLE,
+                        "The state that this was decided on is in doubt, and nothing was written; try again");
+            }
+        });
     }
 
     /** Completes when an answer that rests on this commit, or on none, may be given. */
