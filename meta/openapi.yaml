@@ -707,10 +707,10 @@ components:
           type: array
           items:
             allOf: [{ $ref: "#/components/schemas/Target" }]
-            required: [seq, hash]
+            required: [seq]
             properties:
               seq: { $ref: "#/components/schemas/Count" }
-              hash: { type: string }
+              hash: { type: string, description: Left out if the token may not read the target. }
               doc: { description: With `return=docs`. }
     Listing:
       type: object

@@ -56,8 +56,9 @@ public final class Receipt {
             return members.count("seq");
         }
 
+        /** Empty if the token may not read the path. */
         public String hash() {
-            return members.string("hash");
+            return members.optionalString("hash").orElse("");
         }
 
         /** The document's new value, if {@link Write#returningDocs} asked for it. */

@@ -46,8 +46,7 @@ public final class Daemon implements AutoCloseable {
         String host = config.address().getAddress().getHostAddress();
         Undertow.Builder builder = Undertow.builder()
                 .setHandler(new HttpContinueReadHandler(door))
-                .setIoThreads(Integer.getInteger(
-                        "io", Math.max(1, Runtime.getRuntime().availableProcessors() / 2)))
+                .setIoThreads(Math.max(1, Runtime.getRuntime().availableProcessors() / 2))
                 .setWorkerThreads(2)
                 .setDirectBuffers(true)
                 .setBufferSize(16 << 10)

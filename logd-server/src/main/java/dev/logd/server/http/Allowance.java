@@ -1,36 +1,58 @@
 package dev.logd.server.http;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.LinkedHashMap;
+import java.util.Map;
 
-/** A bound on what all requests hold together. One request alone may always pass it, so that no size is unreachable. */
+/**
+ * A bound on what all requests hold together. The request that has held some for longest may always pass it, so that
+ * no size is unreachable and large requests cannot keep refusing each other.
+ */
 public final class Allowance {
     private final long max;
     private final String refusal;
-    private final AtomicLong used = new AtomicLong();
+
+    @GuardedBy("this")
+    private final Map<Call, Long> held = new LinkedHashMap<>();
+
+    @GuardedBy("this")
+    private long used;
 
     public Allowance(long max, String refusal) {
         this.max = max;
         this.refusal = refusal;
     }
 
-    /** Takes more for a request that already holds some. */
-    void take(long amount, long held) {
-        long total = used.addAndGet(amount);
-        if (total > max && total > held + amount) {
-            used.addAndGet(-amount);
-            throw new StoreException(Code.OVERLOADED, refusal);
+    /** Adds to what a request holds, if it fits. */
+    synchronized boolean take(Call holder, long amount) {
+        if (used + amount > max
+                && !held.isEmpty()
+                && !held.keySet().iterator().next().equals(holder)) {
+            return false;
+        }
+        held.merge(holder, amount, Long::sum);
+        used += amount;
+        return true;
+    }
+
+    /** Gives back what a request holds beyond an amount. */
+    synchronized void keepOnly(Call holder, long amount) {
+        long before = held.getOrDefault(holder, 0L);
+        used -= Math.max(0, before - amount);
+        if (amount == 0) {
+            held.remove(holder);
+        } else if (amount < before) {
+            held.put(holder, amount);
         }
     }
 
-    void give(long amount) {
-        if (amount != 0) {
-            used.addAndGet(-amount);
-        }
+    StoreException refusal() {
+        return new StoreException(Code.OVERLOADED, refusal);
     }
 
-    public long used() {
-        return used.get();
+    public synchronized long used() {
+        return used;
     }
 }

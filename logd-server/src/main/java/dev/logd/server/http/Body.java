@@ -64,6 +64,10 @@ public final class Body {
             return call.engine().scheduler().compose(Scheduler.Lane.WORK, () -> {
                 byte[] plain = zipped ? new Body(call).unzip(raw) : raw;
                 synchronized (plain.length > LARGE_BYTES ? LARGE_BODIES : plain) {
+                    if (plain.length > Call.SMALL_BYTES) {
+                        // The tree before this one may have taken all the room.
+                        call.hold(call.bounds().bodies(), 0);
+                    }
                     return handler.apply(plain);
                 }
             });
@@ -149,6 +153,9 @@ public final class Body {
             }
         } catch (IOException | StoreException failure) {
             channel.suspendReads();
+            // The exchange lasts until the rest of the body has been thrown away.
+            bytes = new byte[0];
+            call.bounds().bodies().keepOnly(call, 0);
             result.completeExceptionally(
                     failure instanceof IOException
                             ? StoreException.invalid("The body is cut short or badly framed; nothing was written")

@@ -5,10 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
 import dev.logd.server.access.Rights;
+import dev.logd.storage.Code;
 import dev.logd.storage.Query;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Faults;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Fields;
 import dev.logd.storage.schedule.Scheduler;
@@ -20,11 +22,11 @@ import io.undertow.util.Methods;
 import java.io.BufferedOutputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.util.HashMap;
-import java.util.Map;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,16 +41,18 @@ public final class Call {
     /** What is smaller than this is parsed or rendered on the I/O thread, and not counted against any bound. */
     static final int SMALL_BYTES = 8 << 10;
 
+    private static final int WAIT_MILLIS = 20;
     private static final String JSON = "application/json";
 
     private final HttpServerExchange exchange;
     private final Engine engine;
     private final Bounds bounds;
     private final Supplier<@Nullable Rights> rights;
-    private final Map<Allowance, Long> held = new HashMap<>(2);
+
     private @Nullable Params params;
     private @Nullable String problemCode;
     private @Nullable StreamSinkChannel out;
+    private boolean holds;
     private boolean released;
     private boolean watcher;
 
@@ -151,25 +155,28 @@ public final class Call {
         return watcher;
     }
 
-    synchronized void hold(Allowance allowance, long amount) {
-        if (!released) {
-            long before = held.getOrDefault(allowance, 0L);
-            allowance.take(amount, before);
-            held.put(allowance, before + amount);
+    void hold(Allowance allowance, long amount) {
+        if (!tryHold(allowance, amount)) {
+            throw allowance.refusal();
         }
     }
 
-    synchronized void letGo(Allowance allowance) {
-        Long amount = held.remove(allowance);
-        allowance.give(amount == null ? 0 : amount);
+    private synchronized boolean tryHold(Allowance allowance, long amount) {
+        holds = true;
+        return released || allowance.take(this, amount);
+    }
+
+    /** Refuses a write whose answer may be large while there is no room for one, since it cannot be refused later. */
+    public void requireRoomToAnswer() {
+        hold(bounds.answers(), SMALL_BYTES);
+        bounds.answers().keepOnly(this, 0);
     }
 
     /** Gives back all that the request holds. */
     public synchronized void release() {
         released = true;
-        if (!held.isEmpty()) {
-            held.forEach(Allowance::give);
-            held.clear();
+        if (holds) {
+            List.of(bounds.bodies(), bounds.answers(), bounds.watchers()).forEach(each -> each.keepOnly(this, 0));
         }
     }
 
@@ -240,22 +247,46 @@ public final class Call {
             write(status, JSON, body.toBytes());
             return;
         }
-        holdAnswer(body.byteSize());
-        then(
-                onWorker(() -> yaml ? body.toYaml().getBytes(UTF_8) : body.toBytes()),
-                bytes -> write(status, yaml ? "application/yaml" : JSON, bytes));
+        // Until it is rendered, it counts as a tree, which may be many times its text.
+        whenHeld(
+                Math.max(body.byteSize(), body.heapBytes()),
+                () -> then(render(body, yaml), bytes -> {
+                    bounds.answers().keepOnly(this, bytes.length);
+                    write(status, yaml ? "application/yaml" : JSON, bytes);
+                }));
+    }
+
+    private CompletableFuture<byte[]> render(Json body, boolean yaml) {
+        return onWorker(() -> yaml ? body.toYaml().getBytes(UTF_8) : body.toBytes())
+                .exceptionally(failure -> {
+                    throw isRead()
+                            ? Faults.of(failure)
+                            : new StoreException(
+                                    Code.OUTCOME_UNKNOWN,
+                                    "The answer could not be made; retry with the write's id",
+                                    failure);
+                });
     }
 
     public void send(int status, String contentType, byte[] body) {
-        holdAnswer(body.length);
-        write(status, contentType, body);
+        whenHeld(body.length, () -> write(status, contentType, body));
     }
 
-    /** The answer to a write is never refused, since 429 promises that nothing was written. */
-    void holdAnswer(long bytes) {
-        if (bytes > SMALL_BYTES && exchange.getRequestMethod().equals(Methods.GET)) {
-            hold(bounds.answers(), bytes);
+    /** A read that finds no room is refused. The answer to a write waits, since 429 promises that nothing was written. */
+    void whenHeld(long bytes, Runnable next) {
+        if (bytes <= SMALL_BYTES || tryHold(bounds.answers(), bytes)) {
+            next.run();
+        } else if (isRead()) {
+            throw bounds.answers().refusal();
+        } else {
+            exchange.getIoThread()
+                    .executeAfter(() -> run(() -> whenHeld(bytes, next)), WAIT_MILLIS, TimeUnit.MILLISECONDS);
         }
+    }
+
+    public boolean isRead() {
+        return exchange.getRequestMethod().equals(Methods.GET)
+                || exchange.getRequestMethod().equals(Methods.HEAD);
     }
 
     public void send(int status) {

@@ -28,10 +28,13 @@ public final class EventStream {
     }
 
     private void send(Events events) {
-        call.holdAnswer(events.text().length);
+        call.whenHeld(events.text().length, () -> write(events));
+    }
+
+    private void write(Events events) {
         Supplier<CompletableFuture<Events>> next = events.next();
         call.writePart(events.text(), () -> {
-            call.letGo(call.bounds().answers());
+            call.bounds().answers().keepOnly(call, 0);
             if (next == null || call.engine().watchers().ended()) {
                 call.exchange().endExchange();
             } else {

@@ -28,7 +28,6 @@ import io.undertow.server.HttpServerExchange;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
-import io.undertow.util.Methods;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -120,8 +119,7 @@ public final class ClusterNode implements Node {
     @Override
     public void admit(Call call, Runnable local) {
         String path = call.rawPath();
-        HttpString method = call.exchange().getRequestMethod();
-        boolean reads = method.equals(Methods.GET) || method.equals(Methods.HEAD);
+        boolean reads = call.isRead();
         boolean inTransaction = path.startsWith("/v1/tx") || call.params().has("tx");
         boolean stale = reads && !inTransaction && call.params().isStale();
         if (!path.startsWith("/v1/")

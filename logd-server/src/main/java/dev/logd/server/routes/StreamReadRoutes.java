@@ -47,7 +47,7 @@ final class StreamReadRoutes {
     }
 
     static void head(Call call, StreamPath path) {
-        call.requireRead(path);
+        begin(call, path);
         call.then(call.engine().streams().find(path, false), stream -> {
             StreamWriteRoutes.setTail(call, stream);
             call.set(Headers.CONTENT_TYPE, stream.contentType())
@@ -57,13 +57,21 @@ final class StreamReadRoutes {
         });
     }
 
+    /** The protocol ignores unknown parameters, but with this one a reader would think that its read is guarded. */
+    private static void begin(Call call, StreamPath path) {
+        call.requireRead(path);
+        if (call.params().has("tx")) {
+            throw StoreException.invalid("To read a stream in a transaction, use /v1/log?stream=…&tx=");
+        }
+    }
+
     /** Returns null for the tail. */
     static @Nullable Offset offsetOf(String text) {
         return text.equals("now") ? null : text.equals("-1") ? Offset.START : Offset.parse(text);
     }
 
     void read(Call call, StreamPath path) {
-        call.requireRead(path);
+        begin(call, path);
         Params params = call.params();
         boolean sse = params.choice("live", "long-poll", "sse");
         boolean live = params.has("live");

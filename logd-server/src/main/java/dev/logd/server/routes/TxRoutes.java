@@ -68,6 +68,9 @@ final class TxRoutes {
     static void commit(Call call, String id) {
         boolean withDocs = call.params().only("return").choice("return", "docs");
         Wire.refuseConditions(call, "; stage a check instead");
+        if (withDocs) {
+            call.requireRoomToAnswer();
+        }
         CompletableFuture<Outcome> committed = Body.read(call, body -> {
             fieldsOf(call, body);
             return call.engine().transactions().commit(id, Wire.keys(call), withDocs);

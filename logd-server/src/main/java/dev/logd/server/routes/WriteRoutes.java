@@ -136,6 +136,9 @@ final class WriteRoutes {
         String tx = params.text("tx");
         boolean withDocs = params.choice("return", "docs");
         if (tx == null) {
+            if (withDocs) {
+                call.requireRoomToAnswer();
+            }
             call.then(
                     Body.read(
                             call,
@@ -192,13 +195,18 @@ final class WriteRoutes {
         boolean created = false;
         if (path != null) {
             Receipt.Written written = receipt.writes().get(0);
-            DocumentRoutes.setVersion(call, written.seq(), written.hash());
+            if (call.rightsOrNone().mayRead(path)) {
+                DocumentRoutes.setVersion(call, written.seq(), written.hash());
+            }
             created = written.created() && call.exchange().getRequestMethod().equals(Methods.PUT);
         }
         call.set(Wire.REPLAYED, receipt.replayed() ? true : null).send(created ? 201 : 200, toJson(receipt, call));
     }
 
-    /** Whoever commits a transaction may not have staged all of it, and sees only their part. */
+    /**
+     * Whoever commits a transaction may not have staged all of it, and sees only their part. A hash covers the new
+     * values, so with it one could test guesses at what may not be read.
+     */
     private static Json toJson(Receipt receipt, Call call) {
         Rights rights = call.rightsOrNone();
         List<Json> writes = new ArrayList<>(receipt.writes().size());
@@ -207,7 +215,7 @@ final class WriteRoutes {
             if (readable || rights.mayWrite(written.target())) {
                 writes.add(Fields.of(written.target())
                         .put("seq", written.seq())
-                        .put("hash", written.hash())
+                        .put("hash", readable ? written.hash() : null)
                         .put("doc", readable ? written.doc() : null)
                         .build());
             }

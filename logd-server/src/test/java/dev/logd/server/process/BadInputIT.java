@@ -12,6 +12,8 @@ import dev.logd.server.harness.Watch;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -106,6 +108,25 @@ class BadInputIT {
                 client -> patiently(() -> http.get("/v1/log?prefix=/large/"))
                         .expect(200)
                         .status());
+    }
+
+    @Test
+    void manyWritersWhoAskForALargeDocumentAndReadSlowlyAllGetTheirAnswer() throws Exception {
+        patiently(() -> http.put("/v1/docs/wanted", "{\"text\":\"" + "x".repeat(10 << 20) + "\"}"))
+                .expect(201);
+        String patch = "{\"patch\":{\"n\":{\"$inc\":1}}}";
+        List<Boolean> written = Together.run(30, client -> {
+            try (Raw slow = new Raw(http)) {
+                String head = slow.start("PATCH /v1/docs/wanted?return=docs", "Content-Length: " + patch.length())
+                        .send(patch)
+                        .head();
+                Thread.sleep(100);
+                assertThat(head).matches("(?s)HTTP/1.1 (200|429) .*");
+                return head.startsWith("HTTP/1.1 200");
+            }
+        });
+        assertThat(http.get("/v1/docs/wanted?select=$.n").text())
+                .isEqualTo("[" + Collections.frequency(written, true) + "]");
     }
 
     private static Http.Reply patiently(Supplier<Http.Reply> request) throws InterruptedException {

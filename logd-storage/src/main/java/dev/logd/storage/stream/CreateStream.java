@@ -165,6 +165,10 @@ public record CreateStream(
 
     @Override
     public Json identity() {
-        return Fields.of(path).put("create", payload.identity()).build();
+        return Fields.of(path)
+                .put("create", payload.identity())
+                .put("settings", settings(null).build())
+                .put("fork", fork == null ? null : fork.source().value() + " " + fork.describe())
+                .build();
     }
 }

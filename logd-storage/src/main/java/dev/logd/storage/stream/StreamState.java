@@ -158,6 +158,7 @@ public record StreamState(JsonObject settings, Extent extent) {
     boolean owns(Offset offset) {
         return offset.equals(Offset.START)
                 || offset.epoch() == extent.epoch()
-                || inherited().stream().anyMatch(segment -> segment.epoch() == offset.epoch());
+                || inherited().stream()
+                        .anyMatch(segment -> segment.epoch() == offset.epoch() && offset.position() <= segment.end());
     }
 }
