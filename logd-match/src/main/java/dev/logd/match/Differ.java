@@ -17,8 +17,8 @@ final class Differ {
     private static final long EDIT_BYTES = 36;
 
     private static final long INDEX_BYTES = 8;
-    private static final Keys WITH_VALUE = Keys.of(List.of("op", "path", "value"));
-    private static final Keys WITHOUT_VALUE = Keys.of(List.of("op", "path"));
+    private static final Keys WITH_VALUE = Keys.of("op", "path", "value");
+    private static final Keys WITHOUT_VALUE = Keys.of("op", "path");
     private static final Json ADD = Json.of("add");
     private static final Json REMOVE = Json.of("remove");
     private static final Json REPLACE = Json.of("replace");

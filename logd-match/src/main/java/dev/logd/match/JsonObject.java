@@ -43,7 +43,7 @@ public final class JsonObject implements Json {
     }
 
     static JsonObject of(String name, Json value) {
-        return of(Keys.of(List.of(name)), value);
+        return of(Keys.of(name), value);
     }
 
     public static Builder builder() {
@@ -136,7 +136,7 @@ public final class JsonObject implements Json {
             names.add(name(order[i]));
             sorted[i] = values[order[i]].canonical();
         }
-        return of(names.equals(names()) ? keys : Keys.of(names), sorted);
+        return of(names.equals(names()) ? keys : Keys.of(names.toArray(new String[0])), sorted);
     }
 
     @Override
@@ -156,8 +156,9 @@ public final class JsonObject implements Json {
 
     /** Collects fields in order. Putting a name again replaces its value in its place. */
     public static final class Builder {
-        private final List<String> names = new ArrayList<>();
-        private final List<Json> values = new ArrayList<>();
+        private String[] names = new String[4];
+        private Json[] values = new Json[4];
+        private int size;
         private @Nullable Map<String, Integer> index;
 
         private Builder() {}
@@ -170,7 +171,7 @@ public final class JsonObject implements Json {
                 if (position < 0) {
                     add(name, value);
                 } else {
-                    values.set(position, value);
+                    values[position] = value;
                 }
             }
             return this;
@@ -198,12 +199,12 @@ public final class JsonObject implements Json {
 
         /** Shares the given keys if they are the right ones. */
         JsonObject build(Keys likely) {
-            if (names.isEmpty()) {
+            if (size == 0) {
                 return EMPTY;
             }
-            List<String> known = likely.names();
-            boolean same = names.size() == known.size() && names.equals(known);
-            return of(same ? likely : Keys.of(names), values.toArray(new Json[0]));
+            return of(
+                    likely.are(names, size) ? likely : Keys.of(Arrays.copyOf(names, size)),
+                    Arrays.copyOf(values, size));
         }
 
         boolean has(String name) {
@@ -212,20 +213,24 @@ public final class JsonObject implements Json {
 
         /** The name must be new. */
         void add(String name, Json value) {
-            names.add(name);
-            values.add(value);
-            if (names.size() > Keys.MAX_SCANNED) {
+            if (size == names.length) {
+                names = Arrays.copyOf(names, size + size / 2 + 2);
+                values = Arrays.copyOf(values, names.length);
+            }
+            names[size] = name;
+            values[size++] = value;
+            if (size > Keys.MAX_SCANNED) {
                 if (index == null) {
                     index = new HashMap<>();
                 }
-                for (int i = index.size(); i < names.size(); i++) {
-                    index.put(names.get(i), i);
+                for (int i = index.size(); i < size; i++) {
+                    index.put(names[i], i);
                 }
             }
         }
 
         private int find(String name) {
-            return index == null ? names.indexOf(name) : index.getOrDefault(name, -1);
+            return index == null ? Keys.scan(names, 0, size, name) : index.getOrDefault(name, -1);
         }
     }
 }

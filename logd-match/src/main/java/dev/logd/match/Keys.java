@@ -36,21 +36,25 @@ final class Keys {
         this.index = index;
     }
 
-    static Keys of(List<String> names) {
-        return NONE.plus(names);
+    /** Takes ownership of the array. */
+    static Keys of(String... names) {
+        return NONE.extendedTo(names);
     }
 
     /** These names followed by new ones. */
     Keys plus(Collection<String> added) {
         String[] all = Arrays.copyOf(names, names.length + added.size());
+        System.arraycopy(added.toArray(new String[0]), 0, all, names.length, added.size());
+        return extendedTo(all);
+    }
+
+    private Keys extendedTo(String[] all) {
         long bytes = byteSize;
         long heap = namesHeap;
-        int next = names.length;
-        for (String name : added) {
-            long quoted = JsonWriter.quotedSize(name);
+        for (int i = names.length; i < all.length; i++) {
+            long quoted = JsonWriter.quotedSize(all[i]);
             bytes += quoted + 1;
-            heap += Sizes.stringHeap(name, quoted);
-            all[next++] = name;
+            heap += Sizes.stringHeap(all[i], quoted);
         }
         Map<String, Integer> known = index;
         return new Keys(all, bytes, heap, known != null && all.length - known.size() <= MAX_SCANNED ? known : null);
@@ -72,6 +76,11 @@ final class Keys {
             }
         }
         return new Keys(Arrays.copyOf(kept, count), bytes, heap, null);
+    }
+
+    /** Whether these are the first names of the array, and no others. */
+    boolean are(String[] others, int count) {
+        return Arrays.equals(names, 0, names.length, others, 0, count);
     }
 
     String name(int position) {
@@ -111,7 +120,11 @@ final class Keys {
             }
             from = positions.size();
         }
-        for (int i = from; i < names.length; i++) {
+        return scan(names, from, names.length, name);
+    }
+
+    static int scan(String[] names, int from, int to, String name) {
+        for (int i = from; i < to; i++) {
             if (names[i].equals(name)) {
                 return i;
             }
