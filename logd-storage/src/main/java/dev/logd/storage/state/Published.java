@@ -1,7 +1,5 @@
 package dev.logd.storage.state;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.history.Checkpoint;
@@ -21,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class Published {
     private final Index index;
     private final History history;
-    private final Cache<Target, State> cache;
+    private final StateCache cache;
     private final AtomicLong txSeq;
 
     /** Oldest first: the one being checkpointed, if any, and the one that grows. */
@@ -34,12 +32,7 @@ public final class Published {
     public Published(Index index, History history, Checkpoint checkpoint, long cacheBytes) {
         this.index = index;
         this.history = history;
-        this.cache = Caffeine.newBuilder()
-                .executor(Runnable::run)
-                .maximumWeight(cacheBytes)
-                .weigher((Target target, State state) -> (int) Math.min(
-                        Integer.MAX_VALUE, state.heapBytes() + target.value().length()))
-                .build();
+        this.cache = new StateCache(cacheBytes);
         this.txSeq = new AtomicLong(checkpoint.txSeq());
         this.tables = List.of(new Memtable(checkpoint.commit() + 1));
         this.position = new Position(checkpoint.commit(), checkpoint.timeMillis());
@@ -87,7 +80,7 @@ public final class Published {
                 return recent.state();
             }
         }
-        return cache.getIfPresent(target);
+        return cache.get(target);
     }
 
     /** The newest state. */
@@ -97,7 +90,7 @@ public final class Published {
             return state;
         }
         // The view is taken inside the cache's lock on the key, so a checkpoint's newer state can only come after.
-        return cache.get(target, unused -> {
+        return cache.get(target, () -> {
             try (View view = view()) {
                 return view.state(target, view.commit());
             } catch (IOException failure) {

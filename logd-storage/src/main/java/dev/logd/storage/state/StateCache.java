@@ -1,0 +1,90 @@
+package dev.logd.storage.state;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.storage.Target;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The newest states of checkpointed targets, within a bound on memory. Once it holds many, it packs small documents
+ * into one array each. That takes a quarter of a tree's memory, and unpacking is far cheaper than reading a history.
+ */
+final class StateCache {
+    private static final int MAX_PACKED_BYTES = 4 << 10;
+    private static final int BYTES_FOR_EACH_TREE = 16 << 10;
+    private static final int ENTRY_HEAP_BYTES = 180;
+    private static final int HASH_BYTES = 16;
+    private static final int HEADER_BYTES = HASH_BYTES + 3 * Long.BYTES + Integer.BYTES;
+
+    /** Each value is a {@link State} or a packed one's {@code byte[]}. A wrapper would add to every entry. */
+    private final Cache<Target, Object> cache;
+
+    private final long maxTrees;
+
+    StateCache(long maxBytes) {
+        this.maxTrees = maxBytes / BYTES_FOR_EACH_TREE;
+        this.cache = Caffeine.newBuilder()
+                .executor(Runnable::run)
+                .maximumWeight(maxBytes)
+                .weigher(StateCache::weigh)
+                .build();
+    }
+
+    private static int weigh(Target target, Object held) {
+        long bytes = held instanceof State state ? state.heapBytes() : ENTRY_HEAP_BYTES + ((byte[]) held).length;
+        return (int) Math.min(Integer.MAX_VALUE, bytes + target.value().length());
+    }
+
+    @Nullable
+    State get(Target target) {
+        Object held = cache.getIfPresent(target);
+        return held == null ? null : unpack(held);
+    }
+
+    /** The loader runs under a lock that keeps {@link #put} for this target out. */
+    State get(Target target, Supplier<State> loader) {
+        return unpack(cache.get(target, unused -> pack(loader.get())));
+    }
+
+    void put(Target target, State state) {
+        cache.put(target, pack(state));
+    }
+
+    private Object pack(State state) {
+        Json value = state.value();
+        if (value == null
+                || state.extent() != null
+                || value.byteSize() > MAX_PACKED_BYTES
+                || cache.estimatedSize() < maxTrees) {
+            return state;
+        }
+        return ByteBuffer.allocate(HEADER_BYTES + (int) value.byteSize())
+                .put(HexFormat.of().parseHex(state.hash()))
+                .putLong(state.seq())
+                .putLong(state.bytes())
+                .putInt(state.diffs())
+                .putLong(state.diffBytes())
+                .put(value.toBytes())
+                .array();
+    }
+
+    private static State unpack(Object held) {
+        if (!(held instanceof byte[] packed)) {
+            return (State) held;
+        }
+        ByteBuffer header = ByteBuffer.wrap(packed).position(HASH_BYTES);
+        return new State(
+                header.getLong(),
+                HexFormat.of().formatHex(packed, 0, HASH_BYTES),
+                Documents.readJson(packed, HEADER_BYTES, packed.length - HEADER_BYTES),
+                null,
+                header.getLong(),
+                header.getInt(),
+                header.getLong());
+    }
+}
