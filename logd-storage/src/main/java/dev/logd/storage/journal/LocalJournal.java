@@ -98,6 +98,9 @@ public final class LocalJournal implements Journal {
         }
         if (source.hasQueued()) {
             wake();
+        } else if (batch.size() == 1) {
+            // A lone writer's next commit comes right after its answer.
+            scheduler.linger(awake::get);
         }
     }
 

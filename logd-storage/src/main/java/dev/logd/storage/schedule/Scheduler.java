@@ -4,6 +4,7 @@ import dev.logd.storage.disk.Faults;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.BooleanSupplier;
 
 /** Runs the store's tasks. */
 public interface Scheduler extends AutoCloseable {
@@ -24,6 +25,9 @@ public interface Scheduler extends AutoCloseable {
 
     /** Runs a short task after a delay, unless the returned action is run first. */
     Runnable after(long delayMicros, Runnable task);
+
+    /** Keeps this task's thread awake for a moment, in the hope of a condition that would otherwise have to wake it. */
+    default void linger(BooleanSupplier until) {}
 
     long nowMillis();
 

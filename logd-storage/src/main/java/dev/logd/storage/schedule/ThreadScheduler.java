@@ -15,9 +15,12 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 
 /** Real threads and the real clock. */
 public final class ThreadScheduler implements Scheduler {
+    private static final long LINGER_NANOS = Runtime.getRuntime().availableProcessors() > 1 ? 200_000 : 0;
+
     private final Map<Lane, ExecutorService> lanes = new EnumMap<>(Lane.class);
     private final ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, threads("timer"));
 
@@ -48,6 +51,13 @@ public final class ThreadScheduler implements Scheduler {
     public Runnable after(long delayMicros, Runnable task) {
         Future<?> scheduled = timer.schedule(task, delayMicros, TimeUnit.MICROSECONDS);
         return () -> scheduled.cancel(false);
+    }
+
+    @Override
+    public void linger(BooleanSupplier until) {
+        for (long end = System.nanoTime() + LINGER_NANOS; !until.getAsBoolean() && System.nanoTime() - end < 0; ) {
+            Thread.onSpinWait();
+        }
     }
 
     @Override
