@@ -18,7 +18,8 @@ bench_compare() {
   start_postgres "$port"
   start_redis $((port + 1))
   start_etcd $((port + 10)) 1
-  for workload in write transfer read write; do run_logd "$workload" 64 "$seconds" >/dev/null; done
+  for workload in write transfer read; do run_logd "$workload" 64 "$seconds" >/dev/null; done
+  warm_up
 
   echo "| workload | logd | PostgreSQL | its clients | etcd | Redis | × PostgreSQL | × etcd | × Redis |"
   echo "|---|---|---|---|---|---|---|---|---|"
@@ -26,7 +27,7 @@ bench_compare() {
     'conditional write, one client:write:1' 'read, 64 clients:read:64'; do
     IFS=: read -r title workload clients <<<"$row"
     best=$(best_for_postgres "$workload" "$clients")
-    for system in logd etcd redis; do "run_$system" "$workload" "$clients" 2 >/dev/null; done
+    for system in logd etcd redis; do "run_$system" "$workload" "$clients" "$seconds" >/dev/null; done
     rm -f "$scratch"/*.rounds
     for _ in $(seq "$rounds"); do
       for system in logd postgres etcd redis; do
@@ -61,7 +62,7 @@ bench_others() {
   curl -sf -X PUT -H 'Content-Type: application/json' "$logd_url/v1/stream/events"
   jq -nc --argjson doc "$document" '$doc + ([range(5100) | {key: "f\(.)", value: $doc}] | from_entries)' >"$scratch/large"
   curl -sf -o /dev/null -X PUT --data-binary "@$scratch/large" "$logd_url/v1/docs/large"
-  run_logd write 64 $((3 * seconds)) >/dev/null
+  warm_up
 
   for _ in $(seq "$rounds"); do
     run_logd write 64 "$seconds" >>"$scratch/plain"
@@ -93,7 +94,7 @@ bench_cluster() {
   logd_url=$leader_url
   fill "$logd_url" 1000
   start_etcd $((port + 10)) 3
-  run_logd write 64 $((8 * seconds)) >/dev/null
+  warm_up 2
   run_etcd write 64 "$seconds" >/dev/null
   for _ in $(seq "$rounds"); do
     run_logd write 64 "$seconds" >>"$scratch/logd.three"

@@ -42,4 +42,7 @@ fresh_logd() {
   fill "$logd_url" "$1"
 }
 
+# warm_up [TIMES] gives the compiler the time that it needs on two busy cores.
+warm_up() { load "$logd_url" 64 $((${1:-1} * 45)) write >/dev/null; }
+
 ratio() { awk -v a="$1" -v b="$2" 'BEGIN { printf "%.2f", a / b }'; }

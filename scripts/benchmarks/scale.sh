@@ -24,16 +24,17 @@ p50() { load "$logd_url" 1 2 "$@" | cut -d' ' -f2; }
 # costs DOCUMENTS prints a column: ten writes for each document, and five diffs on one of them.
 costs() {
   fresh_logd "$1"
-  # On one document, so that the compiler has done its work before either size is timed.
-  load "$logd_url" 64 1 hot >/dev/null
   write_up_to hot 1 $((5 * $1)) >/dev/null
   local history
   history=$(commit)
-  load "$logd_url" 64 10 spread 100 >/dev/null
+  # On a few documents, so that the compiler has done its work before either size is timed.
+  load "$logd_url" 64 30 spread 100 >/dev/null
   write_up_to spread "$1" $((10 * $1))
   echo
   restart
   echo "$restart_millis"
+  # Cold for logd, whatever the system has kept of either size.
+  find "$data" -type f -exec cat {} + >/dev/null
   load "$logd_url" 1 1 cold "$1" | cut -d' ' -f2
   for workload in "past $history" "page $1" unless; do
     # shellcheck disable=SC2086
@@ -85,7 +86,7 @@ bench_million() {
 bench_soak() {
   local -x JAVA_OPTS="-Xmx256m -Xlog:gc:file=$scratch/gc"
   fresh_logd 1000
-  run_logd write 64 20 >/dev/null
+  warm_up
   (while sleep 1; do bytes "$data/journal" 2>/dev/null && echo; done >"$scratch/journal") &
   started+=($!)
   for _ in $(seq $((${SOAK_SECONDS:-600} / 30))); do run_logd write 64 30; done >"$scratch/slices"
