@@ -104,5 +104,6 @@ bench_cluster() {
   logd=$(median "$scratch/logd.three") etcd=$(median "$scratch/etcd.three")
   echo "Three nodes, conditional writes from 64 clients to the leader: logd $(cell "$logd"), etcd $(cell "$etcd"), × $(ratio "${logd%% *}" "${etcd%% *}")"
   logd_url=${follower_urls[0]}
+  run_logd write 64 30 >/dev/null
   echo "Through a follower: writes $(cell "$(repeat run_logd write 64 "$seconds")"), linearizable reads $(cell "$(repeat run_logd read 64 "$seconds")")"
 }

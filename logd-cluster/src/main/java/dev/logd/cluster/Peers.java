@@ -39,6 +39,7 @@ import org.jspecify.annotations.Nullable;
 final class Peers implements Closeable {
     private static final long PATIENCE_MILLIS = 3000;
     private static final long ATTEMPT_MILLIS = 1000;
+    private static final long FIRST_NUDGE_MILLIS = 10;
     private static final long APPEND_MILLIS = 10_000;
     private static final Executor SHORTLY = CompletableFuture.delayedExecutor(50, TimeUnit.MILLISECONDS);
 
@@ -175,7 +176,22 @@ final class Peers implements Closeable {
         return self.getInfo().isLeader()
                 ? append(barrier)
                 : send(barrier.toMessage(), RaftClientRequest.writeRequestType())
-                        .thenCompose(committed -> spreadCommitIndex());
+                        .thenCompose(committed -> nudge(spreadCommitIndex(), barrier, FIRST_NUDGE_MILLIS));
+    }
+
+    /**
+     * A follower that gets an entry after its commit hears of that commit only with the next message, which may be a
+     * heartbeat away. Another barrier brings one sooner.
+     */
+    private CompletableFuture<?> nudge(CompletableFuture<?> applied, Fragment barrier, long afterMillis) {
+        var unused = Cluster.CALLBACKS.schedule(
+                () -> applied.isDone()
+                        ? applied
+                        : send(barrier.toMessage(), RaftClientRequest.writeRequestType())
+                                .thenCompose(committed -> nudge(applied, barrier, 2 * afterMillis)),
+                afterMillis,
+                TimeUnit.MILLISECONDS);
+        return applied;
     }
 
     /** Sends a message once. If it may have arrived but no answer does, the outcome is unknown. */
