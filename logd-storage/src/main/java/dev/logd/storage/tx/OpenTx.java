@@ -2,17 +2,21 @@ package dev.logd.storage.tx;
 
 import dev.logd.match.Budget;
 import dev.logd.match.Json;
+import dev.logd.storage.Action;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.Batch;
+import dev.logd.storage.action.QueryJson;
+import dev.logd.storage.action.WriteJson;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.state.Memtable;
 import dev.logd.storage.write.Guard;
 import dev.logd.storage.write.Request;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -27,6 +31,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An open transaction. Its own lock guards it. */
 final class OpenTx {
+    private static final int OVERHEAD_BYTES = 400;
+
     enum Phase {
         OPEN,
         /** Its commit is on its way, or has an unknown outcome. Nothing may change but by committing again. */
@@ -67,6 +73,20 @@ final class OpenTx {
         List<String> ids = request.ids();
         Staged staged = new Staged(ids.isEmpty() ? "" : request.digest(), lastTxSeq(batch));
         ids.forEach(each -> stagedById.put(each, staged));
+    }
+
+    /** The memory that a staged batch holds. A compiled pattern or patch takes about as much again as its JSON. */
+    static long weigh(Batch batch) {
+        return QueryJson.toJson(batch.unless()).heapBytes()
+                + batch.writes().stream()
+                        .mapToLong(step -> OVERHEAD_BYTES
+                                + WriteJson.toJson(step.write()).heapBytes()
+                                        * (step.write().action() instanceof Action.Put ? 1 : 2))
+                        .sum();
+    }
+
+    TxStatus.Open describe() {
+        return new TxStatus.Open(id, snapshot, Instant.ofEpochMilli(expiresMillis), writes());
     }
 
     static long lastTxSeq(Batch batch) {

@@ -3,8 +3,6 @@ package dev.logd.storage.tx;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
-import dev.logd.storage.Action;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.Outcome;
@@ -15,11 +13,9 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.Batch;
 import dev.logd.storage.action.QueryJson;
-import dev.logd.storage.action.WriteJson;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.Known;
-import dev.logd.storage.format.Retry;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.read.Positions;
 import dev.logd.storage.schedule.Scheduler;
@@ -30,12 +26,9 @@ import dev.logd.storage.write.Request;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HexFormat;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -50,8 +43,7 @@ import org.slf4j.LoggerFactory;
 /** The life of transactions. All methods that return a future work on a worker, since they touch files. */
 public final class Transactions {
     private static final Logger LOG = LoggerFactory.getLogger(Transactions.class);
-    private static final int MAX_ENDED_WEIGHT = 100_000;
-    private static final int OVERHEAD_BYTES = 400;
+
     private static final Set<Code> MAY_BE_RETRIED =
             Set.of(Code.OVERLOADED, Code.UNAVAILABLE, Code.DISK_FULL, Code.OUTCOME_UNKNOWN);
 
@@ -64,15 +56,7 @@ public final class Transactions {
     private final Map<String, OpenTx> open = new ConcurrentHashMap<>();
     private final AtomicLong heapBytes = new AtomicLong();
 
-    /** The most recently ended, oldest first. Beyond these, only the retry window knows of committed ones. */
-    @GuardedBy("ended")
-    private final Map<String, Ended> ended = new LinkedHashMap<>();
-
-    @GuardedBy("ended")
-    private long endedWeight;
-
-    /** A null position means aborted. */
-    private record Ended(Published.@Nullable Position at, boolean wrote, Map<String, OpenTx.Staged> stagedById) {}
+    private final Endings endings;
 
     /** The last txSeq of what was staged, or a refusal. */
     public record Staging(
@@ -88,6 +72,7 @@ public final class Transactions {
         this.files = files;
         this.scheduler = scheduler;
         this.options = options;
+        this.endings = new Endings(pipeline);
     }
 
     public TxStatus.Open begin(@Nullable Duration timeout) {
@@ -105,7 +90,7 @@ public final class Transactions {
         random.nextBytes(id);
         OpenTx tx =
                 new OpenTx(HexFormat.of().formatHex(id), published.commit(), scheduler.nowMillis() + wanted.toMillis());
-        TxStatus.Open status = describe(tx);
+        TxStatus.Open status = tx.describe();
         synchronized (this) {
             if (open.size() >= options.maxTransactions()) {
                 throw new StoreException(
@@ -125,10 +110,10 @@ public final class Transactions {
             batch.unless().forEach(unless -> Positions.check(unless.after(), published.commit()));
             OpenTx tx = open.get(id);
             if (tx == null) {
-                Ended end = endOf(id);
+                Endings.Ended end = endings.of(id);
                 Staging again = end == null || end.at() == null ? null : stagedBefore(end.stagedById(), ids, digest);
                 if (again == null) {
-                    throw whyNotOpen(id);
+                    throw endings.whyNotOpen(id);
                 }
                 return again;
             }
@@ -169,7 +154,7 @@ public final class Transactions {
 
     private long add(OpenTx tx, Batch batch) throws IOException {
         pipeline.checkSize(tx.writeCount + batch.writes().size());
-        long bytes = weigh(batch);
+        long bytes = OpenTx.weigh(batch);
         charge(tx, bytes);
         long first = published.txSeq().getAndAdd(batch.writes().size()) + 1;
         List<WriteStep> steps = new ArrayList<>();
@@ -184,16 +169,6 @@ public final class Transactions {
         }
         tx.add(numbered);
         return OpenTx.lastTxSeq(numbered);
-    }
-
-    /** A compiled pattern or patch takes about as much again as its JSON. */
-    private static long weigh(Batch batch) {
-        return QueryJson.toJson(batch.unless()).heapBytes()
-                + batch.writes().stream()
-                        .mapToLong(step -> OVERHEAD_BYTES
-                                + WriteJson.toJson(step.write()).heapBytes()
-                                        * (step.write().action() instanceof Action.Put ? 1 : 2))
-                        .sum();
     }
 
     private void charge(OpenTx tx, long bytes) {
@@ -227,14 +202,14 @@ public final class Transactions {
         return scheduler.compose(Scheduler.Lane.WORK, () -> {
             OpenTx tx = open.get(id);
             if (tx == null) {
-                return commitAgain(id, withDocs);
+                return endings.commitAgain(id, withDocs);
             }
             synchronized (tx) {
                 if (expire(tx)) {
-                    return commitAgain(id, withDocs);
+                    return endings.commitAgain(id, withDocs);
                 }
                 if (tx.committing != null) {
-                    return tx.committing.thenCompose(first -> commitAgain(id, withDocs));
+                    return tx.committing.thenCompose(first -> endings.commitAgain(id, withDocs));
                 }
                 Request request = tx.toRequest(keys, withDocs);
                 OpenTx.Phase before = tx.phase;
@@ -270,25 +245,14 @@ public final class Transactions {
         }
     }
 
-    private CompletableFuture<Outcome> commitAgain(String id, boolean withDocs) {
-        Ended end = endOf(id);
-        if (end == null || end.at() == null) {
-            throw whyNotOpen(id);
-        }
-        return end.wrote()
-                ? pipeline.replay(end.at().commit(), withDocs).thenApply(Answer::outcome)
-                : completedFuture(new Receipt(
-                        end.at().commit(), Instant.ofEpochMilli(end.at().timeMillis()), List.of(), true));
-    }
-
     /** Aborting a transaction that is aborted already does no harm. */
     public CompletableFuture<Boolean> abort(String id) {
         return whenSettled(id, tx -> {
             if (tx != null) {
                 requireOpen(tx);
                 end(tx, null);
-            } else if (whyNotOpen(id).code() != Code.TX_ABORTED) {
-                throw whyNotOpen(id);
+            } else if (endings.whyNotOpen(id).code() != Code.TX_ABORTED) {
+                throw endings.whyNotOpen(id);
             }
             return tx != null;
         });
@@ -296,16 +260,11 @@ public final class Transactions {
 
     public CompletableFuture<TxStatus> status(String id) {
         return whenSettled(id, tx -> {
-            Ended end = tx == null ? endOf(id) : null;
-            if (tx != null) {
-                requireOpen(tx);
-                return describe(tx);
-            } else if (end == null) {
-                throw whyNotOpen(id);
+            if (tx == null) {
+                return endings.status(id);
             }
-            return end.at() == null
-                    ? new TxStatus.Aborted()
-                    : new TxStatus.Committed(end.at().commit());
+            requireOpen(tx);
+            return tx.describe();
         });
     }
 
@@ -329,7 +288,7 @@ public final class Transactions {
         for (OpenTx tx : open.values()) {
             synchronized (tx) {
                 if (!expire(tx)) {
-                    all.add(describe(tx));
+                    all.add(tx.describe());
                 }
             }
         }
@@ -341,52 +300,22 @@ public final class Transactions {
         return open.size();
     }
 
-    private static TxStatus.Open describe(OpenTx tx) {
-        return new TxStatus.Open(tx.id, tx.snapshot, Instant.ofEpochMilli(tx.expiresMillis), tx.writes());
-    }
-
     private OpenTx find(String id) {
         OpenTx tx = open.get(id);
         if (tx == null) {
-            throw whyNotOpen(id);
+            throw endings.whyNotOpen(id);
         }
         return tx;
     }
 
     private void requireOpen(OpenTx tx) {
         if (expire(tx)) {
-            throw whyNotOpen(tx.id);
+            throw endings.whyNotOpen(tx.id);
         }
         if (tx.phase == OpenTx.Phase.SEALED) {
             throw new StoreException(
                     Code.UNAVAILABLE, "The transaction's commit has no outcome yet; ask to commit it again");
         }
-    }
-
-    private StoreException whyNotOpen(String id) {
-        Ended end = endOf(id);
-        if (end == null) {
-            return new StoreException(
-                    Code.TX_UNKNOWN,
-                    "There is no such transaction. It may have been lost in a crash, or have ended long ago");
-        }
-        return end.at() == null
-                ? new StoreException(
-                        Code.TX_ABORTED, "The transaction was aborted or has expired, and wrote nothing; begin another")
-                : new StoreException(
-                        Code.TX_COMMITTED,
-                        "The transaction is committed, as commit " + end.at().commit());
-    }
-
-    private @Nullable Ended endOf(String id) {
-        Ended end;
-        synchronized (ended) {
-            end = ended.get(id);
-        }
-        Known known = end == null ? pipeline.recall(Retry.idOf(id)) : null;
-        return known == null
-                ? end
-                : new Ended(new Published.Position(known.commit(), known.timeMillis()), true, Map.of());
     }
 
     /** Returns whether the transaction has ended, now or before. Needs its lock. */
@@ -404,15 +333,7 @@ public final class Transactions {
         }
         // One whose outcome is unknown must not be called aborted.
         if (receipt != null || tx.phase == OpenTx.Phase.OPEN) {
-            remember(
-                    tx.id,
-                    receipt == null
-                            ? new Ended(null, false, Map.of())
-                            : new Ended(
-                                    new Published.Position(
-                                            receipt.commit(), receipt.time().toEpochMilli()),
-                                    !receipt.writes().isEmpty(),
-                                    Map.copyOf(tx.stagedById)));
+            endings.remember(tx, receipt);
         }
         tx.phase = OpenTx.Phase.ENDED;
         open.remove(tx.id);
@@ -421,16 +342,6 @@ public final class Transactions {
             files.delete(tx.writes());
         } catch (IOException failure) {
             LOG.warn("Could not delete a .pending file, which the next start will do: {}", failure.toString());
-        }
-    }
-
-    private void remember(String id, Ended end) {
-        synchronized (ended) {
-            ended.put(id, end);
-            endedWeight += 1 + end.stagedById().size();
-            for (Iterator<Ended> oldest = ended.values().iterator(); endedWeight > MAX_ENDED_WEIGHT; oldest.remove()) {
-                endedWeight -= 1 + oldest.next().stagedById().size();
-            }
         }
     }
 
@@ -447,7 +358,7 @@ public final class Transactions {
 
     public void restore() throws IOException {
         for (OpenTx tx : files.restore()) {
-            tx.heapBytes = tx.batches.stream().mapToLong(Transactions::weigh).sum();
+            tx.heapBytes = tx.batches.stream().mapToLong(OpenTx::weigh).sum();
             heapBytes.addAndGet(tx.heapBytes);
             tx.writes().forEach(step -> published.txSeq().accumulateAndGet(step.txSeq(), Math::max));
             open.put(tx.id, tx);
