@@ -92,6 +92,7 @@ bench_soak() {
   for _ in $(seq $((${SOAK_SECONDS:-600} / 30))); do run_logd write 64 30; done >"$scratch/slices"
   sort -n "$scratch/slices" | awk '{ rate[NR] = $1; if ($4 > slowest) slowest = $4 } END {
     printf "%d slices of 30 s: the median rate was %d/s, the lowest %d and the highest %d; the slowest answer took %d ms\n", NR, rate[int((NR + 1) / 2)], rate[1], rate[NR], slowest }'
+  echo "In order: $(cut -d' ' -f1 "$scratch/slices" | paste -sd' ')"
   echo "After $(commit) commits: the journal was at most $(($(sort -n "$scratch/journal" | tail -n 1) >> 20)) MiB, and the heap after a collection at most" \
     "$(grep -o -- '->[0-9]*M' "$scratch/gc" | tr -dc '0-9\n' | sort -n | tail -n 1) MiB"
 }
