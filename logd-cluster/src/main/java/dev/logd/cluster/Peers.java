@@ -184,13 +184,13 @@ final class Peers implements Closeable {
      * heartbeat away. Another barrier brings one sooner.
      */
     private CompletableFuture<?> nudge(CompletableFuture<?> applied, Fragment barrier, long afterMillis) {
-        var unused = Cluster.CALLBACKS.schedule(
-                () -> applied.isDone()
-                        ? applied
-                        : send(barrier.toMessage(), RaftClientRequest.writeRequestType())
-                                .thenCompose(committed -> nudge(applied, barrier, 2 * afterMillis)),
-                afterMillis,
-                TimeUnit.MILLISECONDS);
+        Runnable again = () -> {
+            if (!applied.isDone()) {
+                var unused = send(barrier.toMessage(), RaftClientRequest.writeRequestType())
+                        .thenCompose(committed -> nudge(applied, barrier, 2 * afterMillis));
+            }
+        };
+        var unused = Cluster.CALLBACKS.schedule(again, afterMillis, TimeUnit.MILLISECONDS);
         return applied;
     }
 
