@@ -9,6 +9,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -22,6 +23,7 @@ import org.apache.ratis.client.RaftClientRpc;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcFactory;
+import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.GroupInfoRequest;
 import org.apache.ratis.protocol.Message;
@@ -265,12 +267,25 @@ final class Peers implements Closeable {
                 .thenApply(Peers::checked);
     }
 
+    /** Names the node that is furthest on. After a mere step down, this one would often win the election again. */
     CompletableFuture<?> giveUpLead() {
         RaftServer.Division self = requireNonNull(division);
+        RaftPeerId successor = self.getCommitInfos().stream()
+                .sorted(Comparator.comparingLong(CommitInfoProto::getCommitIndex)
+                        .reversed())
+                .map(info -> RaftPeerId.valueOf(info.getServer().getId()))
+                .filter(id -> !id.equals(self.getId()))
+                .findFirst()
+                .orElse(null);
         try {
             return self.getRaftServer()
                     .transferLeadershipAsync(new TransferLeadershipRequest(
-                            client, self.getId(), RatisSettings.GROUP, calls.incrementAndGet(), null, PATIENCE_MILLIS));
+                            client,
+                            self.getId(),
+                            RatisSettings.GROUP,
+                            calls.incrementAndGet(),
+                            successor,
+                            PATIENCE_MILLIS));
         } catch (IOException failure) {
             return failedFuture(failure);
         }

@@ -180,6 +180,8 @@ class LifecycleTrial {
             var client = dev.logd.client.Logd.connect(addresses);
             client.put("/n", 1);
             nodes.await("another node leads", () -> !nodes.leader().equals(failing));
+            String log = nodes.process(failing).errors();
+            assertThat(log.substring(log.indexOf("Giving up the lead"))).doesNotContain("The leader is " + failing);
 
             nodes.kill(failing);
             assertThat(client.put("/n", 2).commit()).isEqualTo(2);
