@@ -4,17 +4,22 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** Buffered writing to a file, from an offset on. */
+/** Buffered writing to a file, from an offset on. The caller syncs the end of it. */
 public final class Appender extends OutputStream {
     private static final int BUFFER_BYTES = 1 << 16;
+
+    /** A long file goes to the disk in steps, since the journal's syncs wait behind whatever else is being synced. */
+    private static final int STEP_BYTES = 8 << 20;
 
     private final Disk.File file;
     private final ByteArrayOutputStream buffer = new ByteArrayOutputStream(512);
     private long flushed;
+    private long stepStart;
 
     public Appender(Disk.File file, long offset) {
         this.file = file;
         this.flushed = offset;
+        this.stepStart = offset;
     }
 
     public long offset() {
@@ -42,6 +47,10 @@ public final class Appender extends OutputStream {
             file.write(flushed, buffer.toByteArray(), buffer.size());
             flushed += buffer.size();
             buffer.reset();
+        }
+        if (flushed - stepStart >= STEP_BYTES) {
+            file.sync();
+            stepStart = flushed;
         }
     }
 }

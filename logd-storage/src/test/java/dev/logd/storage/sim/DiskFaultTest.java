@@ -1,6 +1,7 @@
 package dev.logd.storage.sim;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.logd.match.Json;
 import dev.logd.storage.At;
@@ -14,6 +15,7 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
 import dev.logd.storage.action.Batch;
+import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.LocalJournal;
@@ -71,6 +73,16 @@ class DiskFaultTest {
         scheduler.pass(Duration.ofSeconds(3));
         assertThat(engine.status().fault()).isNull();
         assertThat(engine.status().checkpointed()).isEqualTo(2);
+    }
+
+    @Test
+    void aLongFileIsSyncedInStepsAndTheirFailureIsNotLost() {
+        Path draft = Path.of("/data/long");
+        disk.failAfter(1, true, SimDisk.Failure.ERROR);
+
+        assertThatThrownBy(() -> disk.writeDraft(draft, out -> out.write(new byte[17 << 20])))
+                .isInstanceOf(SyncFailure.class);
+        assertThat(disk.exists(draft)).isFalse();
     }
 
     @Test
