@@ -28,9 +28,9 @@ public final class StoredBytesFuzzer {
         ByteArrayOutputStream checked = new ByteArrayOutputStream();
         new String(input, ISO_8859_1)
                 .lines()
+                .map(line -> line.replaceAll(",\"crc\":\"\\w*\"", ""))
                 .filter(line -> line.length() > 1)
-                .forEach(line -> checked.writeBytes(
-                        CheckedLine.of(line.replaceAll(",\"crc\":\"\\w*\"", "").getBytes(ISO_8859_1))));
+                .forEach(line -> checked.writeBytes(CheckedLine.of(line.getBytes(ISO_8859_1))));
         for (byte[] bytes : List.of(input, checked.toByteArray())) {
             SimDisk disk = new SimDisk();
             DocPath path = new DocPath("/counter");
