@@ -6,6 +6,7 @@ import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Together;
 import dev.logd.server.history.Bank;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -20,14 +21,15 @@ class FaultTrial {
             nodes.startAll().leader();
             Bank bank = new Bank(nodes::all);
             AtomicBoolean over = new AtomicBoolean();
+            int rounds = Integer.getInteger("rounds", 1);
 
-            Together.run(13, client -> {
+            Together.run(13, Duration.ofMinutes(10 + 2L * rounds), client -> {
                 Random random = new Random(client);
                 try {
                     while (client > 0 && !over.get()) {
                         bank.act(random);
                     }
-                    for (int fault = 0; client == 0 && fault < 6 * Integer.getInteger("rounds", 1); fault++) {
+                    for (int fault = 0; client == 0 && fault < 6 * rounds; fault++) {
                         inflict(
                                 nodes,
                                 bank,

@@ -1,5 +1,6 @@
 package dev.logd.server.harness;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CyclicBarrier;
@@ -19,6 +20,10 @@ public final class Together {
 
     /** Each client's result, in order; fails if any of them does. */
     public static <T> List<T> run(int clients, Client<T> client) throws Exception {
+        return run(clients, Duration.ofMinutes(10), client);
+    }
+
+    public static <T> List<T> run(int clients, Duration patience, Client<T> client) throws Exception {
         ExecutorService pool = Executors.newFixedThreadPool(clients);
         CyclicBarrier start = new CyclicBarrier(clients);
         try {
@@ -30,7 +35,7 @@ public final class Together {
                     .toList();
             List<T> results = new ArrayList<>();
             for (Future<T> each : running) {
-                results.add(each.get(10, TimeUnit.MINUTES));
+                results.add(each.get(patience.toMillis(), TimeUnit.MILLISECONDS));
             }
             return results;
         } finally {
