@@ -29,6 +29,11 @@ public interface Journal extends Closeable {
         return true;
     }
 
+    /** The newest storage format that every node which applies these commits can read. */
+    default int format() {
+        return 2;
+    }
+
     /** Says that a checkpoint holds all commits up to this one. */
     void release(long commit);
 
