@@ -68,7 +68,7 @@ final class FrontDoor implements HttpHandler {
         if (config.tokens() == null) {
             config.origins().checkHost(call);
         }
-        if (config.origins().checkOrigin(call)) {
+        if (config.origins().checkOrigin(call, config.tokens() != null)) {
             return;
         }
         if (draining) {

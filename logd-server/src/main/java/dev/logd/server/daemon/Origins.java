@@ -3,6 +3,7 @@ package dev.logd.server.daemon;
 import dev.logd.match.Json;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
+import dev.logd.server.http.PublicAddress;
 import dev.logd.server.routes.Wire;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
@@ -12,6 +13,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps web pages out: those of foreign origins and, where there are no tokens, those behind a rebound DNS name. */
 public final class Origins {
@@ -20,6 +22,7 @@ public final class Origins {
     private static final HttpString ALLOW_HEADERS = new HttpString("Access-Control-Allow-Headers");
     private static final HttpString EXPOSE_HEADERS = new HttpString("Access-Control-Expose-Headers");
     private static final HttpString MAX_AGE = new HttpString("Access-Control-Max-Age");
+    private static final HttpString FETCH_SITE = new HttpString("Sec-Fetch-Site");
 
     private final Set<String> allowed;
     private final Set<String> hosts;
@@ -40,15 +43,19 @@ public final class Origins {
         String header = call.header(Headers.HOST);
         String host =
                 header == null ? "localhost" : call.exchange().getHostName().toLowerCase(Locale.ROOT);
-        if (!hosts.contains(host)
-                && !host.matches(loopbackOnly ? "127(\\.\\d+){3}" : "\\d+(\\.\\d+){3}|[0-9a-f:.]*:[0-9a-f:.]*")) {
+        if (!isOwn(host)) {
             throw HttpProblem.forbidden(
                     "The Host " + Json.of(host) + " is not this daemon's. Allow it with --allow-host, or use tokens");
         }
     }
 
+    private boolean isOwn(String host) {
+        return hosts.contains(host)
+                || host.matches(loopbackOnly ? "127(\\.\\d+){3}" : "\\d+(\\.\\d+){3}|[0-9a-f:.]*:[0-9a-f:.]*");
+    }
+
     /** Returns true if it has answered the request, which was a preflight. */
-    boolean checkOrigin(Call call) {
+    boolean checkOrigin(Call call, boolean hasTokens) {
         String origin = call.header(Headers.ORIGIN);
         if (!allowed.isEmpty()) {
             call.exchange().getResponseHeaders().add(Headers.VARY, "Origin");
@@ -57,11 +64,11 @@ public final class Origins {
             return false;
         }
         if (!allowed.contains(origin.toLowerCase(Locale.ROOT)) && !allowed.contains("*")) {
-            String host = call.header(Headers.HOST);
-            if (origin.equalsIgnoreCase("http://" + host) || origin.equalsIgnoreCase("https://" + host)) {
+            if (mayComeFrom(origin, call, hasTokens)) {
                 return false;
             }
-            throw HttpProblem.forbidden("The Origin " + Json.of(origin) + " is foreign. Allow it with --cors-origin");
+            throw HttpProblem.forbidden("The Origin " + Json.of(origin)
+                    + " is foreign. Allow it with --cors-origin or, if it is a proxy's, have that pass Host on");
         }
         call.set(ALLOW_ORIGIN, origin).set(EXPOSE_HEADERS, Wire.OF_ANSWERS);
         if (!call.exchange().getRequestMethod().equals(Methods.OPTIONS)) {
@@ -72,5 +79,26 @@ public final class Origins {
                 .set(MAX_AGE, 600)
                 .send(204);
         return true;
+    }
+
+    /** A browser says whether a page is of the same origin, whatever a proxy does to Host; but not over plain HTTP. */
+    private boolean mayComeFrom(String origin, Call call, boolean hasTokens) {
+        String site = call.header(FETCH_SITE);
+        if (site != null && !site.equals("none")) {
+            return site.equals("same-origin");
+        }
+        // A page behind a rebound name can send such a header itself, so it has to pass the check of Host.
+        String forwarded = PublicAddress.forwardedHost(call);
+        return isAt(origin, call.header(Headers.HOST))
+                || (forwarded != null
+                        && isAt(origin, forwarded)
+                        && (hasTokens || isOwn(forwarded.replaceAll(":\\d+$|[\\[\\]]", ""))))
+                // Scripts are asked for with an Origin. They are no secret, and a foreign page still cannot read them.
+                || (call.isRead() && call.rawPath().startsWith("/console/"));
+    }
+
+    private static boolean isAt(String origin, @Nullable String host) {
+        return host != null
+                && (origin.equalsIgnoreCase("http://" + host) || origin.equalsIgnoreCase("https://" + host));
     }
 }

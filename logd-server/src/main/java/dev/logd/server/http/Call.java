@@ -237,7 +237,10 @@ public final class Call {
         set(Headers.RETRY_AFTER, status == 429 || status == 503 || status == 507 ? 1 : null);
         set(Headers.WWW_AUTHENTICATE, status == 401 ? "Bearer" : null);
         set(Headers.CACHE_CONTROL, "no-store");
-        write(status, "application/problem+json", problem.toBytes());
+        Json explained = status == 412
+                ? problem.with("detail", Json.of(EntityTags.explain(this, fields.text("detail"))))
+                : problem;
+        write(status, "application/problem+json", explained.toBytes());
     }
 
     /** Answers with JSON, or with YAML if that is asked for. */

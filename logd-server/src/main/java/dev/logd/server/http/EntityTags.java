@@ -26,6 +26,15 @@ public final class EntityTags {
         return tags == null ? List.of() : tags;
     }
 
+    /** Adds to the detail of a 412 that a weak tag could not have matched, whatever the version. */
+    static String explain(Call call, String detail) {
+        HeaderValues lines = call.exchange().getRequestHeaders().get(Headers.IF_MATCH);
+        return lines == null || lines.stream().noneMatch(line -> line.contains("W/\""))
+                ? detail
+                : "If-Match has a weak tag, which never matches. A proxy that compresses answers adds the W/;"
+                        + " send the tag without it. " + detail;
+    }
+
     private static @Nullable List<String> parse(Call call, HttpString header, boolean keepWeak) {
         HeaderValues lines = call.exchange().getRequestHeaders().get(header);
         if (lines == null) {

@@ -7,6 +7,7 @@ import dev.logd.server.http.Call;
 import dev.logd.server.http.EntityTags;
 import dev.logd.server.http.MediaType;
 import dev.logd.server.http.Params;
+import dev.logd.server.http.PublicAddress;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
@@ -64,12 +65,7 @@ final class StreamWriteRoutes {
             StreamState stream = requireNonNull(reply.stream());
             setTail(call, stream);
             call.set(Headers.CONTENT_TYPE, stream.contentType());
-            call.set(
-                    Headers.LOCATION,
-                    isNew
-                            ? call.exchange().getRequestScheme() + "://"
-                                    + call.exchange().getHostAndPort() + Router.urlOf(path)
-                            : null);
+            call.set(Headers.LOCATION, isNew ? PublicAddress.locationOf(call, Router.urlOf(path)) : null);
             call.send(isNew ? 201 : 200);
         });
     }

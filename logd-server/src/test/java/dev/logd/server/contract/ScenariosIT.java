@@ -20,6 +20,7 @@ class ScenariosIT {
             "transactions",
             "log",
             "retries",
+            "proxies",
             "streams");
 
     @TestFactory
