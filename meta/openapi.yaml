@@ -138,6 +138,17 @@ paths:
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headDocuments, tags: [documents], summary: The headers of a listing, responses: *listingResponses }
 
+  /v1/find:
+    post:
+      operationId: findDocuments
+      tags: [documents]
+      summary: List documents, with the parameters in a body
+      description: A read, for a pattern that is too long for a URL. Each key of the body may stand in the URL instead.
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/FindRequest" } } }
+      responses: *listingResponses
+
   /v1/commit:
     post:
       operationId: commit
@@ -248,7 +259,7 @@ paths:
         - $ref: "#/components/parameters/limit"
         - { name: path, in: query, schema: { $ref: "#/components/schemas/Path" } }
         - { name: prefix, in: query, description: Of documents., schema: { $ref: "#/components/schemas/Prefix" } }
-        - { name: stream, in: query, schema: { $ref: "#/components/schemas/Path" } }
+        - { name: stream, in: query, schema: { $ref: "#/components/schemas/StreamOrPrefix" } }
         - { name: type, in: query, description: One of these., schema: { $ref: "#/components/schemas/Labels" } }
         - { name: tag, in: query, description: All of these., schema: { $ref: "#/components/schemas/Labels" } }
         - { name: query, in: query, content: { application/json: { schema: { $ref: "#/components/schemas/Query" } } } }
@@ -256,8 +267,8 @@ paths:
         - { name: wait, in: query, description: "Seconds to wait if there is nothing yet, up to 300.", schema: { type: number, minimum: 0 } }
         - $ref: "#/components/parameters/tx"
         - $ref: "#/components/parameters/stale"
-        - { name: Last-Event-ID, in: header, description: Resumes events after this count., schema: { $ref: "#/components/schemas/Count" } }
-      responses:
+        - $ref: "#/components/parameters/Last-Event-ID"
+      responses: &logResponses
         "200":
           description: A page or, as `Accept` asks, events that catch up and then follow.
           content:
@@ -268,6 +279,16 @@ paths:
         "409": { $ref: "#/components/responses/Conflict" }
         "410": { $ref: "#/components/responses/Gone" }
         default: { $ref: "#/components/responses/Fault" }
+    post:
+      operationId: queryLog
+      tags: [log]
+      summary: Read or follow the log, with the parameters in a body
+      description: A read, for a query that is too long for a URL. Each key of the body may stand in the URL instead.
+      parameters:
+        - $ref: "#/components/parameters/Last-Event-ID"
+      requestBody:
+        content: { application/json: { schema: { $ref: "#/components/schemas/LogRequest" } } }
+      responses: *logResponses
 
   /v1/streams:
     parameters:
@@ -528,6 +549,7 @@ components:
     stale: { name: stale, in: query, description: "In a cluster, reads this node's own copy, which may lag.", schema: { type: boolean, default: false } }
     If-Match: { name: If-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
     If-None-Match: { name: If-None-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
+    Last-Event-ID: { name: Last-Event-ID, in: header, description: Resumes events after this count., schema: { $ref: "#/components/schemas/Count" } }
     Idempotency-Key:
       name: Idempotency-Key
       in: header
@@ -614,6 +636,7 @@ components:
       oneOf: [{ $ref: "#/components/schemas/Count" }, { $ref: "#/components/schemas/Time" }]
     Path: { type: string, pattern: "^(/[^/]+)+$", description: "At most 1,024 bytes. No control characters, and no segment `.` or `..`." }
     Prefix: { type: string, pattern: "^(/[^/]+)*/$" }
+    StreamOrPrefix: { type: string, pattern: "^/", description: "One stream or, if it ends in `/`, all streams below it." }
     Next: { type: [string, "null"], description: The next page's `after`; null at the end. }
     Labels: { type: array, items: { type: string, minLength: 1 } }
     Address: { type: string, description: "`HOST:PORT`" }
@@ -646,8 +669,8 @@ components:
           types: { $ref: "#/components/schemas/Labels", description: One of these. }
           tags: { $ref: "#/components/schemas/Labels", description: All of these. }
           path: { $ref: "#/components/schemas/Path" }
-          prefix: { $ref: "#/components/schemas/Prefix" }
-          stream: { $ref: "#/components/schemas/Path" }
+          prefix: { $ref: "#/components/schemas/Prefix", description: Of documents. }
+          stream: { $ref: "#/components/schemas/StreamOrPrefix" }
     Unless:
       description: Fails the commit if an entry after the count matches.
       type: array
@@ -696,6 +719,36 @@ components:
       properties:
         writes: { type: array, items: { $ref: "#/components/schemas/Write", unevaluatedProperties: false } }
         unless: { $ref: "#/components/schemas/Unless" }
+    FindRequest:
+      type: object
+      required: [prefix]
+      additionalProperties: false
+      properties:
+        prefix: { $ref: "#/components/schemas/Prefix" }
+        match: { $ref: "#/components/schemas/Pattern" }
+        after: { type: [string, "null"], description: The last page's `next`. }
+        limit: { type: integer, minimum: 1, description: 100 unless given. }
+        at: { $ref: "#/components/schemas/Position" }
+        tx: { type: string }
+        stale: { type: boolean }
+    LogRequest:
+      description: The parameters of `GET /v1/log`.
+      type: object
+      additionalProperties: false
+      properties:
+        after: { $ref: "#/components/schemas/Count" }
+        until: { $ref: "#/components/schemas/Count" }
+        limit: { type: integer, minimum: 1 }
+        path: { $ref: "#/components/schemas/Path" }
+        prefix: { $ref: "#/components/schemas/Prefix" }
+        stream: { $ref: "#/components/schemas/StreamOrPrefix" }
+        type: &oneOrMoreLabels { oneOf: [{ type: string }, { $ref: "#/components/schemas/Labels" }] }
+        tag: *oneOrMoreLabels
+        query: { $ref: "#/components/schemas/Query" }
+        order: { enum: [asc, desc] }
+        wait: { type: number, minimum: 0 }
+        tx: { type: string }
+        stale: { type: boolean }
 
     Receipt:
       type: object

@@ -3,7 +3,7 @@
 
 /** @import { Json } from "./json.js" */
 import { parse, parseAnswer } from "./json.js";
-import { encodePath, queryOf } from "./links.js";
+import { encodePath, givenIn, queryOf } from "./links.js";
 
 /**
  * @typedef {Record<string, string | number | null | undefined>} Query
@@ -20,6 +20,9 @@ import { encodePath, queryOf } from "./links.js";
  *   cluster?: {node: string, role: string}}} Status
  * @typedef {{seq?: number, pointer?: string, expected?: Json, actual?: Json}} Failure
  */
+
+/** Proxies commonly take a request line of 8 KiB. */
+const MAX_URL_LENGTH = 7000;
 
 /** The daemon's refusal, or with status 0 the lack of any answer. */
 export class Problem extends Error {
@@ -65,7 +68,41 @@ export async function request(url, init = {}, tolerated) {
  * @param {Query} [query]
  */
 async function get(route, query = {}) {
-  return parseAnswer(await (await request(route + queryOf(query))).text());
+  return answerOf(await request(route + queryOf(query)));
+}
+
+/**
+ * Reads by a URL or, if that is too long, by a route that takes the same parameters in a body.
+ * @param {string} url
+ * @param {string} route
+ * @param {Query} params `match` is JSON text, and goes as it was typed so that numbers keep their digits
+ * @param {RequestInit} [init]
+ */
+function readBy(url, route, params, init) {
+  if (url.length <= MAX_URL_LENGTH) return request(url, init);
+  const fields = givenIn(params).map(
+    ([name, value]) => `"${name}":${name === "match" ? checkedJson(String(value)) : JSON.stringify(value)}`,
+  );
+  return request(route, { ...init, method: "POST", body: `{${fields.join(",")}}` });
+}
+
+/**
+ * Text that is not one value could add keys to the body around it.
+ * @param {string} text
+ */
+function checkedJson(text) {
+  try {
+    JSON.parse(text);
+    return text;
+  } catch (fault) {
+    const detail = `"match" must be JSON: ${/** @type {Error} */ (fault).message}`;
+    throw new Problem({ status: 400, code: "invalid_match", title: "Bad Request", detail });
+  }
+}
+
+/** @param {Response} response */
+async function answerOf(response) {
+  return parseAnswer(await response.text());
 }
 
 /**
@@ -83,11 +120,15 @@ function urlOf(route, path) {
 /** @returns {Promise<Status>} */
 export const getStatus = () => get("/v1/status");
 
+/** @type {(query: Query, init?: RequestInit) => Promise<Response>} */
+export const requestLog = (query, init) => readBy("/v1/log" + queryOf(query), "/v1/log", query, init);
+
 /** @type {(query: Query) => Promise<LogPage>} */
-export const getLog = (query) => get("/v1/log", query);
+export const getLog = (query) => requestLog(query).then(answerOf);
 
 /** @type {(prefix: string, query: Query) => Promise<{docs: Listed[], next: string | null, commit: number}>} */
-export const listDocuments = (prefix, query) => get(urlOf("/v1/docs", prefix), query);
+export const listDocuments = async (prefix, query) =>
+  answerOf(await readBy(urlOf("/v1/docs", prefix) + queryOf(query), "/v1/find", { prefix, ...query }));
 
 /** @type {(query: Query) => Promise<{streams: Stream[], next: string | null}>} */
 export const listStreams = (query) => get("/v1/streams", query);

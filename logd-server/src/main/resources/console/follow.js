@@ -2,9 +2,8 @@
 // Follows the log. EventSource cannot send a token, so the events are read from a fetch.
 
 /** @import { Commit, Query } from "./api.js" */
-import { Problem, request } from "./api.js";
+import { Problem, requestLog } from "./api.js";
 import { parseAnswer } from "./json.js";
-import { queryOf } from "./links.js";
 
 const RETRY_MILLIS = 1000;
 
@@ -21,7 +20,7 @@ export async function follow(filter, after, signal, onCommits, onLost) {
   while (!signal.aborted) {
     try {
       const headers = { Accept: "text/event-stream", "Last-Event-ID": String(after) };
-      for await (const lines of eventLines(await request("/v1/log" + queryOf(filter), { headers, signal }))) {
+      for await (const lines of eventLines(await requestLog(filter, { headers, signal }))) {
         if (signal.aborted) return;
         after = Number(valuesOf("id: ", lines).at(-1) ?? after);
         onCommits(valuesOf("data: ", lines).map(parseAnswer), after);

@@ -18,10 +18,13 @@ export function encodePath(path) {
  * Leaves out what is empty.
  * @param {Query} query
  */
+export function givenIn(query) {
+  return Object.entries(query).filter(([, value]) => value || value === 0);
+}
+
+/** @param {Query} query */
 export function queryOf(query) {
-  const pairs = Object.entries(query)
-    .filter(([, value]) => value || value === 0)
-    .map(([name, value]) => `${name}=${encodePath(String(value))}`);
+  const pairs = givenIn(query).map(([name, value]) => `${name}=${encodePath(String(value))}`);
   return pairs.length ? `?${pairs.join("&")}` : "";
 }
 

@@ -58,10 +58,8 @@ public final class Listing implements Iterable<Document> {
     }
 
     private Pages.Page<Document> page(@Nullable Object position, @Nullable String after) {
-        Members page = view.send(Request.of("GET", Request.under("/v1/docs", prefix))
-                        .param("match", match)
+        Members page = view.send(Request.listing(prefix, match, after)
                         .param("at", position)
-                        .param("after", after)
                         .param("limit", PAGE_SIZE))
                 .members();
         String next = page.optionalString("next").orElse(null);

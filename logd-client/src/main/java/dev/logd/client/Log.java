@@ -45,7 +45,7 @@ public final class Log implements Iterable<Commit> {
         if (descending || until != null) {
             throw new IllegalStateException("A watch goes neither with newestFirst nor with until");
         }
-        return new Watch(view.transport(), request(), after);
+        return new Watch(view.transport(), Request.log(query), after);
     }
 
     @Override
@@ -57,12 +57,8 @@ public final class Log implements Iterable<Commit> {
         return StreamSupport.stream(spliterator(), false);
     }
 
-    private Request request() {
-        return Request.of("GET", "/v1/log").param("query", query);
-    }
-
     private Pages.Page<Commit> page() {
-        Members page = view.send(request()
+        Members page = view.send(Request.log(query)
                         .param("after", after)
                         .param("until", until)
                         .param("order", descending ? "desc" : null))

@@ -37,6 +37,7 @@ public final class Query {
         return of("prefix", JsonText.quote(prefix));
     }
 
+    /** Events of one stream or, if the path ends in {@code /}, of all streams below it. */
     public static Query stream(String stream) {
         return of("stream", JsonText.quote(stream));
     }

@@ -24,6 +24,9 @@ record Request(
         boolean writes,
         Duration patience) {
 
+    /** Proxies commonly take a request line of 8 KiB. This leaves room for the parameters that are added later. */
+    private static final int MAX_SELECTION_LENGTH = 7000;
+
     static Request of(String method, String target) {
         return new Request(method, target, Map.of(), null, false, Duration.ZERO);
     }
@@ -32,6 +35,30 @@ record Request(
     static Request write(String method, String target, @Nullable String body) {
         Map<String, String> key = Map.of("Idempotency-Key", UUID.randomUUID().toString());
         return new Request(method, target, key, body, true, Duration.ZERO);
+    }
+
+    /** A read of the log, by URL if the query is short. Other parameters can be added to either form. */
+    static Request log(@Nullable Query query) {
+        Request get = of("GET", "/v1/log").param("query", query);
+        return get.isShort() ? get : post("/v1/log", Members.NONE.with("query", String.valueOf(query)));
+    }
+
+    /** A page of a listing, by URL if that is short. */
+    static Request listing(String prefix, @Nullable Pattern match, @Nullable String after) {
+        Request get = of("GET", under("/v1/docs", prefix)).param("match", match).param("after", after);
+        if (get.isShort()) {
+            return get;
+        }
+        Members body = Members.NONE.withString("prefix", prefix).with("match", String.valueOf(match));
+        return post("/v1/find", body).param("after", after);
+    }
+
+    private static Request post(String route, Members params) {
+        return new Request("POST", route, Map.of(), params.toString(), false, Duration.ZERO);
+    }
+
+    private boolean isShort() {
+        return target.length() <= MAX_SELECTION_LENGTH;
     }
 
     /** The URL path of a document, prefix or stream. */

@@ -16,6 +16,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -60,6 +61,16 @@ class OpenApiIT {
 
         String samplePath() {
             return template.replaceAll("\\{\\w+}", "sample");
+        }
+
+        boolean isReadByPost() {
+            return method.equals("POST") && template.matches("/v1/(find|log)");
+        }
+
+        Collection<String> bodyKeys() {
+            return resolve(node.at("/requestBody/content/application~1json/schema"))
+                    .get("properties")
+                    .propertyNames();
         }
 
         List<String> parameters(String place) {
@@ -138,7 +149,8 @@ class OpenApiIT {
             String known = detail.replaceFirst(".*this request takes ", "");
             assertThat(known.equals("none") ? List.of() : List.of(known.split(", ")))
                     .as(operation.id())
-                    .containsExactlyInAnyOrderElementsOf(operation.parameters("query"));
+                    .containsExactlyInAnyOrderElementsOf(
+                            operation.isReadByPost() ? operation.bodyKeys() : operation.parameters("query"));
         }
     }
 
@@ -184,6 +196,7 @@ class OpenApiIT {
         send(201, "PUT", "/v1/docs/accounts/bob", "{}");
         read(200, "/v1/docs/accounts/?limit=1&match=%7B%7D");
         read(200, "/v1/docs/?after=/accounts/alice");
+        send(200, "POST", "/v1/find", "{\"prefix\":\"/accounts/\",\"match\":{},\"after\":null}");
         send(200, "DELETE", "/v1/docs/accounts/bob", "");
         send(404, "DELETE", "/v1/docs/accounts/bob", "");
     }
@@ -247,6 +260,7 @@ class OpenApiIT {
 
     private void log() {
         send(200, "GET", "/v1/log", "");
+        send(200, "POST", "/v1/log", "{\"query\":[{\"stream\":\"/\"}],\"order\":\"desc\"}");
         send(200, "GET", "/v1/log?order=desc&limit=1&prefix=/accounts/&type=Paid", "");
         send(200, "GET", "/v1/log?until=2", "", "Accept", "text/event-stream", "Last-Event-ID", "1");
     }

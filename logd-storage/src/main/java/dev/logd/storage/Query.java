@@ -31,6 +31,11 @@ public record Query(List<Item> items) {
         return new Query(List.of(new Item(List.of(), List.of(), null, prefix, null)));
     }
 
+    /** Entries of the streams below a prefix. */
+    public static Query streamsUnder(Prefix prefix) {
+        return new Query(List.of(new Item(List.of(), List.of(), null, null, null, prefix)));
+    }
+
     public boolean matches(Target target, Labels labels) {
         for (Item item : items) {
             if (item.matches(target, labels)) {
@@ -40,16 +45,30 @@ public record Query(List<Item> items) {
         return false;
     }
 
-    /** Every part that is given must hold: one of the types, all of the tags, the path, the prefix, the stream. */
+    /**
+     * Every part that is given must hold: one of the types, all of the tags, and what is said of the target.
+     *
+     * @param prefix selects the documents below it
+     * @param streamPrefix selects the streams below it
+     */
     public record Item(
             List<String> types,
             List<String> tags,
             @Nullable DocPath path,
             @Nullable Prefix prefix,
-            @Nullable StreamPath stream) {
+            @Nullable StreamPath stream,
+            @Nullable Prefix streamPrefix) {
         public Item {
-            if (types.isEmpty() && tags.isEmpty() && path == null && prefix == null && stream == null) {
+            if (types.isEmpty()
+                    && tags.isEmpty()
+                    && path == null
+                    && prefix == null
+                    && stream == null
+                    && streamPrefix == null) {
                 throw StoreException.invalid("A query item needs one of types, tags, path, prefix and stream");
+            }
+            if (stream != null && streamPrefix != null) {
+                throw StoreException.invalid("A query item has one stream or a prefix of streams, not both");
             }
             if (types.size() + tags.size() > MAX_ITEMS) {
                 throw StoreException.invalid("A query item has at most " + MAX_ITEMS + " types and tags");
@@ -60,10 +79,20 @@ public record Query(List<Item> items) {
             tags = List.copyOf(tags);
         }
 
+        public Item(
+                List<String> types,
+                List<String> tags,
+                @Nullable DocPath path,
+                @Nullable Prefix prefix,
+                @Nullable StreamPath stream) {
+            this(types, tags, path, prefix, stream, null);
+        }
+
         /** Whether an entry of this target could match, whatever its labels. */
         public boolean covers(Target target) {
             return (path == null || path.equals(target))
                     && (stream == null || stream.equals(target))
+                    && (streamPrefix == null || (target instanceof StreamPath && streamPrefix.covers(target)))
                     && (prefix == null || (target instanceof DocPath && prefix.covers(target)));
         }
 

@@ -29,6 +29,8 @@ public record Rights(List<Prefix> read, List<Prefix> write) {
     private boolean mayRead(Query.Item item) {
         return (item.path() != null && mayRead(item.path()))
                 || (item.stream() != null && mayRead(item.stream()))
+                || (item.streamPrefix() != null
+                        && covers(read, item.streamPrefix().value()))
                 || (item.prefix() != null && covers(read, item.prefix().value()));
     }
 

@@ -26,7 +26,7 @@ final class LogOptions {
     @Nullable
     String path;
 
-    @Option(names = "--stream", paramLabel = "PATH", description = "A stream, in place of documents.")
+    @Option(names = "--stream", paramLabel = "PATH", description = "A stream, or a prefix of streams that ends in /.")
     @Nullable
     String stream;
 

@@ -21,6 +21,11 @@ public final class Daemon implements AutoCloseable {
     private static final Duration DRAIN_PATIENCE = Duration.ofSeconds(5);
     private static final int MAX_HEADER_BYTES = 64 << 10;
 
+    static {
+        // Undertow has no option that raises HTTP/2's own 20,000 bytes, beyond which it drops the whole connection.
+        System.setProperty("io.undertow.http2-max-header-size", Integer.toString(MAX_HEADER_BYTES));
+    }
+
     private final Node node;
     private final Config config;
     private final FrontDoor door;

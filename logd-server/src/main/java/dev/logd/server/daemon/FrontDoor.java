@@ -78,7 +78,8 @@ final class FrontDoor implements HttpHandler {
         if (!Router.isOpen(call.rawPath())) {
             call.rights();
         }
-        node.admit(call, () -> router.route(call));
+        // A body may name a transaction, or say that a stale answer will do.
+        call.whenParamsAreRead(() -> node.admit(call, () -> router.route(call)));
     }
 
     /** Refuses new requests, and waits a while for those under way. */

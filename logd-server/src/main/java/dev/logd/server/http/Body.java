@@ -47,6 +47,10 @@ public final class Body {
 
     /** Hands the unzipped body to a handler: on the I/O thread if it is small, and on a worker if not. */
     public static <T> CompletableFuture<T> read(Call call, Function<byte[], CompletableFuture<T>> handler) {
+        byte[] received = call.received();
+        if (received != null) {
+            return handler.apply(received);
+        }
         String encoding = Objects.requireNonNullElse(call.header(Headers.CONTENT_ENCODING), "identity")
                 .strip()
                 .toLowerCase(Locale.ROOT);

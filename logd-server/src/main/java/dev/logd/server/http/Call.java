@@ -1,7 +1,9 @@
 package dev.logd.server.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.logd.match.Documents;
 import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
 import dev.logd.server.access.Rights;
@@ -23,6 +25,7 @@ import java.io.BufferedOutputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -43,6 +46,7 @@ public final class Call {
 
     private static final int WAIT_MILLIS = 20;
     private static final String JSON = "application/json";
+    private static final List<String> READS_BY_POST = List.of("/v1/find", "/v1/log");
 
     private final HttpServerExchange exchange;
     private final Engine engine;
@@ -50,6 +54,7 @@ public final class Call {
     private final Supplier<@Nullable Rights> rights;
 
     private @Nullable Params params;
+    private byte @Nullable [] received;
     private @Nullable String problemCode;
     private @Nullable StreamSinkChannel out;
     private boolean holds;
@@ -121,6 +126,43 @@ public final class Call {
             params = Params.parse(exchange.getQueryString());
         }
         return params;
+    }
+
+    /** Goes on once {@link #params} has them all, which for a read by POST means after its body. */
+    public void whenParamsAreRead(Runnable next) {
+        if (!isReadByPost()) {
+            next.run();
+            return;
+        }
+        Body.refusePatchTypes(this);
+        Params ofUrl = params();
+        then(
+                Body.read(
+                        this,
+                        body -> completedFuture(Map.entry(
+                                body,
+                                body.length == 0
+                                        ? ofUrl
+                                        : ofUrl.with(Body.parse(this, body, Documents.Role.REQUEST))))),
+                read -> {
+                    received = read.getKey();
+                    params = read.getValue();
+                    next.run();
+                });
+    }
+
+    /** The unzipped body, if it has been read already. A follower may yet have to pass it on. */
+    byte @Nullable [] received() {
+        return received;
+    }
+
+    /** Goes on with what the parameters say. Those of a body may be too much for an I/O thread. */
+    public <T> void parse(Supplier<T> parser, Consumer<T> next) {
+        if (received == null || received.length <= SMALL_BYTES) {
+            next.accept(parser.get());
+        } else {
+            then(onWorker(parser::get), next);
+        }
     }
 
     /** A header that may come once. */
@@ -289,7 +331,12 @@ public final class Call {
 
     public boolean isRead() {
         return exchange.getRequestMethod().equals(Methods.GET)
-                || exchange.getRequestMethod().equals(Methods.HEAD);
+                || exchange.getRequestMethod().equals(Methods.HEAD)
+                || isReadByPost();
+    }
+
+    private boolean isReadByPost() {
+        return exchange.getRequestMethod().equals(Methods.POST) && READS_BY_POST.contains(rawPath());
     }
 
     public void send(int status) {

@@ -1,7 +1,17 @@
 package dev.logd.server.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.match.Documents;
 import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.match.JsonString;
+import dev.logd.match.ValueException;
+import dev.logd.match.ValueLimits;
 import dev.logd.storage.At;
+import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import java.time.Instant;
 import java.time.OffsetDateTime;
@@ -14,14 +24,16 @@ import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A request's query parameters. */
+/** A request's parameters: those of its URL and, for a read that is too long for one, those of its body. */
 public final class Params {
-    private static final Params NONE = new Params(Map.of());
+    private static final Params NONE = new Params(Map.of(), JsonObject.EMPTY);
 
     private final Map<String, List<String>> values;
+    private final JsonObject body;
 
-    private Params(Map<String, List<String>> values) {
+    private Params(Map<String, List<String>> values, JsonObject body) {
         this.values = values;
+        this.body = body;
     }
 
     static Params parse(String query) {
@@ -38,29 +50,86 @@ public final class Params {
                         .add(equals < 0 ? "" : Urls.decodeQuery(pair.substring(equals + 1)));
             }
         }
-        return new Params(values);
+        return new Params(values, JsonObject.EMPTY);
+    }
+
+    /** Adds the fields of a body. One that is null counts as left out. */
+    Params with(Json more) {
+        if (!(more instanceof JsonObject fields)) {
+            throw StoreException.invalid("The body must be an object of parameters, such as {\"limit\": 10}");
+        }
+        for (String name : values.keySet()) {
+            if (fields.get(name) != null) {
+                throw StoreException.invalid(Json.of(name) + " is given both in the URL and in the body");
+            }
+        }
+        return new Params(values, fields);
     }
 
     /** Refuses any other parameter, so that a typo never turns a staged write into a committed one. */
     public Params only(String... known) {
-        for (String name : values.keySet()) {
-            if (!Arrays.asList(known).contains(name)) {
-                throw StoreException.invalid("Unknown query parameter " + Json.of(name) + "; this request takes "
-                        + (known.length == 0 ? "none" : String.join(", ", known)));
-            }
-        }
+        return only(Arrays.asList(known));
+    }
+
+    public Params only(List<String> known) {
+        values.keySet().forEach(name -> requireKnown("query parameter", name, known));
+        body.names().forEach(name -> requireKnown("key", name, known));
         return this;
     }
 
-    public boolean has(String name) {
-        return values.containsKey(name);
+    private static void requireKnown(String what, String name, List<String> known) {
+        if (!known.contains(name)) {
+            throw StoreException.invalid("Unknown " + what + " " + Json.of(name) + "; this request takes "
+                    + (known.isEmpty() ? "none" : String.join(", ", known)));
+        }
     }
 
+    public boolean has(String name) {
+        return values.containsKey(name) || field(name) != null;
+    }
+
+    private @Nullable Json field(String name) {
+        Json value = body.get(name);
+        return value == JsonLiteral.NULL ? null : value;
+    }
+
+    /** A parameter that may repeat in a URL, and be a list in a body. */
     public List<String> all(String name) {
-        return values.getOrDefault(name, List.of());
+        Json field = field(name);
+        if (field == null) {
+            return values.getOrDefault(name, List.of());
+        }
+        List<Json> all = field instanceof JsonArray list ? list.elements() : List.of(field);
+        if (all.isEmpty()) {
+            throw StoreException.invalid("\"" + name + "\" is an empty list; name some, or leave it out");
+        }
+        return all.stream().map(each -> textOf(name, each)).toList();
+    }
+
+    private static String textOf(String name, Json value) {
+        if (value instanceof JsonObject || value instanceof JsonArray || value == JsonLiteral.NULL) {
+            throw StoreException.invalid("\"" + name + "\" must be one string, number or boolean");
+        }
+        return value instanceof JsonString text ? text.value() : value.toString();
+    }
+
+    /** A parameter that is JSON text in a URL, and a value in a body. */
+    public @Nullable Json json(String name, ValueLimits limits, Code ifMalformed) {
+        String text = values.containsKey(name) ? text(name) : null;
+        try {
+            return text == null ? field(name) : Documents.readJson(text.getBytes(UTF_8), UTF_8, limits);
+        } catch (ValueException fault) {
+            throw fault.kind() == ValueException.Kind.MALFORMED
+                    ? new StoreException(ifMalformed, "\"" + name + "\" must be JSON: " + fault.getMessage())
+                    : fault;
+        }
     }
 
     public @Nullable String text(String name) {
+        Json field = field(name);
+        if (field != null) {
+            return textOf(name, field);
+        }
         List<String> given = all(name);
         if (given.size() > 1) {
             throw StoreException.invalid("The query parameter \"" + name + "\" is given more than once");

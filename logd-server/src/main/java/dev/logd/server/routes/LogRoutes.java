@@ -11,13 +11,10 @@ import dev.logd.server.http.EventStream;
 import dev.logd.server.http.MediaType;
 import dev.logd.server.http.Params;
 import dev.logd.storage.Code;
-import dev.logd.storage.DocPath;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
-import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.action.QueryJson;
 import dev.logd.storage.format.Fields;
@@ -31,7 +28,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** {@code GET /v1/log}: a page, a page after waiting, or server-sent events. */
+/** {@code /v1/log}: a page, a page after waiting, or server-sent events. */
 final class LogRoutes {
     private static final List<String> ITEM_PARAMS = List.of("path", "prefix", "stream", "type", "tag");
     private static final double MAX_WAIT_SECONDS = 300;
@@ -43,16 +40,24 @@ final class LogRoutes {
     }
 
     void read(Call call) {
+        call.parse(() -> queryOf(call), query -> answer(call, query));
+    }
+
+    private static LogQuery queryOf(Call call) {
         Params params = call.params()
                 .only(
                         "after", "until", "limit", "path", "prefix", "stream", "type", "tag", "query", "order", "wait",
                         "tx", "stale");
-        LogQuery query = new LogQuery(
+        return new LogQuery(
                 filterOf(call),
                 params.count("after", 0),
                 params.parsed("until", text -> Params.count("until", text)),
                 params.limit(),
                 params.choice("order", "asc", "desc"));
+    }
+
+    private void answer(Call call, LogQuery query) {
+        Params params = call.params();
         Duration wait = Objects.requireNonNullElse(params.parsed("wait", LogRoutes::waitOf), Duration.ZERO);
         String tx = params.text("tx");
         if (tx != null) {
@@ -90,20 +95,18 @@ final class LogRoutes {
     private static @Nullable Query filterOf(Call call) {
         Params params = call.params();
         if (ITEM_PARAMS.stream().noneMatch(params::has)) {
-            return params.parsed(
-                    "query",
-                    text -> QueryJson.parse(DocumentRoutes.jsonParam(
-                            "query", text, call.engine().options().values(), Code.INVALID_REQUEST)));
+            Json query = params.json("query", call.engine().options().values(), Code.INVALID_REQUEST);
+            return query == null ? null : QueryJson.parse(query);
         }
         if (params.has("query")) {
             throw StoreException.invalid("Give \"query\" or any of " + String.join(", ", ITEM_PARAMS) + ", not both");
         }
-        return new Query(List.of(new Query.Item(
+        return new Query(List.of(QueryJson.item(
                 params.all("type"),
                 params.all("tag"),
-                params.parsed("path", DocPath::new),
-                params.parsed("prefix", Prefix::new),
-                params.parsed("stream", StreamPath::new))));
+                params.text("path"),
+                params.text("prefix"),
+                params.text("stream"))));
     }
 
     /** The next commits or, when there are none within the wait, a heartbeat that moves the id on. */

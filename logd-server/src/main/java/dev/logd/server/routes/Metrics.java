@@ -11,8 +11,6 @@ import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import io.prometheus.metrics.core.metrics.Histogram;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
-import io.undertow.util.HttpString;
-import io.undertow.util.Methods;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.function.DoubleSupplier;
@@ -96,9 +94,8 @@ public final class Metrics implements Engine.SyncObserver {
     }
 
     public void answered(Call call, long nanos) {
-        HttpString method = call.exchange().getRequestMethod();
         if (!call.isWatcher()) {
-            (method.equals(Methods.GET) || method.equals(Methods.HEAD) ? reads : writes).observe((double) nanos / 1e9);
+            (call.isRead() ? reads : writes).observe((double) nanos / 1e9);
         }
         String code = call.problemCode();
         if (code != null) {

@@ -71,7 +71,7 @@ public final class Router {
             case "DELETE" -> WriteRoutes.delete(call, new DocPath(path));
             default -> {
                 if (path.endsWith("/")) {
-                    DocumentRoutes.list(call, new Prefix(path));
+                    ListingRoutes.list(call, new Prefix(path));
                 } else {
                     DocumentRoutes.get(call, new DocPath(path));
                 }
@@ -108,7 +108,8 @@ public final class Router {
                         call,
                         "GET, HEAD, POST",
                         call.exchange().getRequestMethod().equals(Methods.POST) ? TxRoutes::begin : TxRoutes::list);
-            case "/v1/log" -> only(call, "GET", log::read);
+            case "/v1/find" -> only(call, "POST", ListingRoutes::find);
+            case "/v1/log" -> only(call, "GET, POST", log::read);
             case "/v1/streams" -> only(call, "GET, HEAD", StreamReadRoutes::list);
             case "/v1/status" -> only(call, "GET, HEAD", service::status);
             case "/v1/backup" -> only(call, "GET", UpkeepRoutes::backup);

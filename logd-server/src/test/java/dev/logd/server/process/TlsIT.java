@@ -2,6 +2,12 @@ package dev.logd.server.process;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.logd.client.Commit;
+import dev.logd.client.Document;
+import dev.logd.client.Pattern;
+import dev.logd.client.Query;
+import dev.logd.client.Transaction;
+import dev.logd.client.Watch;
 import dev.logd.server.harness.Certificate;
 import dev.logd.server.harness.Logd;
 import java.net.URI;
@@ -11,6 +17,10 @@ import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -81,6 +91,40 @@ class TlsIT {
             assertThat(lines.anyMatch(line -> line.contains("\"deleted\":true")))
                     .isTrue();
         }
+    }
+
+    @Test
+    void theLongestQueryWorksBesideAWatchOnTheSameConnection() {
+        var client = dev.logd.client.Logd.builder(logd.url().toString())
+                .sslContext(certificate.trusting())
+                .retryFor(Duration.ZERO)
+                .build();
+        List<String> names = IntStream.range(0, 1000)
+                .mapToObj(i -> "/long/" + "x".repeat(80) + i)
+                .toList();
+        Query query = names.stream().map(Query::path).reduce(Query::or).orElseThrow();
+        try (Watch watch = client.log(query).watch()) {
+            CompletableFuture<Commit> first =
+                    CompletableFuture.supplyAsync(() -> watch.iterator().next());
+            long commit = client.put(names.get(999), names.get(5)).commit();
+
+            assertThat(first.join().count()).isEqualTo(commit);
+            assertThat(client.log(query).stream().map(Commit::count)).containsExactly(commit);
+        }
+        try (Transaction tx = client.begin()) {
+            assertThat(tx.list("/long/").matching(Pattern.in(names)).stream().map(Document::path))
+                    .containsExactly(names.get(999));
+        }
+    }
+
+    @Test
+    void http2TakesUrlsAsLongAsHttp1Does() throws Exception {
+        HttpClient client =
+                HttpClient.newBuilder().sslContext(certificate.trusting()).build();
+        HttpResponse<String> answer = client.send(
+                to("/v1/docs/none/?match=%22" + "x".repeat(60_000) + "%22").build(), BodyHandlers.ofString());
+        assertThat(answer.version()).isEqualTo(HttpClient.Version.HTTP_2);
+        assertThat(answer.statusCode()).isEqualTo(200);
     }
 
     private static HttpRequest.Builder to(String path) {

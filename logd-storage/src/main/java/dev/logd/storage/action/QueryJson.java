@@ -28,14 +28,30 @@ public final class QueryJson {
         List<Query.Item> items = new ArrayList<>();
         for (Json each : list) {
             Fields item = new Fields(each, "A query item").only(ITEM_KEYS);
-            items.add(new Query.Item(
+            items.add(item(
                     labels(item, "types"),
                     labels(item, "tags"),
-                    item.has("path") ? new DocPath(item.text("path")) : null,
-                    item.has("prefix") ? new Prefix(item.text("prefix")) : null,
-                    item.has("stream") ? new StreamPath(item.text("stream")) : null));
+                    item.optionalText("path"),
+                    item.optionalText("prefix"),
+                    item.optionalText("stream")));
         }
         return new Query(items);
+    }
+
+    /** A stream that ends in {@code /} stands for all streams below it. */
+    public static Query.Item item(
+            List<String> types,
+            List<String> tags,
+            @Nullable String path,
+            @Nullable String prefix,
+            @Nullable String stream) {
+        return new Query.Item(
+                types,
+                tags,
+                path == null ? null : new DocPath(path),
+                prefix == null ? null : new Prefix(prefix),
+                stream == null || stream.endsWith("/") ? null : new StreamPath(stream),
+                stream != null && stream.endsWith("/") ? new Prefix(stream) : null);
     }
 
     private static List<String> labels(Fields item, String name) {
@@ -64,12 +80,13 @@ public final class QueryJson {
     public static Json toJson(Query query) {
         List<Json> items = new ArrayList<>();
         for (Query.Item item : query.items()) {
+            Object stream = item.stream() != null ? item.stream() : item.streamPrefix();
             items.add(JsonObject.builder()
                     .put("types", item.types().isEmpty() ? null : JsonArray.ofStrings(item.types()))
                     .put("tags", item.tags().isEmpty() ? null : JsonArray.ofStrings(item.tags()))
                     .put("path", item.path() == null ? null : item.path().value())
                     .put("prefix", item.prefix() == null ? null : item.prefix().value())
-                    .put("stream", item.stream() == null ? null : item.stream().value())
+                    .put("stream", stream == null ? null : stream.toString())
                     .build());
         }
         return JsonArray.of(items);

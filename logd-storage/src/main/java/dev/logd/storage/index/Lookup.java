@@ -1,6 +1,7 @@
 package dev.logd.storage.index;
 
 import dev.logd.match.Documents;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.Fields;
@@ -103,6 +104,20 @@ public final class Lookup implements Closeable {
     public @Nullable Deletion deletion(Target stream, long commit) throws IOException {
         Pair pair = floor(Keys.of(Keys.DELETION, stream), commit);
         return pair == null ? null : new Deletion(pair.keyNumber(), Bytes.getVarint(pair.reader()));
+    }
+
+    /** Whether a stream below a prefix was deleted after one commit and up to another. It looks at every deletion. */
+    public boolean hasDeletion(Prefix streams, long after, long until) throws IOException {
+        Pairs pairs = scan(new byte[] {Keys.DELETION}, true);
+        for (Pair pair = pairs.next(); pair != null && pair.key()[0] == Keys.DELETION; pair = pairs.next()) {
+            if (pair.keyNumber() > after
+                    && pair.keyNumber() <= until
+                    && streams.covers(
+                            Bytes.getTarget(ByteBuffer.wrap(pair.key()).position(1)))) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** The offset of the append that holds a position of a stream, or -1. */

@@ -34,7 +34,7 @@ public final class LogReader {
         long until = query.until() == null ? at : Positions.check(query.until(), at);
         boolean descending = query.descending();
         int step = descending ? -1 : 1;
-        Search search = query.filter() == null ? null : new Search(view, query.filter(), descending);
+        Search search = query.filter() == null ? null : new Search(view, query.filter(), after, descending);
         if (!descending && after < until) {
             Search.requireHistory(view, query.filter(), after);
         }

@@ -1,11 +1,16 @@
 package dev.logd.storage.read;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
+import dev.logd.storage.StreamPath;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.Lookup;
 import dev.logd.storage.index.Terms;
 import dev.logd.storage.state.View;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -13,21 +18,47 @@ import org.jspecify.annotations.Nullable;
 /**
  * Finds the commits that may match a query, from the index. The terms of an item take turns to skip ahead to their next
  * commit until all agree, so the cost follows the rarest.
+ *
+ * <p>A prefix of streams has no term. Alone in an item, it is searched as each of its streams. Where those are very
+ * many, or more than the commits in question, every commit is a candidate instead.
  */
 public final class Search {
+    private static final int MAX_STREAMS = 2000;
+
     private final View view;
     private final boolean descending;
-    private final List<List<List<String>>> items;
+    private final List<List<List<String>>> items = new ArrayList<>();
 
     /** For each item, its last candidate; 0 once it has no more, and -1 before the first. */
     private final long[] candidates;
 
-    Search(View view, Query query, boolean descending) {
+    /** For the commits after a count. */
+    Search(View view, Query query, long after, boolean descending) throws IOException {
         this.view = view;
         this.descending = descending;
-        this.items = query.items().stream().map(Terms::of).toList();
+        long maxItems = query.items().size() + Math.min(MAX_STREAMS, view.commit() - after);
+        for (Query.Item item : query.items()) {
+            List<List<String>> groups = Terms.of(item);
+            if (groups.isEmpty()) {
+                addStreams(requireNonNull(item.streamPrefix()), after, maxItems);
+            } else {
+                items.add(groups);
+            }
+            if (items.size() > maxItems) {
+                items.clear();
+                items.add(List.of());
+                break;
+            }
+        }
         this.candidates = new long[items.size()];
         Arrays.fill(candidates, -1);
+    }
+
+    private void addStreams(Prefix prefix, long after, long maxItems) throws IOException {
+        Paths paths = new Paths(view, Paths.Kind.STREAMS, prefix, null, after);
+        for (String path = paths.next(); path != null && items.size() <= maxItems; path = paths.next()) {
+            items.add(List.of(List.of(Terms.of(new StreamPath(path)))));
+        }
     }
 
     /** The first commit after a count that the query matches (any commit, for null); 0 if there is none. */
@@ -36,7 +67,7 @@ public final class Search {
             return after < view.commit() ? after + 1 : 0;
         }
         requireHistory(view, query, after);
-        Search search = new Search(view, query, false);
+        Search search = new Search(view, query, after, false);
         for (long commit = search.next(after + 1); commit != 0; commit = search.next(commit + 1)) {
             if (!view.select(commit, query, target -> true).entries().isEmpty()) {
                 return commit;
@@ -56,6 +87,10 @@ public final class Search {
             if (item.stream() != null) {
                 Lookup.Deletion deletion = view.index().deletion(item.stream(), horizon.commit());
                 if (deletion != null && deletion.commit() > after) {
+                    horizon.require(after);
+                }
+            } else if (item.streamPrefix() != null) {
+                if (view.index().hasDeletion(item.streamPrefix(), after, horizon.commit())) {
                     horizon.require(after);
                 }
             } else if (item.path() == null || !view.unchangedSince(item.path(), after)) {
@@ -89,7 +124,7 @@ public final class Search {
             agreed = found == candidate ? agreed + 1 : 1;
             candidate = found;
         }
-        return candidate;
+        return candidate > view.commit() ? 0 : candidate;
     }
 
     private boolean isBefore(long a, long b) {

@@ -57,7 +57,7 @@ public final class Watchers {
         if (query == null) {
             terms.add(Terms.EVERYTHING);
         } else {
-            query.items().forEach(item -> terms.addAll(Terms.of(item).get(0)));
+            query.items().forEach(item -> terms.addAll(Terms.toAwait(item)));
         }
         for (String term : terms) {
             byTerm.compute(term, (unused, waiters) -> {
@@ -96,7 +96,7 @@ public final class Watchers {
         }
         for (Line line : record.lines()) {
             wake(Terms.EVERYTHING, line);
-            for (String term : Terms.of(line)) {
+            for (String term : Terms.toWake(line)) {
                 wake(term, line);
             }
         }

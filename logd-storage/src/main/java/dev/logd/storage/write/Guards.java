@@ -52,7 +52,7 @@ final class Guards {
                 continue;
             }
             for (Query.Item item : guard.query().items()) {
-                for (String term : Terms.of(item).get(0)) {
+                for (String term : Terms.toAwait(item)) {
                     file(term, new Filed(i, item));
                 }
             }
@@ -67,7 +67,7 @@ final class Guards {
     void check(CommitRecord record) {
         for (Line line : record.lines()) {
             check(Terms.EVERYTHING, line);
-            for (String term : Terms.of(line)) {
+            for (String term : Terms.toWake(line)) {
                 check(term, line);
             }
         }

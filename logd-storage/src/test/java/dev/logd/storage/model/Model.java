@@ -64,6 +64,9 @@ public final class Model {
                         && (item.path() == null || path.equals(item.path().value()))
                         && (item.prefix() == null
                                 || path.startsWith(item.prefix().value()))
+                        && (item.streamPrefix() == null
+                                || (write.target().equals(Workload.EVENTS)
+                                        && item.streamPrefix().value().equals("/")))
                         && (item.stream() == null || item.stream().equals(write.target())));
     }
 

@@ -80,13 +80,14 @@ public final class Workload {
     }
 
     private Query.Item item() {
-        int where = random.nextInt(4);
+        int where = random.nextInt(5);
         return new Query.Item(
                 some(TYPES),
                 where == 3 ? List.of(pick(TAGS), pick(TAGS)) : some(TAGS),
                 where == 0 ? new DocPath(pick(PATHS)) : null,
                 where == 1 ? new Prefix(pick(PREFIXES)) : null,
-                where == 2 ? EVENTS : null);
+                where == 2 ? EVENTS : null,
+                where == 4 ? new Prefix(random.nextInt(4) == 0 ? "/a/" : "/") : null);
     }
 
     private List<String> some(List<String> all) {

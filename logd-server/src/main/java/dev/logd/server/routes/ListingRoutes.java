@@ -1,0 +1,89 @@
+package dev.logd.server.routes;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.match.Pattern;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.Params;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Document;
+import dev.logd.storage.ListQuery;
+import dev.logd.storage.Listing;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Query;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.Fields;
+import dev.logd.storage.read.Overlay;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** The documents below a prefix: {@code GET /v1/docs/{prefix}}, or {@code POST /v1/find} with the same in a body. */
+final class ListingRoutes {
+    private static final List<String> PARAMS = List.of("match", "limit", "at", "after", "tx", "stale");
+    private static final List<String> FIND_PARAMS =
+            Stream.concat(Stream.of("prefix"), PARAMS.stream()).toList();
+
+    private ListingRoutes() {}
+
+    static void list(Call call, Prefix prefix) {
+        call.params().only(PARAMS);
+        answer(call, queryOf(call, prefix));
+    }
+
+    static void find(Call call) {
+        Prefix prefix = call.params().only(FIND_PARAMS).parsed("prefix", Prefix::new);
+        if (prefix == null) {
+            throw StoreException.invalid("\"prefix\" is needed, such as \"/accounts/\", or \"/\" for all documents");
+        }
+        call.parse(() -> queryOf(call, prefix), query -> answer(call, query));
+    }
+
+    private static ListQuery queryOf(Call call, Prefix prefix) {
+        Params params = call.params();
+        Json match = params.json("match", call.engine().options().values(), Code.INVALID_MATCH);
+        return new ListQuery(
+                prefix,
+                match == null || match == JsonLiteral.NULL ? null : Pattern.of(match),
+                params.position("at"),
+                params.parsed("after", DocPath::new),
+                params.limit());
+    }
+
+    private static void answer(Call call, ListQuery query) {
+        String tx = call.params().text("tx");
+        if (tx != null) {
+            call.requireRead(Query.under(query.prefix()));
+        }
+        Predicate<Target> visible = call.rights()::mayRead;
+        call.then(
+                tx == null
+                        ? call.engine().reads().list(query, Overlay.NONE, visible)
+                        : call.engine().txReads().list(tx, query, visible),
+                listing -> call.send(200, toJson(listing)));
+    }
+
+    private static Json toJson(Listing listing) {
+        List<Json> docs = new ArrayList<>();
+        for (Document doc : listing.docs()) {
+            docs.add(Fields.of(doc.path())
+                    .put("seq", doc.seq())
+                    .put("doc", doc.value())
+                    .build());
+        }
+        return JsonObject.builder()
+                .put("docs", JsonArray.of(docs))
+                .put(
+                        "next",
+                        listing.next() == null
+                                ? JsonLiteral.NULL
+                                : Json.of(listing.next().value()))
+                .put("commit", listing.commit())
+                .build();
+    }
+}
