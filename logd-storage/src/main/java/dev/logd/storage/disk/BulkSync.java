@@ -1,6 +1,9 @@
 package dev.logd.storage.disk;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -9,6 +12,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
@@ -17,11 +21,13 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Syncs many files. Syncing the whole file system is several times faster than syncing thousands of files, even in
  * parallel. Java 17 cannot call {@code syncfs}, so it runs {@code sync -f}, and only where that is known to reach the
- * disk and to report errors: ext4, XFS and Btrfs on Linux 5.8 or later.
+ * disk and to report errors: ext4, XFS and Btrfs on Linux 5.8 or later, with GNU's program. BusyBox's exits with 0
+ * whatever happens.
  */
 final class BulkSync {
     private static final int FEW = 8;
@@ -30,11 +36,15 @@ final class BulkSync {
     private static final int OPEN_TRIES = 6000;
     private static final long OPEN_PAUSE_NANOS = 20_000_000;
     private static final Set<String> FILE_SYSTEMS = Set.of("ext4", "xfs", "btrfs");
-    private static final Path SYNC = Path.of("/bin/sync");
 
-    private BulkSync() {}
+    private final Path program;
+    private volatile @Nullable Boolean reportsErrors;
 
-    static void sync(List<Path> paths) throws SyncFailure {
+    BulkSync(Path program) {
+        this.program = program;
+    }
+
+    void sync(List<Path> paths) throws SyncFailure {
         try {
             if (paths.size() <= FEW) {
                 for (Path path : paths) {
@@ -54,13 +64,16 @@ final class BulkSync {
         }
     }
 
-    /** A failure here stops all writes, so it waits a while for a file descriptor. */
+    /**
+     * A failure here stops all writes, so it waits a while for a file descriptor. Their lack has no exception class of
+     * its own, and its text depends on the locale.
+     */
     private static FileChannel open(Path path) throws IOException {
         for (int tries = 1; ; tries++) {
             try {
                 return FileChannel.open(path);
             } catch (FileSystemException failure) {
-                if (tries == OPEN_TRIES || !String.valueOf(failure.getReason()).contains("Too many open files")) {
+                if (tries == OPEN_TRIES || !failure.getClass().equals(FileSystemException.class)) {
                     throw failure;
                 }
                 LockSupport.parkNanos(OPEN_PAUSE_NANOS);
@@ -87,17 +100,20 @@ final class BulkSync {
     }
 
     /** Returns false if the files must be synced one by one after all. */
-    private static boolean syncFileSystems(List<Path> paths) throws IOException, InterruptedException {
-        if (!kernelReportsErrors() || !Files.isExecutable(SYNC)) {
+    private boolean syncFileSystems(List<Path> paths) throws IOException, InterruptedException {
+        if (!kernelReportsErrors() || !programReportsErrors()) {
             return false;
         }
         // Part of a data directory may be mounted from elsewhere.
         Map<Object, Path> byDevice = new HashMap<>();
-        for (Path directory : paths.stream().map(Path::getParent).distinct().toList()) {
+        for (Path directory : paths.stream()
+                .map(path -> Objects.requireNonNullElse(path.getParent(), path))
+                .distinct()
+                .toList()) {
             byDevice.putIfAbsent(Files.getAttribute(directory, "unix:dev"), directory);
         }
         for (Path directory : byDevice.values()) {
-            if (!FILE_SYSTEMS.contains(Files.getFileStore(directory).type()) || !runSync(directory)) {
+            if (!isKnownFileSystem(directory) || !runSync(directory)) {
                 return false;
             }
             // Without a file system journal, the last metadata may follow the device's flush; this is another.
@@ -106,11 +122,36 @@ final class BulkSync {
         return true;
     }
 
-    private static boolean runSync(Path directory) throws InterruptedException {
+    private static boolean isKnownFileSystem(Path directory) {
+        try {
+            return FILE_SYSTEMS.contains(Files.getFileStore(directory).type());
+        } catch (IOException notInTheMountTable) {
+            return false;
+        }
+    }
+
+    private boolean programReportsErrors() {
+        Boolean known = reportsErrors;
+        if (known != null) {
+            return known;
+        }
+        try (InputStream output = new ProcessBuilder(program.toString(), "--version")
+                .redirectErrorStream(true)
+                .start()
+                .getInputStream()) {
+            boolean isGnu = new String(output.readAllBytes(), US_ASCII).startsWith("sync (GNU coreutils)");
+            reportsErrors = isGnu;
+            return isGnu;
+        } catch (IOException cannotStart) {
+            return false;
+        }
+    }
+
+    private boolean runSync(Path directory) throws InterruptedException {
         try {
             // On failure, syncing each file tells whether the error was one of ours.
             return new ProcessBuilder(
-                                    SYNC.toString(),
+                                    program.toString(),
                                     "-f",
                                     directory.toAbsolutePath().toString())
                             .redirectError(ProcessBuilder.Redirect.DISCARD)

@@ -31,9 +31,7 @@ public final class Faults {
         if (fault instanceof RejectedExecutionException) {
             return closed();
         }
-        // Java has no errno, so the message is all there is.
-        String message = String.valueOf(fault.getMessage());
-        if (fault instanceof IOException && (message.contains("No space left") || message.contains("quota exceeded"))) {
+        if (fault instanceof IOException failure && NoSpace.caused(failure)) {
             return new StoreException(Code.DISK_FULL, "The disk is full. Writes resume once there is room", fault);
         }
         return new StoreException(Code.UNAVAILABLE, "The store could not do this: " + fault, fault);

@@ -28,6 +28,8 @@ public final class LocalDisk implements Disk {
     /** Closing any channel of a file drops the process's lock on it, so a second owner here must not open it. */
     private static final Set<Path> LOCKED = ConcurrentHashMap.newKeySet();
 
+    private static final BulkSync BULK_SYNC = new BulkSync(Path.of("/bin/sync"));
+
     @Override
     public File read(Path file) throws IOException {
         return new Open(file, FileChannel.open(file, READ));
@@ -72,7 +74,7 @@ public final class LocalDisk implements Disk {
 
     @Override
     public void sync(Collection<Path> paths) throws SyncFailure {
-        BulkSync.sync(List.copyOf(paths));
+        BULK_SYNC.sync(List.copyOf(paths));
     }
 
     @Override

@@ -82,7 +82,7 @@ public final class Reads {
     /** Reads the log and, while it has nothing for the query, waits. */
     public CompletableFuture<LogPage> log(LogQuery query, Duration wait, Predicate<Target> visible) {
         CompletableFuture<LogPage> result = new CompletableFuture<>();
-        poll(query, scheduler.nowMillis() + wait.toMillis(), visible, result);
+        poll(query, scheduler.elapsedMillis() + wait.toMillis(), visible, result);
         return result;
     }
 
@@ -90,7 +90,7 @@ public final class Reads {
             LogQuery query, long deadlineMillis, Predicate<Target> visible, CompletableFuture<LogPage> result) {
         var unused = log(query, At.NOW, visible)
                 .thenCompose(page -> {
-                    long left = deadlineMillis - scheduler.nowMillis();
+                    long left = deadlineMillis - scheduler.elapsedMillis();
                     if (!page.commits().isEmpty()
                             || page.more()
                             || query.until() != null

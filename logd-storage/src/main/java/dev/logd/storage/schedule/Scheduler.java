@@ -29,7 +29,11 @@ public interface Scheduler extends AutoCloseable {
     /** Keeps this task's thread awake for a moment, in the hope of a condition that would otherwise have to wake it. */
     default void linger(BooleanSupplier until) {}
 
+    /** The time of day, which may step either way. */
     long nowMillis();
+
+    /** A clock for intervals, which never steps. Only the difference of two readings means anything. */
+    long elapsedMillis();
 
     /** Blocks until the future is done. Never call it from a task. */
     <T> T await(CompletableFuture<T> future);

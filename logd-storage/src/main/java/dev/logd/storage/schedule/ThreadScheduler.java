@@ -66,6 +66,11 @@ public final class ThreadScheduler implements Scheduler {
     }
 
     @Override
+    public long elapsedMillis() {
+        return System.nanoTime() / 1_000_000;
+    }
+
+    @Override
     public <T> T await(CompletableFuture<T> future) {
         try {
             return future.join();

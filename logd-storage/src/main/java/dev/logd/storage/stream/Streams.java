@@ -143,21 +143,21 @@ public final class Streams {
 
     /** Reads from an offset (the tail, for null) and, while the stream is open and has nothing more, waits. */
     public CompletableFuture<Chunk> read(StreamPath path, @Nullable Offset from, Duration wait) {
-        return poll(path, from, scheduler.nowMillis() + wait.toMillis());
+        return poll(path, from, scheduler.elapsedMillis() + wait.toMillis());
     }
 
     private CompletableFuture<Chunk> poll(StreamPath path, @Nullable Offset from, long deadlineMillis) {
         long seen = reads.commit();
         return readNow(path, from).thenCompose(chunk -> {
-            long now = scheduler.nowMillis();
-            if (!chunk.isEmpty() || chunk.isLast() || now >= deadlineMillis || watchers.ended()) {
+            long left = deadlineMillis - scheduler.elapsedMillis();
+            if (!chunk.isEmpty() || chunk.isLast() || left <= 0 || watchers.ended()) {
                 return completedFuture(chunk);
             }
             // Waking halfway to the stream's expiry lets a live reader keep it alive, or learn that it has ended.
             long expires = chunk.stream().extent().expiresMillis();
             long wait = Math.min(
-                    deadlineMillis - now,
-                    expires == 0 ? Long.MAX_VALUE : Math.max(MIN_WAIT_MILLIS, (expires - now) / 2));
+                    left,
+                    expires == 0 ? Long.MAX_VALUE : Math.max(MIN_WAIT_MILLIS, (expires - scheduler.nowMillis()) / 2));
             return watchers.await(Query.of(path), seen, wait)
                     .thenComposeAsync(
                             woken -> poll(path, chunk.next(), deadlineMillis),

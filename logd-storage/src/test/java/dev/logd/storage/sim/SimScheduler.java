@@ -30,6 +30,8 @@ public final class SimScheduler implements Scheduler {
     private final List<Task> tasks = new ArrayList<>();
     private final TreeSet<Timer> timers =
             new TreeSet<>(Comparator.comparingLong(Timer::dueMicros).thenComparingLong(Timer::order));
+    private final long startMicros;
+    private long clockErrorMillis;
     private long timersSet;
     private boolean closed;
 
@@ -37,6 +39,7 @@ public final class SimScheduler implements Scheduler {
         this.random = random;
         this.disk = disk;
         this.nowMicros = nowMicros;
+        this.startMicros = nowMicros.get();
     }
 
     @Override
@@ -56,7 +59,17 @@ public final class SimScheduler implements Scheduler {
 
     @Override
     public long nowMillis() {
-        return nowMicros.get() / 1000;
+        return nowMicros.get() / 1000 + clockErrorMillis;
+    }
+
+    @Override
+    public long elapsedMillis() {
+        return (nowMicros.get() - startMicros) / 1000;
+    }
+
+    /** From now on the time of day is wrong by this much. Timers are not affected. */
+    void setClockError(Duration error) {
+        clockErrorMillis = error.toMillis();
     }
 
     /** Runs one task or, if there is none, moves the clock to the next timer. */
