@@ -6,7 +6,8 @@ info:
     A transactional JSON document daemon. A commit is one or more writes, applied all or not at all; commits are
     counted from 1. An answer is given only once all that it depends on is on disk.
 
-    - `{path}` and `{prefix}` may hold several segments. Send their slashes as they are: `%2F` is refused.
+    - `{path}` and `{prefix}` may hold several segments. Give a generated client the whole path, `/accounts/alice`, which it
+      escapes as `%2Faccounts%2Falice`. By hand, write `/v1/docs/accounts/alice`. Any other `%2F` is refused.
     - Where a body is JSON, it may also be `application/yaml`, and `Accept: application/yaml` answers in YAML. Any body
       may have `Content-Encoding: gzip`. Numbers keep their digits, and fields their order.
     - An unknown key or query parameter is a 400, except under `/v1/stream/`, which follows the Durable Streams protocol.
@@ -116,7 +117,7 @@ paths:
 
   /v1/docs/{prefix}/:
     parameters:
-      - { name: prefix, in: path, required: true, description: "`/v1/docs/` alone lists every document.", schema: { type: string }, example: accounts }
+      - { name: prefix, in: path, required: true, description: "With its first slash, and without its last. Empty for all.", schema: { type: string }, example: /accounts }
       - { name: match, in: query, content: { application/json: { schema: { $ref: "#/components/schemas/Pattern" } } } }
       - $ref: "#/components/parameters/afterPath"
       - $ref: "#/components/parameters/limit"
@@ -253,7 +254,7 @@ paths:
       description: |
         Gives whole commits, each with the entries that the filter selects. The filter is `query`, or the one item made
         of `path`, `prefix`, `stream`, `type` and `tag`. Waiting and following go neither with `tx` nor with `order=desc`.
-      parameters:
+      parameters: &logParameters
         - { name: after, in: query, description: Counts above this., schema: { type: integer, minimum: 0, default: 0 } }
         - { name: until, in: query, description: Counts up to and including this., schema: { $ref: "#/components/schemas/Count" } }
         - $ref: "#/components/parameters/limit"
@@ -275,10 +276,12 @@ paths:
             application/json: { schema: { $ref: "#/components/schemas/LogPage" } }
             text/event-stream:
               schema: { type: string, description: "An event's `data` is a Commit, and its `id` the count. Heartbeats move the id on." }
+        "204": { description: "Events were asked for from `until` or beyond, so none can come." }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "410": { $ref: "#/components/responses/Gone" }
         default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headLog, tags: [log], summary: The headers of a page, parameters: *logParameters, responses: *logResponses }
     post:
       operationId: queryLog
       tags: [log]
@@ -442,9 +445,10 @@ paths:
       tags: [service]
       summary: Take a backup
       description: Needs the right to read and write `/`.
-      responses:
+      responses: &backupResponses
         "200": { description: A data directory as of one commit., content: { application/x-tar: {} } }
         default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headBackup, tags: [service], summary: Whether a backup may be asked for, responses: *backupResponses }
 
   /v1/compact:
     post:
@@ -533,7 +537,7 @@ components:
     token: { type: http, scheme: bearer, description: "Needed if the daemon runs with `--tokens`. Make one with `logd token create`." }
 
   parameters:
-    path: { name: path, in: path, required: true, description: Without its first slash., schema: { type: string }, example: accounts/alice }
+    path: { name: path, in: path, required: true, description: "The whole path, with its first slash.", schema: { type: string }, example: /accounts/alice }
     id: { name: id, in: path, required: true, schema: { type: string } }
     tx:
       name: tx
@@ -553,7 +557,7 @@ components:
     Idempotency-Key:
       name: Idempotency-Key
       in: header
-      description: The same request with the same key gets the first answer again, and writes nothing.
+      description: The same request with the same key gets the first answer again, and writes nothing. Up to 256 bytes of UTF-8.
       schema: { type: string, minLength: 1, maxLength: 256 }
     Stream-Closed: { name: Stream-Closed, in: header, description: "`true` closes the stream after this content.", schema: { type: boolean } }
 
@@ -562,6 +566,7 @@ components:
     Location: { description: Of what was created., schema: { type: string } }
     Logd-Seq: { description: The count of the last commit that wrote the path; 0 if none did., schema: { $ref: "#/components/schemas/Count" } }
     Logd-Hash: { description: Chained over the path's history; empty if it was never written., schema: { type: string } }
+    Logd-Warning: { description: "The write is legal but rarely meant; this says why. With `--strict` it is a 400.", schema: { type: string } }
     Idempotent-Replayed: { description: This is the answer to an earlier copy of the request., schema: { const: true } }
     Stream-Next-Offset: { description: Where to read on; after a write the tail., schema: { type: string } }
     Stream-Closed: { description: Nothing will follow., schema: { const: true } }
@@ -574,11 +579,14 @@ components:
         ETag: { $ref: "#/components/headers/ETag" }
         Logd-Seq: { $ref: "#/components/headers/Logd-Seq" }
         Logd-Hash: { $ref: "#/components/headers/Logd-Hash" }
+        Logd-Warning: { $ref: "#/components/headers/Logd-Warning" }
         Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
       content: { application/json: { schema: { $ref: "#/components/schemas/Receipt" } } }
     Staged:
       description: Staged. Nothing is promised until the transaction commits.
-      headers: { Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" } }
+      headers:
+        Logd-Warning: { $ref: "#/components/headers/Logd-Warning" }
+        Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
       content:
         application/json:
           schema: { type: object, required: [tx, txSeq], properties: { tx: { type: string }, txSeq: { $ref: "#/components/schemas/Count" } } }
@@ -619,7 +627,7 @@ components:
         | 429, 503, 507 | `overloaded`, `unavailable`, `disk_full`: nothing was written; try later |
         | 500 | `outcome_unknown`: retry with the same id. `damaged`: a stored file has changed |
       headers:
-        Allow: { description: With 405., schema: { type: string } }
+        Allow: { description: "With 405, and with a write to a prefix.", schema: { type: string } }
         Retry-After: { description: "With 429, 503 and 507.", schema: { type: integer } }
         WWW-Authenticate: { description: With 401., schema: { const: Bearer } }
       content:
@@ -914,6 +922,7 @@ components:
         code: { type: string, description: Stable. Later releases may add codes. }
         title: { type: string }
         detail: { type: string }
+        after: { $ref: "#/components/schemas/Count", description: "With the log's `compacted`: the `after` from which it is whole." }
         failures: { type: array, description: One for each write or query that failed., items: { $ref: "#/components/schemas/Failure" } }
     Failure:
       description: Says nothing of a target that the caller may not read.

@@ -151,12 +151,12 @@ export async function getDocument(path, at) {
  * @param {string} path
  * @param {{type: string, text: string}} body
  * @param {string} key makes the request safe to repeat
- * @returns {Promise<{commit: number}>}
+ * @returns {Promise<{commit: number, warning: string | null}>}
  */
 export async function patchDocument(path, body, key) {
   const headers = { "Content-Type": body.type, "Idempotency-Key": key };
   const response = await request(urlOf("/v1/docs", path), { method: "PATCH", headers, body: body.text });
-  return response.json();
+  return { commit: (await response.json()).commit, warning: response.headers.get("Logd-Warning") };
 }
 
 /**

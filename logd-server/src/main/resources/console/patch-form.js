@@ -51,7 +51,11 @@ export function patchForm(path, seq, showLatest) {
     try {
       const receipt = await patchDocument(path, bodyOf(draft, seq), draft.key);
       draft.key = newKey();
-      fill(result, h("p", "success", `Written as commit ${receipt.commit}.`));
+      fill(
+        result,
+        h("p", "success", `Written as commit ${receipt.commit}.`),
+        receipt.warning && h("p", "warning", receipt.warning),
+      );
     } catch (fault) {
       const failure = fault instanceof Problem ? fault.failures.at(0) : undefined;
       fill(result, problemBox(fault, failure && failureView(failure)));

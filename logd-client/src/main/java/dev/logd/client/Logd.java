@@ -79,6 +79,11 @@ public final class Logd {
         return transport.send(Request.of("GET", "/v1/status")).members().count("commit");
     }
 
+    /** The count of the first commit from which the log is whole: 1, unless history has been compacted. */
+    public long historyFrom() {
+        return transport.send(Request.of("GET", "/v1/status")).members().count("historyFrom");
+    }
+
     /** Stores a value; {@link Write} says what that may be. */
     public Receipt put(String path, @Nullable Object value) {
         return new Receipt(transport.send(Request.write("PUT", Request.document(path), JsonText.of(value))));

@@ -14,6 +14,8 @@ import java.net.http.HttpTimeoutException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -25,6 +27,7 @@ final class Transport {
     static final System.Logger LOG = System.getLogger("dev.logd.client");
 
     private static final long MAX_PAUSE_MILLIS = 2000;
+    private static final int MAX_WARNINGS = 100;
 
     private final HttpClient http;
     private final List<String> urls;
@@ -35,6 +38,7 @@ final class Transport {
     /** The node to ask first. It changes only when that node fails. */
     private final AtomicInteger preferred = new AtomicInteger();
 
+    private final Set<String> warnings = ConcurrentHashMap.newKeySet();
     private volatile boolean hasConnected;
 
     /** One try's failure. {@code reached}: a node is there. {@code inDoubt}: it may have acted on the request. */
@@ -71,6 +75,7 @@ final class Transport {
                     Answer answer = exchange(url, request, stop);
                     if (isFinal(answer, inDoubt)) {
                         hasConnected = true;
+                        answer.headers().allValues("Logd-Warning").forEach(this::warnOnce);
                         return answer;
                     }
                     setback = setbackOf(answer);
@@ -102,6 +107,12 @@ final class Transport {
         } catch (InterruptedException interrupt) {
             LogdException failure = interrupted(interrupt);
             throw request.writes() ? outcomeUnknown(failure) : failure;
+        }
+    }
+
+    private void warnOnce(String warning) {
+        if (warnings.size() < MAX_WARNINGS && warnings.add(warning)) {
+            LOG.log(Level.WARNING, "Warning: " + warning.replaceAll("\\p{Cc}", " "));
         }
     }
 

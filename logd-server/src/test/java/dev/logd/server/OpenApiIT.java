@@ -122,8 +122,7 @@ class OpenApiIT {
     @Test
     void eachUrlAllowsTheDocumentedMethods() {
         for (Operation operation : operations) {
-            // A prefix shares its route with the documents.
-            String path = operation.samplePath().replaceFirst("sample/$", "sample");
+            String path = operation.samplePath();
             Reply reply = http.send("TRACE", path, new byte[0]);
             assertThat(reply.expect(405).header("Allow").split(", "))
                     .as(path)
@@ -194,6 +193,7 @@ class OpenApiIT {
         send(409, "PATCH", doc, "{\"match\":{\"balance\":0},\"patch\":{}}");
         send(422, "PATCH", doc, "{\"patch\":{\"balance\":{\"$push\":[1]}}}");
         send(201, "PUT", "/v1/docs/accounts/bob", "{}");
+        send(200, "PATCH", "/v1/docs/accounts/bob", "{\"patch\":{\"$set\":{}}}");
         read(200, "/v1/docs/accounts/?limit=1&match=%7B%7D");
         read(200, "/v1/docs/?after=/accounts/alice");
         send(200, "POST", "/v1/find", "{\"prefix\":\"/accounts/\",\"match\":{},\"after\":null}");
@@ -259,7 +259,9 @@ class OpenApiIT {
     }
 
     private void log() {
-        send(200, "GET", "/v1/log", "");
+        read(200, "/v1/log");
+        read(204, "/v1/log?after=2&until=2", "Accept", "text/event-stream");
+        send(204, "POST", "/v1/log", "{\"until\":2}", "Accept", "text/event-stream", "Last-Event-ID", "2");
         send(200, "POST", "/v1/log", "{\"query\":[{\"stream\":\"/\"}],\"order\":\"desc\"}");
         send(200, "GET", "/v1/log?order=desc&limit=1&prefix=/accounts/&type=Paid", "");
         send(200, "GET", "/v1/log?until=2", "", "Accept", "text/event-stream", "Last-Event-ID", "1");
@@ -267,7 +269,7 @@ class OpenApiIT {
 
     private void service() {
         Stream.of("/", "/openapi.yaml", "/healthz", "/metrics", "/v1/status").forEach(path -> read(200, path));
-        send(200, "GET", "/v1/backup", "");
+        read(200, "/v1/backup");
         send(200, "POST", "/v1/compact?before=3", "");
         read(410, "/v1/docs/accounts/alice?at=1");
         send(410, "GET", "/v1/log", "");

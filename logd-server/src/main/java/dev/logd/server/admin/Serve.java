@@ -99,6 +99,9 @@ public final class Serve implements Callable<Integer> {
             description = "Without tokens, another name that Host may have. Repeatable.")
     List<String> allowedHosts = new ArrayList<>();
 
+    @Option(names = "--strict", description = "Refuse writes that are legal but rarely meant, instead of warning.")
+    boolean strict;
+
     @Option(
             names = "--long-poll-timeout",
             paramLabel = "SECONDS",
@@ -179,7 +182,8 @@ public final class Serve implements Callable<Integer> {
                 Bounds.of(maxInFlightBytes, maxWatchers, stall),
                 maxConnections,
                 longPoll,
-                heartbeat);
+                heartbeat,
+                strict);
         return new Daemon(
                 replication == null
                         ? new SingleNode(Engine.open(data, options))

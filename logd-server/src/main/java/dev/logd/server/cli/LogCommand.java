@@ -1,6 +1,8 @@
 package dev.logd.server.cli;
 
 import dev.logd.client.Log;
+import dev.logd.client.Logd;
+import dev.logd.client.LogdException;
 import dev.logd.server.admin.Remote;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -36,8 +38,25 @@ public final class LogCommand implements Runnable {
 
     @Override
     public void run() {
-        Log log = options.select(remote.client());
+        Logd logd = remote.client();
+        Log log = options.select(logd);
         log = until == null ? log : log.until(until);
-        options.print(reverse ? log.newestFirst() : log);
+        log = reverse ? log.newestFirst() : log;
+        try {
+            options.print(log);
+        } catch (LogdException refusal) {
+            // Oldest first, a compaction that overtakes the reading would leave a gap in what was printed.
+            if (!refusal.code().equals("compacted") || options.after != null || (!reverse && options.hasPrinted())) {
+                throw refusal;
+            }
+            long first = logd.historyFrom();
+            if (until != null && until < first) {
+                throw refusal;
+            }
+            Terminal.complain("History starts at commit " + first + "; compaction has dropped what came before");
+            if (!reverse) {
+                options.print(log.after(first - 1));
+            }
+        }
     }
 }

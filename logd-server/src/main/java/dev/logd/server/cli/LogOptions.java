@@ -55,6 +55,8 @@ final class LogOptions {
             description = "Colour (on a terminal, unless NO_COLOR is set).")
     When colour = When.AUTO;
 
+    private long printed;
+
     Log select(Logd logd) {
         if (path != null && stream != null) {
             throw CommandFailure.usage("Give a PATH or --stream, not both");
@@ -72,6 +74,10 @@ final class LogOptions {
         return after == null ? log : log.after(after);
     }
 
+    boolean hasPrinted() {
+        return printed > 0;
+    }
+
     void print(Iterable<Commit> commits) {
         boolean coloured = colour == When.ALWAYS
                 || (colour == When.AUTO
@@ -80,7 +86,7 @@ final class LogOptions {
                         && !"dumb".equals(System.getenv("TERM")));
         Iterator<Commit> each = commits.iterator();
         try (Terminal out = new Terminal(coloured)) {
-            for (long printed = 0; printed < limit && each.hasNext(); printed++) {
+            for (; printed < limit && each.hasNext(); printed++) {
                 String commit = each.next().toString();
                 if (json) {
                     out.line(commit);

@@ -39,7 +39,8 @@ public final class Daemon implements AutoCloseable {
             Bounds bounds,
             int maxConnections,
             Duration longPoll,
-            Duration heartbeat) {}
+            Duration heartbeat,
+            boolean strict) {}
 
     /** Takes over the store and the tokens, also if it cannot listen. */
     public Daemon(Node node, Config config) {

@@ -33,7 +33,11 @@ final class FrontDoor implements HttpHandler {
         this.config = config;
         this.metrics = new Metrics(node::engine, config.bounds());
         this.router = new Router(
-                config.longPoll(), config.heartbeat(), node, new ServiceRoutes(node, metrics, config.bounds()));
+                config.longPoll(),
+                config.heartbeat(),
+                config.strict(),
+                node,
+                new ServiceRoutes(node, metrics, config.bounds()));
         node.observe(metrics);
     }
 

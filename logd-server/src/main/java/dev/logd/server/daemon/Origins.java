@@ -58,7 +58,7 @@ public final class Origins {
     boolean checkOrigin(Call call, boolean hasTokens) {
         String origin = call.header(Headers.ORIGIN);
         if (!allowed.isEmpty()) {
-            call.exchange().getResponseHeaders().add(Headers.VARY, "Origin");
+            call.variesBy(Headers.ORIGIN);
         }
         if (origin == null) {
             return false;

@@ -187,6 +187,14 @@ public final class Call {
         return this;
     }
 
+    /** Tells caches that the answer depends on a header of the request. */
+    public void variesBy(HttpString name) {
+        HeaderValues named = exchange.getResponseHeaders().get(Headers.VARY);
+        if (named == null || !named.contains(name.toString())) {
+            exchange.getResponseHeaders().add(Headers.VARY, name.toString());
+        }
+    }
+
     /** Counts this request among the watchers until it ends. */
     public void countAsWatcher() {
         hold(bounds.watchers(), 1);
@@ -287,6 +295,7 @@ public final class Call {
 
     /** Answers with JSON, or with YAML if that is asked for. */
     public void send(int status, Json body) {
+        variesBy(Headers.ACCEPT);
         boolean yaml = MediaType.prefersYaml(accept());
         if (body.byteSize() <= SMALL_BYTES && !yaml) {
             write(status, JSON, body.toBytes());

@@ -1,16 +1,25 @@
 package dev.logd.server.http;
 
+import dev.logd.match.JsonObject;
+
 /** An error that only HTTP has. Everything else is a {@link StoreException}. */
 public final class HttpProblem extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
     final int status;
     final String code;
+    final transient JsonObject extra;
 
     public HttpProblem(int status, String code, String detail) {
+        this(status, code, detail, JsonObject.EMPTY);
+    }
+
+    /** With more members for the problem document. */
+    public HttpProblem(int status, String code, String detail, JsonObject extra) {
         super(detail, null, false, false);
         this.status = status;
         this.code = code;
+        this.extra = extra;
     }
 
     public static HttpProblem forbidden(String detail) {

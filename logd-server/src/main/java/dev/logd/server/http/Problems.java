@@ -48,8 +48,9 @@ public final class Problems {
             cause = cause.getCause();
         }
         if (cause instanceof HttpProblem problem) {
-            return document(problem.status, problem.code, String.valueOf(problem.getMessage()))
-                    .build();
+            JsonObject.Builder fields = document(problem.status, problem.code, String.valueOf(problem.getMessage()));
+            problem.extra.names().forEach(name -> fields.put(name, problem.extra.get(name)));
+            return fields.build();
         }
         StoreException fault = Faults.of(failure);
         if (fault.code() == Code.DAMAGED) {

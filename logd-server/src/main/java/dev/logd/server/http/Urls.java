@@ -13,10 +13,20 @@ import java.util.HexFormat;
 public final class Urls {
     private Urls() {}
 
-    /** Decodes a path once. */
+    /**
+     * Decodes a path once: {@code /a/b}, or {@code /%2Fa%2Fb} as generated clients escape it. Any other {@code %2F} is
+     * refused, so that a name which a program has escaped stays inside its segment.
+     */
     public static String decodePath(String raw) {
+        int slash = raw.indexOf('/', 1);
+        if (raw.regionMatches(true, 0, "/%2F", 0, 4) && (slash < 0 || slash == raw.length() - 1)) {
+            return decode(raw.substring(1), Code.INVALID_PATH);
+        }
         if (raw.contains("%2F") || raw.contains("%2f")) {
-            throw new StoreException(Code.INVALID_PATH, "A segment of a path cannot hold %2F");
+            throw new StoreException(
+                    Code.INVALID_PATH,
+                    "A segment of a path cannot hold %2F. Send slashes as they are, or escape all of them, the first too:"
+                            + " %2Faccounts%2Falice");
         }
         return decode(raw, Code.INVALID_PATH);
     }

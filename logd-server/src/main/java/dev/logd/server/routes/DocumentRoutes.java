@@ -44,7 +44,7 @@ final class DocumentRoutes {
                     // In a transaction the tag is the snapshot's, to guard a staged write with. The body may differ
                     // from it.
                     call.set(Headers.CACHE_CONTROL, tx == null ? "no-cache" : "no-store");
-                    call.exchange().getResponseHeaders().add(Headers.VARY, "Accept");
+                    call.variesBy(Headers.ACCEPT);
                     if (tx == null && !versions.holdsNoneOf(true, doc.seq(), doc.hash())) {
                         call.send(304);
                     } else if (selector == null) {

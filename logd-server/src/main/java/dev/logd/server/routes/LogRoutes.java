@@ -8,6 +8,7 @@ import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.EventStream;
+import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.MediaType;
 import dev.logd.server.http.Params;
 import dev.logd.storage.Code;
@@ -15,17 +16,19 @@ import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.Target;
 import dev.logd.storage.action.QueryJson;
+import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.Fields;
 import dev.logd.storage.format.Times;
+import io.undertow.util.Headers;
+import io.undertow.util.Methods;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
+import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /v1/log}: a page, a page after waiting, or server-sent events. */
@@ -67,22 +70,60 @@ final class LogRoutes {
         if ((follows || !wait.isZero()) && (tx != null || query.descending())) {
             throw StoreException.invalid("Waiting for commits goes neither with \"tx\" nor with order=desc");
         }
-        if (follows || !wait.isZero()) {
+        call.variesBy(Headers.ACCEPT);
+        boolean head = call.exchange().getRequestMethod().equals(Methods.HEAD);
+        if (!head && (follows || !wait.isZero())) {
             call.countAsWatcher();
         }
         if (follows) {
-            String last = call.header(Wire.LAST_EVENT_ID);
-            LogQuery from = last == null || last.isEmpty() ? query : query.after(Params.count("Last-Event-ID", last));
-            call.then(events(call, from, Duration.ZERO), first -> EventStream.start(call, first));
+            follow(call, query, head);
             return;
         }
-        Predicate<Target> visible = target -> call.rights().mayRead(target);
-        call.then(
-                (tx == null
-                                ? call.engine().reads().log(query, wait, visible)
-                                : call.engine().txReads().log(tx, query, visible))
-                        .thenApply(LogRoutes::toJson),
-                page -> call.send(200, page));
+        CompletableFuture<LogPage> page = tx == null
+                ? page(call, query, head ? Duration.ZERO : wait)
+                : namingTheWayOut(
+                        call,
+                        call.engine()
+                                .txReads()
+                                .log(tx, query, target -> call.rights().mayRead(target)));
+        call.then(page.thenApply(LogRoutes::toJson), json -> call.send(200, json));
+    }
+
+    private void follow(Call call, LogQuery query, boolean head) {
+        String last = call.header(Wire.LAST_EVENT_ID);
+        LogQuery from = last == null || last.isEmpty() ? query : query.after(Params.count("Last-Event-ID", last));
+        call.then(events(call, from, Duration.ZERO), first -> {
+            if (from.until() != null && from.after() >= from.until()) {
+                // The one answer after which an EventSource does not connect again.
+                call.set(Headers.CACHE_CONTROL, "no-store")
+                        .set(Headers.CONTENT_LENGTH, 0)
+                        .send(204);
+            } else {
+                EventStream.start(call, head ? new EventStream.Events(first.text(), null) : first);
+            }
+        });
+    }
+
+    private static CompletableFuture<LogPage> page(Call call, LogQuery query, Duration wait) {
+        return namingTheWayOut(
+                call,
+                call.engine().reads().log(query, wait, target -> call.rights().mayRead(target)));
+    }
+
+    /** Adds to a 410 the {@code after} from which the log is whole. */
+    private static CompletableFuture<LogPage> namingTheWayOut(Call call, CompletableFuture<LogPage> page) {
+        return page.exceptionally(failure -> {
+            StoreException fault = Faults.of(failure);
+            if (fault.code() != Code.COMPACTED) {
+                throw new CompletionException(failure);
+            }
+            long after = call.engine().status().horizon();
+            throw new HttpProblem(
+                    410,
+                    fault.code().text(),
+                    fault.getMessage() + ". To read what is left, start with after=" + after,
+                    JsonObject.EMPTY.with("after", Json.of(after)));
+        });
     }
 
     private static Duration waitOf(String seconds) {
@@ -112,24 +153,21 @@ final class LogRoutes {
     /** The next commits or, when there are none within the wait, a heartbeat that moves the id on. */
     private CompletableFuture<EventStream.Events> events(Call call, LogQuery query, Duration wait) {
         call.rights();
-        return call.engine()
-                .reads()
-                .log(query, wait, target -> call.rights().mayRead(target))
-                .thenApply(page -> {
-                    ByteArrayOutputStream text = new ByteArrayOutputStream();
-                    for (LogPage.Commit commit : page.commits()) {
-                        text.writeBytes(("id: " + commit.count() + "\ndata: ").getBytes(UTF_8));
-                        text.writeBytes(toJson(commit).toBytes());
-                        text.writeBytes("\n\n".getBytes(UTF_8));
-                    }
-                    if (page.commits().isEmpty()) {
-                        text.writeBytes((": heartbeat\nid: " + page.next() + "\n\n").getBytes(UTF_8));
-                    }
-                    boolean done = query.until() != null && !page.more();
-                    LogQuery rest = query.after(page.next());
-                    return new EventStream.Events(
-                            text.toByteArray(), done ? null : () -> events(call, rest, heartbeat));
-                });
+        return page(call, query, wait).thenApply(page -> {
+            ByteArrayOutputStream text = new ByteArrayOutputStream();
+            for (LogPage.Commit commit : page.commits()) {
+                text.writeBytes(("id: " + commit.count() + "\ndata: ").getBytes(UTF_8));
+                text.writeBytes(toJson(commit).toBytes());
+                text.writeBytes("\n\n".getBytes(UTF_8));
+            }
+            boolean done = query.until() != null && !page.more();
+            List<LogPage.Commit> sent = page.commits();
+            if (sent.isEmpty() || (done && sent.get(sent.size() - 1).count() < page.next())) {
+                text.writeBytes((": heartbeat\nid: " + page.next() + "\n\n").getBytes(UTF_8));
+            }
+            LogQuery rest = query.after(page.next());
+            return new EventStream.Events(text.toByteArray(), done ? null : () -> events(call, rest, heartbeat));
+        });
     }
 
     private static Json toJson(LogPage page) {

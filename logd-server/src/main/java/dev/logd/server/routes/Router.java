@@ -1,8 +1,10 @@
 package dev.logd.server.routes;
 
+import dev.logd.match.Json;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Urls;
+import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
@@ -10,6 +12,7 @@ import dev.logd.storage.StreamPath;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Consumer;
 
 /** Finds the handler for a request. */
@@ -19,13 +22,15 @@ public final class Router {
     private static final String TX = "/v1/tx/";
 
     private final StreamReadRoutes streamReads;
+    private final WriteRoutes writes;
     private final LogRoutes log;
     private final Node node;
     private final ServiceRoutes service;
 
-    public Router(Duration longPoll, Duration heartbeat, Node node, ServiceRoutes service) {
+    public Router(Duration longPoll, Duration heartbeat, boolean strict, Node node, ServiceRoutes service) {
         this.node = node;
         this.streamReads = new StreamReadRoutes(longPoll, heartbeat);
+        this.writes = new WriteRoutes(strict);
         this.log = new LogRoutes(heartbeat);
         this.service = service;
     }
@@ -39,6 +44,10 @@ public final class Router {
         String path = call.rawPath();
         // It makes no difference here, but a wrong value should not wait for a cluster to be noticed.
         call.params().isStale();
+        if (call.exchange().getRequestMethod().equals(Methods.PUT)
+                && call.exchange().getRequestHeaders().contains(Headers.CONTENT_RANGE)) {
+            throw StoreException.invalid("A PUT stores its whole body, so it takes no Content-Range");
+        }
         if (path.startsWith(DOCS + "/")) {
             documents(call, Urls.decodePath(path.substring(DOCS.length())));
         } else if (path.startsWith(STREAM + "/")) {
@@ -63,20 +72,31 @@ public final class Router {
         return STREAM + Urls.encodePath(stream.value());
     }
 
-    private static void documents(Call call, String path) {
-        String method = method(call, "GET, HEAD, PUT, PATCH, DELETE");
-        switch (method) {
-            case "PUT" -> WriteRoutes.put(call, new DocPath(path));
-            case "PATCH" -> WriteRoutes.patch(call, new DocPath(path));
-            case "DELETE" -> WriteRoutes.delete(call, new DocPath(path));
-            default -> {
-                if (path.endsWith("/")) {
-                    ListingRoutes.list(call, new Prefix(path));
-                } else {
-                    DocumentRoutes.get(call, new DocPath(path));
-                }
-            }
+    private void documents(Call call, String path) {
+        if (path.endsWith("/")) {
+            prefix(call, new Prefix(path));
+            return;
         }
+        switch (method(call, "GET, HEAD, PUT, PATCH, DELETE")) {
+            case "PUT" -> writes.put(call, new DocPath(path));
+            case "PATCH" -> writes.patch(call, new DocPath(path));
+            case "DELETE" -> writes.delete(call, new DocPath(path));
+            default -> DocumentRoutes.get(call, new DocPath(path));
+        }
+    }
+
+    private static void prefix(Call call, Prefix prefix) {
+        String allowed = "GET, HEAD";
+        // A write was most likely meant for a document, so it is the path that is wrong.
+        if (List.of(Methods.PUT, Methods.PATCH, Methods.DELETE)
+                .contains(call.exchange().getRequestMethod())) {
+            call.set(Headers.ALLOW, allowed);
+            throw new StoreException(
+                    Code.INVALID_PATH,
+                    "The path " + Json.of(prefix.value()) + " ends in /, so it is a prefix and not a document");
+        }
+        method(call, allowed);
+        ListingRoutes.list(call, prefix);
     }
 
     private void stream(Call call, StreamPath path) {
@@ -102,17 +122,17 @@ public final class Router {
 
     private void fixed(Call call, String path) {
         switch (path) {
-            case "/v1/commit" -> only(call, "POST", WriteRoutes::commit);
+            case "/v1/commit" -> only(call, "POST", writes::commit);
             case "/v1/tx" ->
                 only(
                         call,
                         "GET, HEAD, POST",
                         call.exchange().getRequestMethod().equals(Methods.POST) ? TxRoutes::begin : TxRoutes::list);
             case "/v1/find" -> only(call, "POST", ListingRoutes::find);
-            case "/v1/log" -> only(call, "GET, POST", log::read);
+            case "/v1/log" -> only(call, "GET, HEAD, POST", log::read);
             case "/v1/streams" -> only(call, "GET, HEAD", StreamReadRoutes::list);
             case "/v1/status" -> only(call, "GET, HEAD", service::status);
-            case "/v1/backup" -> only(call, "GET", UpkeepRoutes::backup);
+            case "/v1/backup" -> only(call, "GET, HEAD", UpkeepRoutes::backup);
             case "/v1/compact" -> only(call, "POST", checked -> UpkeepRoutes.compact(checked, node));
             case "/healthz" -> only(call, "GET, HEAD", service::health);
             case "/metrics" -> only(call, "GET, HEAD", service::metrics);

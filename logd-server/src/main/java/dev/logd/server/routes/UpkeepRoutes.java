@@ -6,6 +6,7 @@ import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Params;
 import dev.logd.storage.StoreException;
 import io.undertow.util.Headers;
+import io.undertow.util.Methods;
 
 /** Backup and compaction. */
 final class UpkeepRoutes {
@@ -15,6 +16,12 @@ final class UpkeepRoutes {
     static void backup(Call call) {
         requireAll(call).only();
         call.set(Headers.CONTENT_TYPE, "application/x-tar").set(Headers.CACHE_CONTROL, "no-store");
+        if (call.exchange().getRequestMethod().equals(Methods.HEAD)) {
+            // With the channel taken, the answer does not claim a length of 0.
+            call.exchange().getResponseChannel();
+            call.exchange().endExchange();
+            return;
+        }
         Archive.Writer archive = new Archive.Writer(call.blockingOutput());
         call.then(call.engine().backup(archive), commit -> call.exchange().endExchange());
     }

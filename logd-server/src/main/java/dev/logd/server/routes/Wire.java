@@ -1,10 +1,14 @@
 package dev.logd.server.routes;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.logd.server.http.Call;
 import dev.logd.storage.StoreException;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -13,6 +17,7 @@ import java.util.stream.Stream;
 public final class Wire {
     static final HttpString SEQ = new HttpString("Logd-Seq");
     static final HttpString HASH = new HttpString("Logd-Hash");
+    static final HttpString WARNING = new HttpString("Logd-Warning");
     static final HttpString IDEMPOTENCY_KEY = new HttpString("Idempotency-Key");
     static final HttpString LAST_EVENT_ID = new HttpString("Last-Event-ID");
     static final HttpString NEXT_OFFSET = new HttpString("Stream-Next-Offset");
@@ -62,6 +67,7 @@ public final class Wire {
             Headers.RETRY_AFTER,
             SEQ,
             HASH,
+            WARNING,
             REPLAYED,
             NEXT_OFFSET,
             UP_TO_DATE,
@@ -83,14 +89,22 @@ public final class Wire {
 
     /** The request's {@code Idempotency-Key}, if it has one. The IETF draft puts it in quotes; most clients do not. */
     static List<String> keys(Call call) {
-        String key = call.header(IDEMPOTENCY_KEY);
-        if (key == null) {
+        String raw = call.header(IDEMPOTENCY_KEY);
+        if (raw == null) {
             return List.of();
         }
+        String key = textOf(raw);
         return List.of(
                 key.length() > 2 && key.startsWith("\"") && key.endsWith("\"")
                         ? key.substring(1, key.length() - 1)
                         : key);
+    }
+
+    /** Each char of a header is one byte. They are UTF-8 if they can be, and otherwise Latin-1, which browsers send. */
+    private static String textOf(String header) {
+        byte[] bytes = header.getBytes(ISO_8859_1);
+        String text = new String(bytes, UTF_8);
+        return Arrays.equals(text.getBytes(UTF_8), bytes) ? text : header;
     }
 
     /** Refuses a condition that this request would not evaluate, so that it cannot go through unguarded. */

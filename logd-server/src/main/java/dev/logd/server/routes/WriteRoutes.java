@@ -34,7 +34,7 @@ import io.undertow.util.Headers;
 import io.undertow.util.Methods;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,24 +46,28 @@ final class WriteRoutes {
             .toList();
     private static final List<String> COMMIT_KEYS = List.of("writes", "unless");
 
-    private WriteRoutes() {}
+    private final boolean strict;
 
-    static void put(Call call, DocPath path) {
+    WriteRoutes(boolean strict) {
+        this.strict = strict;
+    }
+
+    void put(Call call, DocPath path) {
         Body.refusePatchTypes(call);
         Versions versions = versions(call, path);
         submit(
                 call,
                 path,
-                body -> one(
+                (body, mistakes) -> one(
                         call,
                         Write.of(path, new Action.Put(Body.parse(call, body, Documents.Role.LITERAL))),
                         versions,
                         List.of()));
     }
 
-    static void delete(Call call, DocPath path) {
+    void delete(Call call, DocPath path) {
         Versions versions = versions(call, path);
-        submit(call, path, body -> {
+        submit(call, path, (body, mistakes) -> {
             if (body.length > 0) {
                 throw StoreException.invalid(
                         "DELETE takes no body. For a delete with conditions, PATCH {\"match\": …, \"delete\": true}");
@@ -72,10 +76,10 @@ final class WriteRoutes {
         });
     }
 
-    static void patch(Call call, DocPath path) {
+    void patch(Call call, DocPath path) {
         Versions versions = versions(call, path);
         String type = MediaType.of(call.header(Headers.CONTENT_TYPE)).name();
-        submit(call, path, body -> {
+        submit(call, path, (body, mistakes) -> {
             if (type.equals(MediaType.MERGE_PATCH)) {
                 return one(
                         call,
@@ -96,20 +100,20 @@ final class WriteRoutes {
                 throw StoreException.invalid(
                         "A PATCH body needs one of patch, jsonPatch, put and delete. A check alone goes in /v1/commit or a transaction");
             }
-            return one(call, write, versions, QueryJson.parseUnless(fields));
+            return one(call, mistakes.checked(write), versions, QueryJson.parseUnless(fields));
         });
     }
 
-    static void commit(Call call) {
+    void commit(Call call) {
         Body.refusePatchTypes(call);
         Wire.refuseConditions(call, "; give a write ifSeq or ifHash");
-        submit(call, null, body -> {
+        submit(call, null, (body, mistakes) -> {
             Fields fields = new Fields(Body.parse(call, body, Documents.Role.REQUEST), "A commit").only(COMMIT_KEYS);
             call.engine().checkSize(fields.list("writes").size());
             List<WriteStep> writes = new ArrayList<>();
             for (Json each : fields.list("writes")) {
                 try {
-                    writes.add(new WriteStep(WriteJson.parse(each)));
+                    writes.add(new WriteStep(mistakes.checked(WriteJson.parse(each))));
                 } catch (StoreException | ValueException malformed) {
                     StoreException fault = Faults.of(malformed);
                     throw new StoreException(fault.code(), "Write " + writes.size() + ": " + fault.getMessage());
@@ -131,10 +135,12 @@ final class WriteRoutes {
     }
 
     /** The path is that of the one document which the request is about, if there is one. */
-    private static void submit(Call call, @Nullable DocPath path, Function<byte[], Batch> parser) {
+    private void submit(Call call, @Nullable DocPath path, BiFunction<byte[], LikelyMistakes, Batch> parser) {
         Params params = call.params().only("tx", "return");
         String tx = params.text("tx");
         boolean withDocs = params.choice("return", "docs");
+        LikelyMistakes mistakes = new LikelyMistakes(call, strict);
+        mistakes.checkHeaders();
         if (tx == null) {
             if (withDocs) {
                 call.requireRoomToAnswer();
@@ -142,8 +148,12 @@ final class WriteRoutes {
             call.then(
                     Body.read(
                             call,
-                            body -> call.engine().commit(authorized(call, parser.apply(body), withDocs), withDocs)),
-                    outcome -> answer(call, path, outcome));
+                            body -> call.engine()
+                                    .commit(authorized(call, parser.apply(body, mistakes), withDocs), withDocs)),
+                    outcome -> {
+                        mistakes.warn();
+                        answer(call, path, outcome);
+                    });
             return;
         }
         if (withDocs) {
@@ -152,8 +162,11 @@ final class WriteRoutes {
         call.then(
                 Body.read(
                         call,
-                        body -> call.engine().transactions().stage(tx, authorized(call, parser.apply(body), false))),
+                        body -> call.engine()
+                                .transactions()
+                                .stage(tx, authorized(call, parser.apply(body, mistakes), false))),
                 staging -> {
+                    mistakes.warn();
                     if (staging.refusal() != null) {
                         call.refuse(staging.refusal());
                     } else {

@@ -143,6 +143,37 @@ class CommandsIT {
     }
 
     @Test
+    void aWarningGoesToStandardError() throws Exception {
+        Ran ran = logd("patch", "/warned", "tags: !pull [a]");
+
+        assertThat(ran.exit()).isZero();
+        assertThat(ran.out()).startsWith("Commit ");
+        assertThat(ran.err()).startsWith("logd: Warning: $pull with a list").hasLineCount(1);
+    }
+
+    @Test
+    void theLogStartsWhereHistoryDoesAndSaysSo(@TempDir Path data) throws Exception {
+        try (Logd compacted = Logd.serve(data)) {
+            String url = "--url=" + compacted.url();
+            List.of("1", "2", "3", "4").forEach(value -> compacted.http().put("/v1/docs/a", value));
+            compacted.http().post("/v1/compact?before=3", "").expect(200);
+            Http.Reply gone = compacted.http().get("/v1/log").expect(410, "compacted");
+
+            assertThat(gone.number("/after")).isEqualTo(2);
+            assertThat(gone.string("/detail")).contains("after=2");
+            assertThat(compacted.http().log("path=/a", 2)).hasSize(2);
+            for (Ran ran : List.of(logd("log", url, "--json", "/a"), logd("log", url, "--json", "--reverse"))) {
+                assertThat(ran.exit()).isZero();
+                assertThat(ran.out()).hasLineCount(2).contains("\"commit\":3", "\"commit\":4");
+                assertThat(ran.err()).contains("History starts at commit 3");
+            }
+            Ran explicit = logd("log", url, "--after=1");
+            assertThat(explicit.exit()).isEqualTo(1);
+            assertThat(explicit.err()).contains("after=2");
+        }
+    }
+
+    @Test
     void completionKnowsEveryCommand() throws Exception {
         assertThat(logd("completion").out()).contains("_picocli_logd_serve", "_picocli_logd_import", "--if-seq");
     }

@@ -237,4 +237,18 @@ class ClientIT extends WithDaemon {
         assertThat(entries).extracting(Commit.Entry::deleted).containsExactly(false, false, true);
         assertThat(entries.get(1).bytes().orElseThrow()).asString(UTF_8).isEqualTo("hi");
     }
+
+    @Test
+    void aWarningIsLoggedOnce() {
+        List<String> logged = new ArrayList<>();
+        CLIENT_LOG.setFilter(entry -> !logged.add(entry.getLevel() + " " + entry.getMessage()));
+        try {
+            logd.patch("/warned/a", Patch.parse("{\"$set\": 1}"));
+            logd.patch("/warned/b", Patch.parse("{\"$set\": 2}"));
+            logd.patch("/warned/c", Patch.create().pull("list", List.of("a")));
+        } finally {
+            CLIENT_LOG.setFilter(null);
+        }
+        assertThat(logged).singleElement().asString().startsWith("WARNING").contains("$set at the root");
+    }
 }

@@ -21,6 +21,8 @@ class ScenariosIT {
             "log",
             "retries",
             "proxies",
+            "mistakes",
+            "protocol",
             "streams");
 
     @TestFactory

@@ -5,13 +5,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Raw;
+import dev.logd.server.harness.Scenarios;
 import dev.logd.server.harness.Watch;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestFactory;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -30,6 +35,7 @@ class BoundsIT {
     static void start() throws IOException {
         logd = Logd.serve(
                 data,
+                "--strict",
                 "--max-watchers=1",
                 "--max-transactions=2",
                 "--max-staged-bytes=1M",
@@ -41,6 +47,11 @@ class BoundsIT {
     @AfterAll
     static void stop() {
         logd.close();
+    }
+
+    @TestFactory
+    Stream<DynamicTest> theDaemonAnswersAsTheScenariosSay() throws IOException {
+        return Scenarios.of("strict", http, Map.of());
     }
 
     @Test
@@ -62,7 +73,7 @@ class BoundsIT {
         assertOverloaded(http.put("/v1/docs/b?tx=" + two, LARGE), "--max-staged-bytes");
         http.delete("/v1/tx/" + one).expect(204);
         http.put("/v1/docs/b?tx=" + two, LARGE).expect(202);
-        http.begin();
+        http.delete("/v1/tx/" + http.begin()).expect(204);
     }
 
     @Test

@@ -1,6 +1,8 @@
 package dev.logd.storage.write;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.logd.match.Json;
 import dev.logd.storage.Labels;
@@ -39,6 +41,13 @@ public record Request(
     /** Every name under which the request may be known. */
     public List<String> ids() {
         List<String> ids = new ArrayList<>(keys);
+        for (String key : keys) {
+            // Version 1.0.0 stored each byte of a key as a character of its own.
+            String bytewise = new String(key.getBytes(UTF_8), ISO_8859_1);
+            if (!bytewise.equals(key)) {
+                ids.add(bytewise);
+            }
+        }
         for (Step step : steps) {
             if (step.id() != null) {
                 ids.add(step.id());

@@ -1,0 +1,112 @@
+package dev.logd.server.routes;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import dev.logd.match.JsonString;
+import dev.logd.server.http.Call;
+import dev.logd.storage.Action;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Write;
+import io.undertow.util.HeaderMap;
+import java.util.EnumSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What one request has that is legal but rarely meant. It gets a warning or, with {@code --strict}, is refused. */
+final class LikelyMistakes {
+    /** A text is ASCII, to fit a header, and names no part of the request, so that a client can log it once. */
+    private enum Kind {
+        SET_AT_ROOT(
+                Code.INVALID_PATCH,
+                "$set at the root of a patch replaces the whole document, dropping its other fields."
+                        + " To change some fields, write \"patch\": {\"qty\": 6}; to replace it, use \"put\""),
+        LIST(
+                Code.INVALID_PATCH,
+                "A patch that is a list becomes the whole document."
+                        + " For RFC 6902 operations use \"jsonPatch\"; to store a list, use \"put\""),
+        STRING(
+                Code.INVALID_PATCH,
+                "A patch that is a string becomes the whole document."
+                        + " To change fields, send an object, not its text; to store a string, use \"put\""),
+        PULL_OF_LIST(
+                Code.INVALID_PATCH,
+                "$pull with a list removes only elements that are themselves such a list."
+                        + " To remove each value, write {\"$pull\": {\"$in\": [...]}}; for a list itself, use $eq"),
+        EXPIRY(
+                Code.INVALID_REQUEST,
+                "Stream-TTL and Stream-Expires-At are ignored here, so nothing expires."
+                        + " They go with a PUT of /v1/stream/{path}; a document stays until it is deleted");
+
+        final Code code;
+        final String text;
+
+        Kind(Code code, String text) {
+            this.code = code;
+            this.text = text;
+        }
+    }
+
+    private final Call call;
+    private final boolean strict;
+    private final Set<Kind> found = EnumSet.noneOf(Kind.class);
+
+    LikelyMistakes(Call call, boolean strict) {
+        this.call = call;
+        this.strict = strict;
+    }
+
+    void checkHeaders() {
+        HeaderMap headers = call.exchange().getRequestHeaders();
+        if (headers.contains(Wire.TTL) || headers.contains(Wire.EXPIRES_AT)) {
+            note(Kind.EXPIRY);
+        }
+    }
+
+    Write checked(Write write) {
+        Json patch =
+                write.action() instanceof Action.Merge merge ? merge.patch().toJson() : null;
+        if (patch instanceof JsonArray) {
+            note(Kind.LIST);
+        } else if (patch instanceof JsonString) {
+            note(Kind.STRING);
+        } else if (patch instanceof JsonObject object && object.get("$set") != null) {
+            note(Kind.SET_AT_ROOT);
+        } else if (pullsList(patch)) {
+            note(Kind.PULL_OF_LIST);
+        }
+        return write;
+    }
+
+    /** Looks only where an operator is one: not inside literals and patterns. */
+    private static boolean pullsList(@Nullable Json patch) {
+        if (!(patch instanceof JsonObject object)) {
+            return false;
+        }
+        for (String key : object.names()) {
+            Json value = object.get(key);
+            boolean pulls = switch (key) {
+                case "$pull" -> value instanceof JsonArray;
+                case "$update" -> value instanceof JsonObject update && pullsList(update.get("patch"));
+                default -> (!key.startsWith("$") || key.startsWith("$$")) && pullsList(value);
+            };
+            if (pulls) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private void note(Kind kind) {
+        if (strict) {
+            throw new StoreException(kind.code, "Refused by --strict. " + kind.text);
+        }
+        found.add(kind);
+    }
+
+    /** Adds a header for each kind to the answer. */
+    void warn() {
+        found.forEach(kind -> call.exchange().getResponseHeaders().add(Wire.WARNING, kind.text));
+    }
+}
