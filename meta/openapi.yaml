@@ -496,7 +496,7 @@ paths:
         "200":
           description: It is.
           content: { application/json: { schema: { type: object, required: [status], properties: { status: { const: ok } } } } }
-        "503": { $ref: "#/components/responses/Fault", description: "`unavailable`: a sync has failed, or checkpoints are failing." }
+        "503": { $ref: "#/components/responses/Fault", description: "`unavailable`: a sync has failed, checkpoints are failing, or the token file cannot be read." }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headHealth, tags: [service], summary: Whether the daemon is well, security: [], responses: *healthResponses }
 

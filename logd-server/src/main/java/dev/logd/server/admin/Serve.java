@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.logd.cluster.ClusterConfig;
 import dev.logd.server.access.Tokens;
 import dev.logd.server.daemon.Daemon;
+import dev.logd.server.daemon.Identity;
 import dev.logd.server.daemon.Origins;
 import dev.logd.server.daemon.Pem;
 import dev.logd.server.daemon.SingleNode;
@@ -21,7 +22,6 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
-import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -165,7 +165,7 @@ public final class Serve implements Callable<Integer> {
             throw new ParameterException(requireNonNull(spec).commandLine(), mistake.getMessage());
         }
         boolean loopback = address.getAddress().isLoopbackAddress();
-        SSLContext tls = certificate == null || key == null ? null : Pem.context(Pem.identity(certificate, key), null);
+        Identity tls = certificate == null || key == null ? null : Pem.identity(certificate, key);
         if (!loopback && tls == null && tokens != null) {
             LOG.warn("Tokens travel in the clear; add --tls-cert and --tls-key, or a proxy that does TLS");
         }

@@ -8,6 +8,7 @@ import dev.logd.match.JsonObject;
 import dev.logd.match.JsonString;
 import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
+import dev.logd.server.access.FileFaults;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.Fields;
 import java.io.IOException;
@@ -78,9 +79,9 @@ public final class Settings {
                             "It")
                     .only(keys);
         } catch (IOException | StoreException | ValueException failure) {
-            String why = failure instanceof IOException ? failure.toString() : failure.getMessage();
+            String why = FileFaults.why(failure);
             throw new ParameterException(
-                    serve.commandSpec().commandLine(), "Cannot use the config file " + file + ". " + why);
+                    serve.commandSpec().commandLine(), "Cannot use the config file " + file + ": " + why);
         }
     }
 

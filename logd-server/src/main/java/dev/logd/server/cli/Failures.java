@@ -3,6 +3,7 @@ package dev.logd.server.cli;
 import dev.logd.client.ConflictException;
 import dev.logd.client.LogdException;
 import dev.logd.match.ValueException;
+import dev.logd.server.access.FileFaults;
 import dev.logd.storage.StoreException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -30,7 +31,9 @@ public final class Failures {
         if (failure instanceof Terminal.ReaderLeft) {
             return 0;
         }
-        if (failure instanceof IOException || failure instanceof UncheckedIOException) {
+        if (failure instanceof IOException fault) {
+            Terminal.complain(FileFaults.describe(fault));
+        } else if (failure instanceof UncheckedIOException) {
             Terminal.complain(failure.toString());
         } else if (failure instanceof CommandFailure
                 || failure instanceof LogdException

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.logd.server.access.FileFaults;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,10 +13,8 @@ import java.io.InputStreamReader;
 import java.io.Reader;
 import java.nio.charset.Charset;
 import java.nio.charset.CodingErrorAction;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
 /** The characters of a file or of standard input, decoded strictly, with their place. Every line ends in {@code \n}. */
@@ -164,10 +163,7 @@ final class Source implements AutoCloseable {
     }
 
     private static CommandFailure unreadable(String name, IOException failure) {
-        String why = failure instanceof NoSuchFileException
-                ? "there is no such file"
-                : failure instanceof AccessDeniedException ? "permission denied" : failure.getMessage();
-        return new CommandFailure("Cannot read " + name + ": " + why);
+        return new CommandFailure("Cannot read " + name + ": " + FileFaults.why(failure));
     }
 
     @Override

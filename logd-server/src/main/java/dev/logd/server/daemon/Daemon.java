@@ -12,7 +12,6 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Duration;
 import java.util.function.Consumer;
-import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.xnio.Options;
 
@@ -33,14 +32,24 @@ public final class Daemon implements AutoCloseable {
 
     public record Config(
             InetSocketAddress address,
-            @Nullable SSLContext tls,
+            @Nullable Identity tls,
             @Nullable Tokens tokens,
             Origins origins,
             Bounds bounds,
             int maxConnections,
             Duration longPoll,
             Duration heartbeat,
-            boolean strict) {}
+            boolean strict) {
+        @Nullable
+        String tokensFault() {
+            return tokens == null ? null : tokens.fault();
+        }
+
+        @Nullable
+        String certificateFault() {
+            return tls == null ? null : tls.fault();
+        }
+    }
 
     /** Takes over the store and the tokens, also if it cannot listen. */
     public Daemon(Node node, Config config) {
@@ -73,7 +82,7 @@ public final class Daemon implements AutoCloseable {
         if (config.tls() == null) {
             builder.addHttpListener(config.address().getPort(), host);
         } else {
-            builder.addHttpsListener(config.address().getPort(), host, config.tls());
+            builder.addHttpsListener(config.address().getPort(), host, Pem.context(config.tls(), null));
         }
         Consumer<URI> sideDoor = node.sideDoor();
         server = (sideDoor == null ? builder : builder.addHttpListener(0, "127.0.0.1")).build();

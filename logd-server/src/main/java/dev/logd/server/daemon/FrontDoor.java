@@ -3,6 +3,7 @@ package dev.logd.server.daemon;
 import dev.logd.server.access.Rights;
 import dev.logd.server.access.Tokens;
 import dev.logd.server.http.Call;
+import dev.logd.server.http.HttpProblem;
 import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
 import dev.logd.server.routes.Router;
@@ -16,6 +17,8 @@ import io.undertow.util.Methods;
 import io.undertow.util.SameThreadExecutor;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** What every request passes: counting, the headers that every answer has, and the checks of who is asking. */
 final class FrontDoor implements HttpHandler {
@@ -37,20 +40,14 @@ final class FrontDoor implements HttpHandler {
                 config.heartbeat(),
                 config.strict(),
                 node,
-                new ServiceRoutes(node, metrics, config.bounds()));
+                new ServiceRoutes(node, metrics, config.bounds(), config::tokensFault, config::certificateFault));
         node.observe(metrics);
     }
 
     @Override
     public void handleRequest(HttpServerExchange exchange) {
         long startNanos = System.nanoTime();
-        Tokens tokens = config.tokens();
-        String authorization = exchange.getRequestHeaders().getFirst(Headers.AUTHORIZATION);
-        Call call = new Call(
-                exchange,
-                node.engine(),
-                config.bounds(),
-                tokens == null ? () -> Rights.ALL : () -> tokens.rightsOf(authorization));
+        Call call = new Call(exchange, node.engine(), config.bounds(), rightsOf(exchange));
         active.incrementAndGet();
         exchange.addExchangeCompleteListener((done, next) -> {
             call.release();
@@ -60,6 +57,21 @@ final class FrontDoor implements HttpHandler {
         });
         // Dispatching to this same thread keeps the exchange open after the handler returns.
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> call.run(() -> admit(call)));
+    }
+
+    private Supplier<@Nullable Rights> rightsOf(HttpServerExchange exchange) {
+        Tokens tokens = config.tokens();
+        if (tokens == null) {
+            return () -> Rights.ALL;
+        }
+        String authorization = exchange.getRequestHeaders().getFirst(Headers.AUTHORIZATION);
+        return isMonitoring(exchange) ? () -> tokens.lastRightsOf(authorization) : () -> tokens.rightsOf(authorization);
+    }
+
+    /** These must answer also while the token file is broken, or nobody could ask what is wrong. */
+    private static boolean isMonitoring(HttpServerExchange exchange) {
+        return exchange.getRequestURI().equals("/v1/status")
+                || exchange.getRequestURI().equals("/metrics");
     }
 
     private void admit(Call call) {
@@ -80,6 +92,12 @@ final class FrontDoor implements HttpHandler {
             throw Faults.closed();
         }
         if (!Router.isOpen(call.rawPath())) {
+            if (config.tokensFault() != null && !isMonitoring(call.exchange())) {
+                throw new HttpProblem(
+                        401,
+                        "unauthenticated",
+                        "No token is valid while the daemon cannot read its token file; /v1/status says why");
+            }
             call.rights();
         }
         // A body may name a transaction, or say that a stale answer will do.

@@ -2,6 +2,7 @@ package dev.logd.server.daemon;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.logd.server.access.FileFaults;
 import dev.logd.storage.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -15,13 +16,14 @@ import java.security.PrivateKey;
 import java.security.Signature;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
+import java.security.cert.X509Certificate;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.Base64;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import javax.net.ssl.KeyManager;
-import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
 import javax.net.ssl.TrustManagerFactory;
@@ -47,8 +49,12 @@ public final class Pem {
         }
     }
 
-    /** A certificate chain and its key, which is PKCS #8, PKCS #1 or SEC 1 and has no passphrase. */
-    public static KeyManager identity(Path chainFile, Path keyFile) {
+    /** A certificate chain and its key, which is PKCS #8, PKCS #1 or SEC 1 and has no passphrase. It follows the files. */
+    public static Identity identity(Path chainFile, Path keyFile) {
+        return new Identity(chainFile, keyFile);
+    }
+
+    static Identity.Certified certified(Path chainFile, Path keyFile) {
         Certificate[] chain = certificates(chainFile);
         try {
             Matcher pem = KEY.matcher(Files.readString(keyFile, ISO_8859_1));
@@ -59,13 +65,10 @@ public final class Pem {
             PrivateKey key = KeyFactory.getInstance(chain[0].getPublicKey().getAlgorithm())
                     .generatePrivate(new PKCS8EncodedKeySpec(pem.group(1) == null ? der : toPkcs8(der, chain[0])));
             checkPair(key, chain[0]);
-            KeyStore store = emptyStore();
-            store.setKeyEntry("logd", key, new char[0], chain);
-            KeyManagerFactory factory = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
-            factory.init(store, new char[0]);
-            return factory.getKeyManagers()[0];
+            return new Identity.Certified(
+                    key, Stream.of(chain).map(X509Certificate.class::cast).toList());
         } catch (IOException | GeneralSecurityException | IllegalArgumentException failure) {
-            throw StoreException.invalid("Cannot use the key in " + keyFile + ": " + failure);
+            throw StoreException.invalid("Cannot use the key in " + keyFile + ": " + FileFaults.why(failure));
         }
     }
 
@@ -79,7 +82,8 @@ public final class Pem {
             factory.init(store);
             return factory.getTrustManagers()[0];
         } catch (IOException | GeneralSecurityException failure) {
-            throw StoreException.invalid("Cannot trust the certificates in " + authorities + ": " + failure);
+            throw StoreException.invalid(
+                    "Cannot trust the certificates in " + authorities + ": " + FileFaults.why(failure));
         }
     }
 
@@ -97,7 +101,7 @@ public final class Pem {
             }
             return all;
         } catch (IOException | GeneralSecurityException failure) {
-            throw StoreException.invalid("Cannot read a PEM certificate from " + file + ": " + failure);
+            throw StoreException.invalid("Cannot read a PEM certificate from " + file + ": " + FileFaults.why(failure));
         }
     }
 

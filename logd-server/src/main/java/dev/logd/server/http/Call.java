@@ -59,7 +59,7 @@ public final class Call {
     private @Nullable StreamSinkChannel out;
     private boolean holds;
     private boolean released;
-    private boolean watcher;
+    private volatile @Nullable Departure departure;
 
     public Call(HttpServerExchange exchange, Engine engine, Bounds bounds, Supplier<@Nullable Rights> rights) {
         this.exchange = exchange;
@@ -195,14 +195,22 @@ public final class Call {
         }
     }
 
-    /** Counts this request among the watchers until it ends. */
+    /** Counts this request among the watchers until it ends, or its client goes. */
     public void countAsWatcher() {
         hold(bounds.watchers(), 1);
-        watcher = true;
+        departure = Departure.watch(exchange);
+    }
+
+    /** Returns a watcher's wait, which is cancelled if its client goes. */
+    public <T> CompletableFuture<T> whileThere(CompletableFuture<T> wait) {
+        if (departure != null) {
+            departure.cancels(wait);
+        }
+        return wait;
     }
 
     public boolean isWatcher() {
-        return watcher;
+        return departure != null;
     }
 
     void hold(Allowance allowance, long amount) {
@@ -237,6 +245,9 @@ public final class Call {
 
     /** Runs a step of the request, and answers whatever it throws. */
     public void run(Runnable step) {
+        if (departure != null && departure.hasHappened()) {
+            return;
+        }
         try {
             step.run();
         } catch (RuntimeException failure) {

@@ -107,7 +107,9 @@ final class LogRoutes {
     private static CompletableFuture<LogPage> page(Call call, LogQuery query, Duration wait) {
         return namingTheWayOut(
                 call,
-                call.engine().reads().log(query, wait, target -> call.rights().mayRead(target)));
+                call.whileThere(call.engine()
+                        .reads()
+                        .log(query, wait, target -> call.rights().mayRead(target))));
     }
 
     /** Adds to a 410 the {@code after} from which the log is whole. */

@@ -9,6 +9,9 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.engine.Engine;
 import io.undertow.util.Headers;
 import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Health, status and metrics. */
 public final class ServiceRoutes {
@@ -19,11 +22,20 @@ public final class ServiceRoutes {
     private final Bounds bounds;
 
     private final Node node;
+    private final Supplier<@Nullable String> tokensFault;
+    private final Supplier<@Nullable String> certificateFault;
 
-    public ServiceRoutes(Node node, Metrics metrics, Bounds bounds) {
+    public ServiceRoutes(
+            Node node,
+            Metrics metrics,
+            Bounds bounds,
+            Supplier<@Nullable String> tokensFault,
+            Supplier<@Nullable String> certificateFault) {
         this.node = node;
         this.metrics = metrics;
         this.bounds = bounds;
+        this.tokensFault = tokensFault;
+        this.certificateFault = certificateFault;
     }
 
     /** It needs no token, so it names the kind of fault and leaves the details to the status and the log. */
@@ -31,6 +43,9 @@ public final class ServiceRoutes {
         Engine.Status status = call.engine().status();
         StoreException fault = status.fault();
         node.checkHealth();
+        if (tokensFault.get() != null) {
+            throw new StoreException(Code.UNAVAILABLE, "The token file cannot be read; /v1/status says more");
+        }
         if (status.halted()) {
             throw new StoreException(
                     Code.UNAVAILABLE, "A sync has failed, so no writes are taken. Check the disk and restart logd");
@@ -58,14 +73,25 @@ public final class ServiceRoutes {
                                 .put("openTransactions", status.openTransactions())
                                 .put("watchers", bounds.watchers().used())
                                 .put("cluster", node.describe())
-                                .put(
-                                        "fault",
-                                        fault == null
-                                                ? null
-                                                : call.rights().isAll()
-                                                        ? fault.getMessage()
-                                                        : fault.code().text())
+                                .put("fault", faults(fault, call.rights().isAll()))
                                 .build());
+    }
+
+    /** The details name files, so a lesser token gets only the kinds. Null if all is well. */
+    private @Nullable String faults(@Nullable StoreException ofStore, boolean inDetail) {
+        String tokens = tokensFault.get();
+        String certificate = certificateFault.get();
+        return Stream.of(
+                        ofStore == null
+                                ? null
+                                : inDetail
+                                        ? ofStore.getMessage()
+                                        : ofStore.code().text(),
+                        tokens == null || inDetail ? tokens : "token_file",
+                        certificate == null || inDetail ? certificate : "certificate")
+                .filter(Objects::nonNull)
+                .reduce((first, second) -> first + "; " + second)
+                .orElse(null);
     }
 
     void metrics(Call call) {

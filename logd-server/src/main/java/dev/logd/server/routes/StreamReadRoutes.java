@@ -95,7 +95,7 @@ final class StreamReadRoutes {
                     });
             return;
         }
-        call.then(streams.read(path, from, live ? longPoll : Duration.ZERO), chunk -> {
+        call.then(call.whileThere(streams.read(path, from, live ? longPoll : Duration.ZERO)), chunk -> {
             call.requireRead(path);
             call.set(Wire.NEXT_OFFSET, chunk.next())
                     .set(Wire.UP_TO_DATE, chunk.upToDate() ? true : null)
@@ -163,9 +163,7 @@ final class StreamReadRoutes {
                 text.toString().getBytes(UTF_8),
                 chunk.isLast()
                         ? null
-                        : () -> call.engine()
-                                .streams()
-                                .read(path, next, heartbeat)
+                        : () -> call.whileThere(call.engine().streams().read(path, next, heartbeat))
                                 .thenApply(more -> events(call, path, more, null)));
     }
 

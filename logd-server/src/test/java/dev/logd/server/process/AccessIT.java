@@ -1,6 +1,7 @@
 package dev.logd.server.process;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Logd;
@@ -13,6 +14,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -103,6 +105,47 @@ class AccessIT {
             as("admin").put("/v1/docs/guest/late", "1").expect(201);
             assertThat(watch.nextData()).isNull();
         }
+    }
+
+    @Test
+    void aBrokenTokenFileShowsInHealthAndStatusUntilItIsMended() throws Exception {
+        Path file = folder.resolve("tokens");
+        byte[] whole = Files.readAllBytes(file);
+        Files.writeString(file, "tokens: [");
+        try {
+            awaitHealth(503);
+            assertThat(as("admin").get("/v1/docs/").expect(401).text()).contains("token file");
+            assertThat(as("admin").get("/v1/status").expect(200).string("/fault"))
+                    .contains(file.toString());
+            assertThat(as("shop").get("/v1/status").expect(200).string("/fault"))
+                    .isEqualTo("token_file");
+            logd.http().get("/v1/status").expect(401);
+        } finally {
+            Files.write(file, whole);
+            awaitHealth(200);
+        }
+        assertThat(as("admin").get("/v1/status").string("/fault")).isNull();
+        as("admin").get("/v1/docs/").expect(200);
+    }
+
+    private static void awaitHealth(int status) throws InterruptedException {
+        while (logd.http().get("/healthz").status() != status) {
+            Thread.sleep(20);
+        }
+    }
+
+    @Test
+    void aTokenFileThatMayNotBeReadIsExplained() throws Exception {
+        Path file = Files.createFile(folder.resolve("unreadable"));
+        Files.setPosixFilePermissions(file, Set.of());
+        ProcessBuilder serve = Logd.command("serve", "--port=0", "--data=" + file, "--tokens=" + file);
+        if (Files.isReadable(file)) {
+            // Root reads any file, until it gives that up.
+            assumeTrue(Files.isExecutable(Path.of("/usr/bin/setpriv")));
+            serve.command().addAll(0, List.of("/usr/bin/setpriv", "--bounding-set=-dac_override,-dac_read_search"));
+        }
+        assertThat(Logd.run(serve).err())
+                .isEqualTo("logd: Cannot read the tokens in " + file + ": permission denied\n");
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dev.logd.server.process;
 
+import static java.nio.file.StandardCopyOption.REPLACE_EXISTING;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.logd.client.Commit;
@@ -16,6 +17,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -125,6 +127,56 @@ class TlsIT {
                 to("/v1/docs/none/?match=%22" + "x".repeat(60_000) + "%22").build(), BodyHandlers.ofString());
         assertThat(answer.version()).isEqualTo(HttpClient.Version.HTTP_2);
         assertThat(answer.statusCode()).isEqualTo(200);
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aCancelledLongPollIsFreedAndTheOneBesideItGoesOn(HttpClient.Version version) throws Exception {
+        HttpClient client = HttpClient.newBuilder()
+                .version(version)
+                .sslContext(certificate.trusting())
+                .build();
+        awaitStatus(client, "\"watchers\":0");
+        HttpRequest poll = to("/v1/log?wait=300&path=/polled/" + version).build();
+        var stays = client.sendAsync(poll, BodyHandlers.ofString());
+        var leaves = client.sendAsync(poll, BodyHandlers.ofString());
+        awaitStatus(client, "\"watchers\":2");
+        leaves.cancel(true);
+        awaitStatus(client, "\"watchers\":1");
+
+        client.send(
+                to("/v1/docs/polled/" + version)
+                        .PUT(BodyPublishers.ofString("1"))
+                        .build(),
+                BodyHandlers.discarding());
+        assertThat(stays.join().body()).contains("/polled/");
+    }
+
+    @Test
+    void aRenewedCertificateIsPickedUpAndHalfOfOneIsNot() throws Exception {
+        Certificate renewed = Certificate.create(folder.resolve("renewed"));
+        Files.copy(Path.of(renewed.file()), Path.of(certificate.file()), REPLACE_EXISTING);
+        HttpClient old =
+                HttpClient.newBuilder().sslContext(certificate.trusting()).build();
+        awaitStatus(old, "does not belong to the certificate");
+
+        Files.copy(Path.of(renewed.keyFile()), Path.of(certificate.keyFile()), REPLACE_EXISTING);
+        while (status(old).contains("fault")) {
+            Thread.sleep(20);
+        }
+        certificate = new Certificate(certificate.file(), certificate.keyFile(), renewed.trusting());
+        assertThat(status(HttpClient.newBuilder().sslContext(renewed.trusting()).build()))
+                .contains("version");
+    }
+
+    private static String status(HttpClient client) throws Exception {
+        return client.send(to("/v1/status").build(), BodyHandlers.ofString()).body();
+    }
+
+    private static void awaitStatus(HttpClient client, String part) throws Exception {
+        while (!status(client).contains(part)) {
+            Thread.sleep(20);
+        }
     }
 
     private static HttpRequest.Builder to(String path) {

@@ -79,15 +79,14 @@ public final class Reads {
         return onView(view -> LogReader.read(view, Positions.resolve(view, at, scheduler.nowMillis()), query, visible));
     }
 
-    /** Reads the log and, while it has nothing for the query, waits. */
+    /** Reads the log and, while it has nothing for the query, waits. Cancelling the result ends the wait. */
     public CompletableFuture<LogPage> log(LogQuery query, Duration wait, Predicate<Target> visible) {
-        CompletableFuture<LogPage> result = new CompletableFuture<>();
-        poll(query, scheduler.elapsedMillis() + wait.toMillis(), visible, result);
-        return result;
+        LongPoll<LogPage> longPoll = new LongPoll<>();
+        poll(query, scheduler.elapsedMillis() + wait.toMillis(), visible, longPoll);
+        return longPoll.result();
     }
 
-    private void poll(
-            LogQuery query, long deadlineMillis, Predicate<Target> visible, CompletableFuture<LogPage> result) {
+    private void poll(LogQuery query, long deadlineMillis, Predicate<Target> visible, LongPoll<LogPage> longPoll) {
         var unused = log(query, At.NOW, visible)
                 .thenCompose(page -> {
                     long left = deadlineMillis - scheduler.elapsedMillis();
@@ -97,14 +96,14 @@ public final class Reads {
                             || query.descending()
                             || left <= 0
                             || watchers.ended()) {
-                        result.complete(page);
+                        longPoll.result().complete(page);
                         return completedFuture(null);
                     }
-                    return watchers.await(query.filter(), page.next(), left)
-                            .thenRun(() -> poll(query.after(page.next()), deadlineMillis, visible, result));
+                    return longPoll.tie(watchers.await(query.filter(), page.next(), left))
+                            .thenRun(() -> poll(query.after(page.next()), deadlineMillis, visible, longPoll));
                 })
                 .exceptionally(failure -> {
-                    result.completeExceptionally(failure);
+                    longPoll.result().completeExceptionally(failure);
                     return null;
                 });
     }

@@ -15,6 +15,7 @@ import dev.logd.storage.format.Fields;
 import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.index.Head;
 import dev.logd.storage.index.Lookup;
+import dev.logd.storage.read.LongPoll;
 import dev.logd.storage.read.Paths;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
@@ -143,10 +144,15 @@ public final class Streams {
 
     /** Reads from an offset (the tail, for null) and, while the stream is open and has nothing more, waits. */
     public CompletableFuture<Chunk> read(StreamPath path, @Nullable Offset from, Duration wait) {
-        return poll(path, from, scheduler.elapsedMillis() + wait.toMillis());
+        LongPoll<Chunk> longPoll = new LongPoll<>();
+        var unused = poll(path, from, scheduler.elapsedMillis() + wait.toMillis(), longPoll)
+                .thenApply(longPoll.result()::complete)
+                .exceptionally(longPoll.result()::completeExceptionally);
+        return longPoll.result();
     }
 
-    private CompletableFuture<Chunk> poll(StreamPath path, @Nullable Offset from, long deadlineMillis) {
+    private CompletableFuture<Chunk> poll(
+            StreamPath path, @Nullable Offset from, long deadlineMillis, LongPoll<Chunk> longPoll) {
         long seen = reads.commit();
         return readNow(path, from).thenCompose(chunk -> {
             long left = deadlineMillis - scheduler.elapsedMillis();
@@ -158,9 +164,9 @@ public final class Streams {
             long wait = Math.min(
                     left,
                     expires == 0 ? Long.MAX_VALUE : Math.max(MIN_WAIT_MILLIS, (expires - scheduler.nowMillis()) / 2));
-            return watchers.await(Query.of(path), seen, wait)
+            return longPoll.tie(watchers.await(Query.of(path), seen, wait))
                     .thenComposeAsync(
-                            woken -> poll(path, chunk.next(), deadlineMillis),
+                            woken -> poll(path, chunk.next(), deadlineMillis, longPoll),
                             task -> scheduler.run(Scheduler.Lane.WORK, task));
         });
     }
