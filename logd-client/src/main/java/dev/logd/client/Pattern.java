@@ -2,6 +2,7 @@ package dev.logd.client;
 
 import java.util.Collection;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -67,21 +68,30 @@ public final class Pattern {
         return operator("$in", JsonText.arrayOf(values));
     }
 
-    /** The bound is a number or a string, as for the other comparisons. */
+    /**
+     * The bound is a number, a string or an {@code Instant}, as for the other comparisons. Instants compare in time,
+     * however many digits their fractions have.
+     */
     public static Pattern gt(Object bound) {
-        return operator("$gt", JsonText.of(bound));
+        return ordered("$gt", bound, time -> time.later(false));
     }
 
     public static Pattern gte(Object bound) {
-        return operator("$gte", JsonText.of(bound));
+        return ordered("$gte", bound, time -> time.later(true));
     }
 
     public static Pattern lt(Object bound) {
-        return operator("$lt", JsonText.of(bound));
+        return ordered("$lt", bound, time -> time.earlier(false));
     }
 
     public static Pattern lte(Object bound) {
-        return operator("$lte", JsonText.of(bound));
+        return ordered("$lte", bound, time -> time.earlier(true));
+    }
+
+    private static Pattern ordered(String name, Object bound, Function<TimeBound, Pattern> inTime) {
+        String json = JsonText.of(bound);
+        TimeBound time = bound instanceof CharSequence ? null : TimeBound.of(json);
+        return time == null ? operator(name, json) : inTime.apply(time);
     }
 
     /** Present, even as null. */

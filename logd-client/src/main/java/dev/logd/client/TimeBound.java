@@ -1,0 +1,52 @@
+package dev.logd.client;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A time in UTC as the bound of a comparison. The daemon compares strings, and a time is stored with only as many digits
+ * as it needs, so {@code 00Z} sorts after {@code 00.5Z}. Against a bound with all nine digits, though, only the bound's
+ * own abbreviations sort on the wrong side, and those can be listed.
+ *
+ * @param second the text before the fraction
+ * @param nanos nine digits
+ */
+record TimeBound(String second, String nanos) {
+    private static final int DIGITS = 9;
+    private static final java.util.regex.Pattern UTC_TIME =
+            java.util.regex.Pattern.compile("\"([-+]?\\d{4,}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d)\\.?(\\d{0,9})Z\"");
+
+    /** A year after 9999, such as that of {@code Instant.MAX}, starts with a plus, which sorts before the digits. */
+    private static final Pattern FAR_FUTURE = Pattern.glob("+*Z");
+
+    /** Null if the JSON is not such a time. */
+    static @Nullable TimeBound of(String json) {
+        Matcher time = UTC_TIME.matcher(json);
+        return time.matches()
+                ? new TimeBound(time.group(1), (time.group(2) + "0".repeat(DIGITS)).substring(0, DIGITS))
+                : null;
+    }
+
+    Pattern later(boolean orSame) {
+        List<String> abbreviations = new ArrayList<>();
+        for (int digits = 0; digits < DIGITS; digits++) {
+            boolean same = Integer.parseInt(nanos.substring(digits)) == 0;
+            if (!(same && orSame)) {
+                abbreviations.add(spelled(digits));
+            }
+        }
+        Pattern sortsAfter = orSame ? Pattern.gte(spelled(DIGITS)) : Pattern.gt(spelled(DIGITS));
+        Pattern later = Pattern.allOf(sortsAfter, Pattern.not(Pattern.in(abbreviations)));
+        return second.startsWith("+") ? Pattern.allOf(later, FAR_FUTURE) : Pattern.anyOf(later, FAR_FUTURE);
+    }
+
+    Pattern earlier(boolean orSame) {
+        return Pattern.allOf(Pattern.type("string"), Pattern.not(later(!orSame)));
+    }
+
+    private String spelled(int digits) {
+        return second + (digits == 0 ? "" : "." + nanos.substring(0, digits)) + "Z";
+    }
+}
