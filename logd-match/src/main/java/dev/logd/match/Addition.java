@@ -41,7 +41,7 @@ final class Addition {
     }
 
     /** Conversion between text and binary is quadratic. */
-    private static long steps(long digits) {
+    static long steps(long digits) {
         long capped = Math.min(digits, Integer.MAX_VALUE);
         return 4 + capped + capped * capped / 512;
     }

@@ -234,7 +234,7 @@ sealed interface Check {
     record Selects(Json source, Selector selector) implements Whole {
         @Override
         public boolean holds(@Nullable Json value, Budget budget) {
-            return value != null && selector.evaluate(value, budget).size() > 0;
+            return value != null && selector.selectsAny(value, budget);
         }
     }
 

@@ -28,7 +28,12 @@ final class Compilation {
     }
 
     void countNode() {
-        ValueLimits.DEFAULT.checkHeap(++nodes * NODE_HEAP);
+        countNodes(1);
+    }
+
+    void countNodes(int count) {
+        nodes += count;
+        ValueLimits.DEFAULT.checkHeap(nodes * NODE_HEAP);
     }
 
     void countRegex(long cost, Pointer where) {
@@ -48,9 +53,9 @@ final class Compilation {
     }
 
     ValueException unknownOperator(Pointer where, String key, List<String> known) {
-        return invalid(
-                where,
-                "unknown operator " + Excerpt.quote(key) + "; write " + Excerpt.quote("$" + key)
-                        + " for a field of that name, or use one of " + String.join(", ", known));
+        String advice = MongoOperators.advice(key)
+                .orElseGet(() -> "write " + Excerpt.quote("$" + key) + " for a field of that name, or use one of "
+                        + String.join(", ", known));
+        return invalid(where, "unknown operator " + Excerpt.quote(key) + "; " + advice);
     }
 }

@@ -34,8 +34,11 @@ final class OperatorTags {
             String operator = "$" + tag.substring(start, end);
             if (!tag.startsWith("!")
                     || !(PatternCompiler.OPERATORS.contains(operator) || PatchCompiler.OPERATORS.contains(operator))) {
-                throw where.malformed("unknown tag " + Excerpt.quote(tag)
-                        + "; use an operator such as !gte or a standard tag such as !!str, or quote the text");
+                throw where.malformed(
+                        "unknown tag " + Excerpt.quote(tag) + "; "
+                                + MongoOperators.advice(operator)
+                                        .orElse(
+                                                "use an operator such as !gte or a standard tag such as !!str, or quote the text"));
             }
             chain.add(operator);
             limits.checkDepth(chain.size());

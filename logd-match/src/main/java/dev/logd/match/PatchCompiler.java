@@ -40,7 +40,9 @@ final class PatchCompiler {
     private Change operator(JsonObject object, String name, Json operand, Pointer where) {
         if (object.size() > 1 && OPERATORS.contains(name)) {
             throw compilation.invalid(
-                    where, name + " must be the only key of its object; write $" + name + " for a field of that name");
+                    where,
+                    name + " must be the only key of its object, as in {\"qty\": {\"" + name + "\": ...}}; write $"
+                            + name + " for a field of that name");
         }
         return switch (name) {
             case "$set" -> new Change.Replace(operand);
@@ -48,13 +50,14 @@ final class PatchCompiler {
                 if (operand instanceof JsonNumber amount) {
                     yield new Change.Increment(amount);
                 }
-                throw compilation.wrongOperand(where, name, "a number", operand);
+                throw compilation.wrongOperand(where, name, "a number, as in {\"qty\": {\"$inc\": 1}}", operand);
             }
             case "$push" -> {
                 if (operand instanceof JsonArray elements) {
                     yield new Change.Push(elements);
                 }
-                throw compilation.wrongOperand(where, name, "a list of the values to add", operand);
+                throw compilation.wrongOperand(
+                        where, name, "a list of the values to add, as in {\"tags\": {\"$push\": [\"a\"]}}", operand);
             }
             case "$pull" -> new Change.Pull(pattern(operand, where.child(name)));
             case "$update" -> update(operand, where);

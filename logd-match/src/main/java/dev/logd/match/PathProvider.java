@@ -2,216 +2,175 @@ package dev.logd.match;
 
 import com.jayway.jsonpath.Configuration;
 import com.jayway.jsonpath.JsonPath;
+import com.jayway.jsonpath.Predicate;
 import com.jayway.jsonpath.TypeRef;
 import com.jayway.jsonpath.spi.json.JsonProvider;
 import com.jayway.jsonpath.spi.mapper.MappingProvider;
-import dev.logd.match.PathViews.ArrayView;
-import dev.logd.match.PathViews.NamesView;
-import dev.logd.match.PathViews.NumberView;
-import dev.logd.match.PathViews.ObjectView;
 import java.io.InputStream;
 import java.util.AbstractList;
+import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Objects;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets Jayway walk a value, for one evaluation. Each value handed over is paid for with what Jayway may go on to do
- * with it. Jayway catches only its own exceptions, so an exhausted budget ends the evaluation.
+ * Lets Jayway walk values, once, and keeps what it selects. Each value handed over is paid for. Jayway catches only its
+ * own exceptions, so an exhausted budget ends the walk.
  */
 final class PathProvider implements JsonProvider, MappingProvider {
-    private static final long VISIT_STEPS = 6;
-    private static final long EXCEPTION_STEPS = 400;
+    private static final long READ_STEPS = 4;
+    private static final long VISIT_STEPS = 5;
     private static final int INDEX_CHARS = 8;
 
-    private final PathText path;
+    private final PathScope scope;
     private final Budget budget;
+    private final boolean merges;
+    private final List<Json> selected = new ArrayList<>();
 
-    /** Stands for the lists of result paths, which nothing reads and which would outweigh the results. */
-    private final Object discarded = new Object();
+    /** Jayway spells out the path of every node that it visits, so a node remembers how long that is. */
+    private record Node(Json value, long pathLength) {}
 
-    private boolean nextArrayHoldsPaths;
-    private long longestOperand;
-
-    PathProvider(PathText path, Budget budget) {
-        this.path = path;
-        this.budget = budget;
+    /** @param merges whether a last {@code ['a','b']} selects one object, or the two values */
+    PathProvider(PathScope scope, boolean merges) {
+        this.scope = scope;
+        this.budget = scope.budget();
+        this.merges = merges;
     }
 
-    Json read(JsonPath compiled, Json document) {
-        Configuration configuration =
-                Configuration.builder().jsonProvider(this).mappingProvider(this).build();
-        // Jayway takes no null for a root.
-        Object root = Objects.requireNonNullElse(expose(document, 0), JsonLiteral.NULL);
-        return PathViews.toJson(compiled.read(root, configuration));
+    static Predicate predicate(PathFilter filter) {
+        return context -> {
+            PathProvider provider = (PathProvider) context.configuration().jsonProvider();
+            return filter.holds(provider.scope.at(((Node) context.item()).value()));
+        };
     }
 
-    /** The cost of reading a scalar as a {@code BigDecimal}, which is quadratic in its digits. */
-    static long parseSteps(Json scalar) {
-        long size = scalar.byteSize();
-        boolean numeric = !(scalar instanceof JsonString string)
-                || string.value().chars().limit(20).allMatch(c -> Character.isDigit(c) || "+-.eE".indexOf(c) >= 0);
-        return size / 8 + (numeric ? size * size / 512 : 0);
-    }
-
-    private @Nullable Object expose(Json value, long pathLength) {
-        budget.spend(VISIT_STEPS + path.filterSteps() + pathLength / 32);
-        if (value instanceof JsonObject object) {
-            return new ObjectView(object, pathLength, budget);
-        } else if (value instanceof JsonArray array) {
-            return new ArrayView(array, pathLength, budget);
-        } else if (value instanceof JsonString string) {
-            budget.spend(string.value().length() / (path.concatenates() ? 1 : 64));
-            return string.value();
-        } else if (value instanceof JsonNumber number) {
-            budget.spend(number.isLong() ? 0 : number.byteSize());
-            return new NumberView(number);
+    List<Json> read(JsonPath path, List<Json> nodes) {
+        if (!nodes.isEmpty()) {
+            budget.spend(READ_STEPS);
+            path.read(
+                    nodes,
+                    Configuration.builder()
+                            .jsonProvider(this)
+                            .mappingProvider(this)
+                            .build());
         }
-        return value == JsonLiteral.NULL ? null : Boolean.valueOf(value == JsonLiteral.TRUE);
+        return selected;
     }
 
-    /** Jayway calls this for each operand of a filter, even one that it has cached. */
-    @Override
-    public @Nullable Object unwrap(@Nullable Object value) {
-        if (value instanceof NamesView) {
-            return unwrap(expose(PathViews.toJson(value), 0));
-        } else if (value instanceof NumberView view) {
-            budget.spend(parseSteps(view.number));
-        } else if (value instanceof String text) {
-            budget.spend(1L + text.length() / 32);
-            payForSearch(text.length(), 32);
-        } else if (value instanceof ArrayView array && path.searches()) {
-            payForSearch(array.toJson().byteSize(), 4);
-        }
-        return value == JsonLiteral.NULL ? null : value;
-    }
-
-    private void payForSearch(long length, long pairsPerStep) {
-        if (path.searches()) {
-            long capped = Math.min(length, Integer.MAX_VALUE);
-            longestOperand = Math.max(longestOperand, capped);
-            budget.spend(capped
-                    * ((path.searchesPaths() ? longestOperand : 0)
-                            + path.strict().length())
-                    / pairsPerStep);
-        }
+    private Object visit(@Nullable Json value, long pathLength) {
+        budget.spend(VISIT_STEPS + pathLength / 32);
+        return value == null ? UNDEFINED : new Node(value, pathLength);
     }
 
     @Override
-    public boolean isArray(@Nullable Object value) {
-        return value instanceof ArrayView;
+    public boolean isArray(Object model) {
+        return model instanceof List || (model instanceof Node node && node.value() instanceof JsonArray);
     }
 
     @Override
-    public boolean isMap(@Nullable Object value) {
-        budget.spend(1);
-        return value instanceof ObjectView;
+    public boolean isMap(Object model) {
+        return model instanceof Node node && node.value() instanceof JsonObject;
     }
 
     @Override
-    public int length(Object value) {
-        return value instanceof ObjectView view ? view.object.size() : ((ArrayView) value).size();
+    public int length(Object array) {
+        return array instanceof Node node ? ((JsonArray) node.value()).size() : ((List<?>) array).size();
     }
 
     @Override
     public Iterable<?> toIterable(Object array) {
-        return new AbstractList<@Nullable Object>() {
+        return (Iterable<Object>) () -> IntStream.range(0, length(array))
+                .mapToObj(index -> getArrayIndex(array, index))
+                .iterator();
+    }
+
+    @Override
+    public Object getArrayIndex(Object array, int index) {
+        if (array instanceof Node node) {
+            JsonArray elements = (JsonArray) node.value();
+            boolean exists = index >= 0 && index < elements.size();
+            return visit(exists ? elements.get(index) : null, node.pathLength() + INDEX_CHARS);
+        }
+        return visit((Json) ((List<?>) array).get(index), INDEX_CHARS);
+    }
+
+    @Override
+    public Collection<String> getPropertyKeys(Object model) {
+        JsonObject object = (JsonObject) ((Node) model).value();
+        return new AbstractList<>() {
             @Override
-            public @Nullable Object get(int index) {
-                return getArrayIndex(array, index);
+            public String get(int index) {
+                return object.name(index);
             }
 
             @Override
             public int size() {
-                return length(array);
+                return object.size();
+            }
+
+            @Override
+            public boolean contains(Object name) {
+                budget.spend(1 + ((Node) model).pathLength() / 32);
+                return object.get((String) name, budget) != null;
             }
         };
     }
 
     @Override
-    public @Nullable Object getArrayIndex(Object array, int index) {
-        ArrayView view = (ArrayView) array;
-        if (index < 0 || index >= view.size()) {
-            budget.spend(EXCEPTION_STEPS + view.pathLength / 32);
-            throw new IndexOutOfBoundsException(index);
-        }
-        return expose(view.element(index), view.pathLength + INDEX_CHARS);
+    public Object getMapValue(Object model, String name) {
+        Node node = (Node) model;
+        return visit(((JsonObject) node.value()).get(name, budget), node.pathLength() + name.length() + 4);
     }
 
-    @Override
-    @SuppressWarnings("deprecation")
-    public @Nullable Object getArrayIndex(Object array, int index, boolean unwrap) {
-        return getArrayIndex(array, index);
-    }
-
-    @Override
-    public Collection<String> getPropertyKeys(Object object) {
-        return new NamesView(((ObjectView) object).object, budget);
-    }
-
-    @Override
-    public @Nullable Object getMapValue(Object object, String name) {
-        ObjectView view = (ObjectView) object;
-        long pathLength = view.pathLength + name.length() + 4;
-        Json value = view.object.get(name, budget);
-        if (value == null) {
-            budget.spend(VISIT_STEPS + pathLength / 32);
-            return UNDEFINED;
-        }
-        return expose(value, pathLength);
-    }
-
-    /** Each evaluation, nested ones too, asks for two arrays in a row: one for values and one for their paths. */
+    /** Jayway asks for a list of results and a list of their paths. Neither is filled. */
     @Override
     public Object createArray() {
-        budget.spend(VISIT_STEPS);
-        boolean holdsPaths = nextArrayHoldsPaths;
-        nextArrayHoldsPaths = !holdsPaths;
-        return holdsPaths ? discarded : new ArrayView(JsonArray.EMPTY, 0, budget);
+        return List.of();
     }
 
-    /** Jayway only ever sets the index after the last. */
+    /** Takes a result. Its path, and an index past the end, are dropped. */
     @Override
-    public void setArrayIndex(Object array, int index, @Nullable Object value) {
-        budget.spend(2L + (value instanceof String text ? text.length() / 16 : 0));
-        if (array instanceof ArrayView view) {
-            view.append(PathViews.toJson(value));
+    public void setArrayIndex(Object results, int index, Object result) {
+        if (result instanceof Node node) {
+            selected.add(node.value());
+        } else if (merges && result instanceof JsonObject.Builder fields) {
+            selected.add(fields.build());
         }
     }
 
     @Override
     public Object createMap() {
-        budget.spend(VISIT_STEPS + path.strict().length());
-        return new ObjectView(JsonObject.EMPTY, 0, budget);
+        budget.spend(4 * VISIT_STEPS);
+        return JsonObject.builder();
     }
 
     @Override
-    public void setProperty(Object object, Object name, @Nullable Object value) {
-        ObjectView view = (ObjectView) object;
-        budget.spend(32L + view.object.size() + (value instanceof String text ? text.length() / 16 : 0));
-        view.object = view.object.with(name.toString(), PathViews.toJson(value));
-    }
-
-    /** Reads the literal argument of a function. */
-    @Override
-    public @Nullable Object parse(String json) {
-        budget.spend(16L + 4L * json.length());
-        return expose(Json.parse(json), 0);
+    public void setProperty(Object fields, Object name, Object field) {
+        Json value = ((Node) field).value();
+        if (merges) {
+            budget.spend(4 * VISIT_STEPS);
+            ((JsonObject.Builder) fields).put((String) name, value);
+        } else {
+            selected.add(value);
+        }
     }
 
     @Override
-    public String toJson(Object value) {
-        return value.toString();
+    public Object unwrap(Object model) {
+        return model;
     }
 
-    /** The views are lists and maps already. */
+    // A walk needs none of the rest.
+
     @Override
-    public <T> T map(Object source, Class<T> type, Configuration configuration) {
-        return type.cast(source);
+    @SuppressWarnings("deprecation")
+    public Object getArrayIndex(Object array, int index, boolean unwrap) {
+        throw new UnsupportedOperationException();
     }
 
     @Override
-    public <T> T map(Object source, TypeRef<T> type, Configuration configuration) {
+    public Object parse(String json) {
         throw new UnsupportedOperationException();
     }
 
@@ -221,7 +180,22 @@ final class PathProvider implements JsonProvider, MappingProvider {
     }
 
     @Override
+    public String toJson(Object model) {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
     public void removeProperty(Object object, Object name) {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public <T> T map(Object source, Class<T> type, Configuration configuration) {
+        throw new UnsupportedOperationException();
+    }
+
+    @Override
+    public <T> T map(Object source, TypeRef<T> type, Configuration configuration) {
         throw new UnsupportedOperationException();
     }
 }

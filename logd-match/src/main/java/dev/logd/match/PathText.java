@@ -1,124 +1,249 @@
 package dev.logd.match;
 
 import dev.logd.match.ValueException.Kind;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
-/**
- * A JSONPath made safe to hand to Jayway, with what its text tells about the work that Jayway will do unobserved.
- *
- * @param strict the path with {@code ===} for {@code ==} and {@code !==} for {@code !=}
- * @param filterSteps the cost of the filters' own text, each time a value is looked at
- * @param searches whether an operator may compare each part of one operand with each part of the other
- * @param searchesPaths whether both of those operands may come from the document
- * @param concatenates whether strings are copied
- */
-record PathText(String strict, long filterSteps, boolean searches, boolean searchesPaths, boolean concatenates) {
-    private static final int MAX_LENGTH = 2000;
+/** The text of a JSONPath and a place in it. Reads its names, signs and literals, and keeps it within its limits. */
+final class PathText {
+    static final int MAX_LENGTH = 2000;
     private static final int MAX_NESTING = 20;
     private static final int MAX_SEGMENTS = 250;
-    private static final int USUAL_OPERANDS = 6;
-    private static final List<String> LITERAL_STARTS = List.of("=[", "in[", "of[", "([", "&[", "|[", "![", "{");
-    private static final List<String> SEARCHES = List.of("contains", "subsetof", "anyof", "noneof");
-    private static final List<String> FUNCTIONS = List.of(
-            "min", "max", "avg", "stddev", "sum", "length", "size", "keys", "concat", "append", "first", "last",
-            "index");
 
-    static PathText of(String path) {
+    private static final Pattern INTEGER = Pattern.compile("-?\\d+");
+    private static final Pattern NUMBER = Pattern.compile("-?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d{1,9})?(?![\\w-])");
+    private static final Pattern HEX = Pattern.compile("\\p{XDigit}{4}");
+    private static final Pattern WORD = Pattern.compile("[\\p{L}\\p{N}_][\\p{L}\\p{N}_.-]*");
+
+    /** Wider than in RFC 9535, for names such as {@code content-type}, {@code @id} and {@code dc:title}. */
+    private static final Pattern NAME = Pattern.compile("[^ \\p{Cc}.,*=<>()\\[\\]]+");
+
+    private static final Pattern LOGIC = Pattern.compile("&&|\\|\\||!(?==)");
+    private static final Pattern INVISIBLE_EDGE = Pattern.compile("^[\\p{Z}\\p{Cf}'\"]|[\\p{Z}\\p{Cf}\\\\]\\z");
+    private static final Pattern SIGN_BEFORE_PATH = Pattern.compile("[-+/%^&|!][@$]\\z");
+    private static final Pattern SIGN_BEFORE_NUMBER = Pattern.compile(".[+/%^&|]-?\\d+\\z");
+    private static final String NO_ARITHMETIC = "there is no arithmetic; write a name with such signs as ['a*b']";
+
+    private final String path;
+    private int position;
+    private int nesting;
+    private int segments;
+
+    PathText(String path) {
+        this.path = path;
         if (path.isBlank() || path.length() > MAX_LENGTH) {
-            throw invalid(path, "it must have 1 to " + MAX_LENGTH + " characters, as in $.items[0].name");
+            throw invalid("it must have 1 to " + MAX_LENGTH + " characters, as in $.items[0].name");
         }
-        // Jayway takes its word operators in any case. A field with such a name only makes the estimate higher.
-        String words = path.toUpperCase(Locale.ROOT).toLowerCase(Locale.ROOT).replace(" ", "");
-        boolean searches = SEARCHES.stream().anyMatch(words::contains);
-        boolean searchesPaths = SEARCHES.stream()
-                .anyMatch(
-                        word -> words.contains(word + "@") || words.contains(word + "$") || words.contains(word + "!"));
-        long filterSteps = path.contains("?") ? filterSteps(path, words, searches) : 0;
-        return new PathText(strict(path), filterSteps, searches, searchesPaths, path.contains("concat"));
     }
 
-    /** The factors are measured. */
-    private static long filterSteps(String path, String words, boolean searches) {
-        long length = path.length();
-        // Each operand, and each string in a list that looks like a path or JSON, may cost Jayway an exception.
-        long operands = path.chars().filter(c -> "$@[{\\".indexOf(c) >= 0).count();
-        long unusual = Math.max(0, operands - USUAL_OPERANDS);
-        if (LITERAL_STARTS.stream().noneMatch(words::contains)) {
-            return length / 2 + 12 * unusual;
+    /** Skips blanks. Returns whether nothing else is left. */
+    boolean atEnd() {
+        while (position < path.length() && " \t\r\n".indexOf(path.charAt(position)) >= 0) {
+            position++;
         }
-        // A literal list or object is parsed again for every value.
-        return 2 * length + 100 * unusual + (searches ? length * length / 32 : 0);
+        return position == path.length();
     }
 
-    private static String strict(String path) {
-        StringBuilder out = new StringBuilder();
-        int nesting = 0;
-        int segments = 0;
-        int i = 0;
-        while (i < path.length()) {
-            char c = path.charAt(i);
-            int end = i + 1;
-            if (nesting > 0 && (c == '\'' || c == '"')) {
-                end = endOfString(path, i);
-                // Spelled so that Jayway cannot find =~ even where it disagrees about what is quoted.
-                out.append(path.substring(i, end).replace("=~", "=\\u007e"));
-            } else if (isComparison(c)) {
-                while (end < path.length() && isComparison(path.charAt(end))) {
-                    end++;
-                }
-                String operator = path.substring(i, end);
-                if (operator.contains("=~")) {
-                    throw invalid(path, "=~ is not supported; use the $regex operator of a pattern");
-                }
-                out.append(operator).append(nesting > 0 && (operator.equals("==") || operator.equals("!=")) ? "=" : "");
-            } else {
-                if (c == '(') {
-                    checkFunction(path, i);
-                }
-                nesting += "[({".indexOf(c) >= 0 ? 1 : "])}".indexOf(c) >= 0 ? -1 : 0;
-                segments += c == '.' || c == '[' || c == '*' ? 1 : 0;
-                out.append(c);
+    /** Whether one of these characters is next, after blanks. */
+    boolean sees(String characters) {
+        return !atEnd() && characters.indexOf(path.charAt(position)) >= 0;
+    }
+
+    /** Whether the sign is next, and then one of these characters. Takes neither. */
+    boolean followedBy(String sign, String characters) {
+        int start = position;
+        boolean found = take(sign) && sees(characters);
+        position = start;
+        return found;
+    }
+
+    /** Takes the sign if it is next, after blanks. */
+    boolean take(String sign) {
+        return !atEnd() && takeHere(sign);
+    }
+
+    boolean takeHere(String sign) {
+        boolean found = path.startsWith(sign, position);
+        position += found ? sign.length() : 0;
+        return found;
+    }
+
+    /** Takes what fits the pattern, if that is next after blanks. */
+    @Nullable
+    String take(Pattern token) {
+        return atEnd() ? null : takeHere(token);
+    }
+
+    private @Nullable String takeHere(Pattern token) {
+        Matcher matcher = token.matcher(path).region(position, path.length());
+        if (!matcher.lookingAt()) {
+            return null;
+        }
+        position = matcher.end();
+        return matcher.group();
+    }
+
+    /** Reads what follows an opening bracket, and the closing one. */
+    <T> T until(String closing, Supplier<T> inside) {
+        nesting++;
+        checkSize();
+        T result = inside.get();
+        if (!take(closing)) {
+            throw expected(closing);
+        }
+        nesting--;
+        return result;
+    }
+
+    /** Reads none or more items, with commas between them, after an opening bracket. */
+    <T> List<T> listUntil(String closing, Supplier<T> item) {
+        return until(closing, () -> {
+            List<T> items = new ArrayList<>();
+            while (!sees(closing) && (items.isEmpty() || take(","))) {
+                items.add(item.get());
             }
-            if (nesting > MAX_NESTING || segments > MAX_SEGMENTS) {
-                throw invalid(path, "it may have " + MAX_SEGMENTS + " segments, nested " + MAX_NESTING + " deep");
-            }
-            if (nesting < 0) {
-                break;
-            }
-            i = end;
-        }
-        if (nesting != 0) {
-            throw invalid(path, "its brackets or quotes do not match");
-        }
-        return out.toString();
+            return items;
+        });
     }
 
-    private static boolean isComparison(char c) {
-        return "=!<>~".indexOf(c) >= 0;
+    void countSegment() {
+        segments++;
+        checkSize();
     }
 
-    private static int endOfString(String path, int start) {
-        int i = start + 1;
-        while (i < path.length() && path.charAt(i) != path.charAt(start)) {
-            i += path.charAt(i) == '\\' ? 2 : 1;
-        }
-        return Math.min(path.length(), i + 1);
-    }
-
-    /** Jayway would notice an unknown function only on a document that reaches it, and in a filter not at all. */
-    private static void checkFunction(String path, int parenthesis) {
-        int start = parenthesis;
-        while (start > 0 && ".[]()?!&|, ".indexOf(path.charAt(start - 1)) < 0) {
-            start--;
-        }
-        String name = path.substring(start, parenthesis);
-        if (!name.isEmpty() && !FUNCTIONS.contains(name)) {
-            throw invalid(path, Excerpt.quote(name) + " is none of the functions " + String.join(", ", FUNCTIONS));
+    private void checkSize() {
+        if (nesting > MAX_NESTING || segments > MAX_SEGMENTS) {
+            throw invalid("it may have " + MAX_SEGMENTS + " segments, nested " + MAX_NESTING + " deep");
         }
     }
 
-    static ValueException invalid(String path, String problem) {
+    /** A name after a dot. One that is more likely a slip or a formula is refused: it would select nothing, unseen. */
+    String name() {
+        int start = position;
+        if (takeHere(NAME) == null) {
+            throw expected("a name");
+        }
+        Matcher logic = LOGIC.matcher(path).region(start, position).useTransparentBounds(true);
+        position = logic.find() ? logic.start() : position;
+        String name = path.substring(start, position);
+        if (name.isEmpty() || INVISIBLE_EDGE.matcher(name).find()) {
+            throw invalid("the name " + Excerpt.quote(name)
+                    + " has a quote, a backslash or an unseen character at its edge; write such a name as ['a b']");
+        }
+        if (SIGN_BEFORE_PATH.matcher(name).find()
+                || (nesting > 0 && SIGN_BEFORE_NUMBER.matcher(name).find())) {
+            throw invalid("in " + Excerpt.quote(name) + ": " + NO_ARITHMETIC);
+        }
+        return name;
+    }
+
+    /** No array is as long as the greatest int, so a number beyond it means the same as it. */
+    @Nullable
+    Integer integer() {
+        String digits = take(INTEGER);
+        BigInteger limit = BigInteger.valueOf(Integer.MAX_VALUE);
+        return digits == null
+                ? null
+                : new BigInteger(digits).min(limit).max(limit.negate()).intValue();
+    }
+
+    /** The caller has seen the opening quote. */
+    String string() {
+        String quote = String.valueOf(path.charAt(position++));
+        StringBuilder text = new StringBuilder();
+        while (!takeHere(quote)) {
+            char c = next();
+            text.append(c == '\\' ? escaped() : c);
+        }
+        return text.toString();
+    }
+
+    private char escaped() {
+        char c = next();
+        String hex = c == 'u' ? takeHere(HEX) : null;
+        int control = "bfnrt".indexOf(c);
+        if (hex != null) {
+            return (char) Integer.parseInt(hex, 16);
+        } else if (control >= 0) {
+            return "\b\f\n\r\t".charAt(control);
+        } else if (Character.isLetterOrDigit(c)) {
+            throw invalid("\\" + c + " is no escape; write \\\\ for a backslash");
+        }
+        return c;
+    }
+
+    private char next() {
+        if (position == path.length()) {
+            throw unclosed();
+        }
+        return path.charAt(position++);
+    }
+
+    /** JSON, with either kind of quote. Inside a list or an object, a single word needs none. */
+    Json literal(boolean inside) {
+        if (sees("'\"")) {
+            return Json.of(string());
+        } else if (take("[")) {
+            return JsonArray.of(listUntil("]", () -> literal(true)));
+        } else if (take("{")) {
+            JsonObject.Builder fields = JsonObject.builder();
+            listUntil("}", () -> fields.put(fieldName(), literal(true)));
+            return fields.build();
+        }
+        String number = take(NUMBER);
+        return number != null ? number(number) : word(inside);
+    }
+
+    private String fieldName() {
+        String name = sees("'\"") ? string() : take(WORD);
+        if (name == null || !take(":")) {
+            throw expected("a field's name and a colon");
+        }
+        return name;
+    }
+
+    private Json number(String text) {
+        try {
+            return ValueLimits.NONE.number(new BigDecimal(text).toString());
+        } catch (ValueException e) {
+            throw invalid(String.valueOf(e.getMessage()));
+        }
+    }
+
+    private Json word(boolean inside) {
+        String word = take(WORD);
+        if (word == null) {
+            throw expected(inside ? "a literal" : "a path or a literal");
+        } else if (List.of("true", "false", "null").contains(word)) {
+            return Json.parse(word);
+        } else if (sees("(")) {
+            throw invalid("the function " + Excerpt.quote(word) + " is not supported in this form; write @.a.length(),"
+                    + " @.a[*] size 2, or the $regex operator of a pattern");
+        } else if (!inside) {
+            throw invalid(Excerpt.quote(word) + " is neither a path, which starts with @ or $, nor a string in quotes");
+        }
+        return Json.of(word);
+    }
+
+    ValueException expected(String wanted) {
+        if (position == path.length()) {
+            return nesting > 0 ? unclosed() : invalid("expected " + wanted + " at its end");
+        }
+        return invalid("expected " + wanted + " at character " + (position + 1) + ", not "
+                + Excerpt.quote(path.substring(position)) + (sees("*/+-%") ? "; " + NO_ARITHMETIC : ""));
+    }
+
+    private ValueException unclosed() {
+        return invalid("its brackets or quotes do not match");
+    }
+
+    ValueException invalid(String problem) {
         return new ValueException(Kind.INVALID_MATCH, "invalid JSONPath " + Excerpt.quote(path) + ": " + problem);
     }
 }

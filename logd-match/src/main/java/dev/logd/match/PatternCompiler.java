@@ -120,6 +120,7 @@ final class PatternCompiler {
 
     private Check jsonPath(JsonObject source, Pointer where) {
         String path = string(source, where);
+        compilation.countNodes(Math.min(path.length(), PathText.MAX_LENGTH));
         return new Check.Selects(source, located(() -> Selector.parse(path), where));
     }
 

@@ -117,9 +117,9 @@ class BadInputTest {
     @ValueSource(
             strings = {
                 "$..*..*..*..*",
-                "$.list[-2000000000:1]",
+                "$.list[?($.sum($.list[::-1], @) < 0)]",
                 "$.list[?(@ in $.list)]",
-                "$[?(@.list anyof @.list)]",
+                "$[?(@.list subsetof @.list)]",
                 "$[?(@.text contains @.text)]",
                 "$[?(1 in @.digits)]",
                 "$.concat($.text,$.text,$.text,$.text,$.text,$.text)"

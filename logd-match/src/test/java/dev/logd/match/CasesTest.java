@@ -42,10 +42,15 @@ class CasesTest {
     @TestFactory
     Stream<DynamicTest> selectorsListWhatTheySelect() throws IOException {
         return table("selectors", row -> {
-            Selector selector = Selector.parse(row[0]);
+            Selector selector = Selector.parse(row[0].replace('⏎', '\n'));
             expect(row[2], () -> selector.select(Json.parse(row[1]), budget()));
             expect(row[2], () -> selector.select(Json.parse(row[1]), budget()));
         });
+    }
+
+    @TestFactory
+    Stream<DynamicTest> selectorsThatCannotMeanWhatTheySayAreRefused() throws IOException {
+        return table("invalid-selectors", row -> expect("INVALID_MATCH " + row[1], () -> Selector.parse(row[0])));
     }
 
     @TestFactory
