@@ -152,6 +152,22 @@ inBrowser("a patch whose answer was lost counts once", logd, async (page, open) 
   assert.equal(await logd.send("GET", "/v1/docs/once"), '{"n":1}');
 });
 
+inBrowser("a likely mistake shows its warning", logd, async (page, open) => {
+  await open("#/docs/warned");
+  await apply(page, "", "tags: !pull [a]");
+  assert.match(await page.textContent(".warning"), /\$pull with a list/);
+});
+
+inBrowser("a pattern too long for a URL is searched for, digits and all", logd, async (page, open) => {
+  await logd.send("PUT", "/v1/docs/long/a", "9007199254740993");
+  await logd.send("PUT", "/v1/docs/long/b", "9007199254740992");
+  const match = `{"$in": [${"0,".repeat(20_000)}9007199254740993]}`;
+  await open(`#/docs/long/?match=${encodeURIComponent(match)}`);
+  await shows(page, ".row .path", ["a"]);
+  await open(`#/docs/long/?match=${encodeURIComponent(`${match},"prefix":"/"`)}`);
+  await shows(page, ".problem h3 code", ["invalid_match"]);
+});
+
 inBrowser("the keyboard reaches every page", logd, async (page, open) => {
   await logd.commit({ path: "/keys/a", put: 1 }, { path: "/keys/b", put: 2 });
   await open("#/docs/");

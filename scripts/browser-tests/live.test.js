@@ -78,3 +78,20 @@ inBrowser("transactions are shown while they are open", logd, async (page, open)
   await shows(page, ".note", ["No transaction is open."]);
   assert.equal(await page.locator("li").count(), 0);
 });
+
+inBrowser("an EventSource stops by itself at until", logd, async (page, open) => {
+  const wanted = await logd.commit({ path: "/until/a", put: 1 });
+  const last = await logd.commit({ path: "/until/b", put: 1 });
+  await open("#/tx");
+  const ids = await page.evaluate(
+    (url) =>
+      new Promise((done) => {
+        const seen = [];
+        const source = new EventSource(url);
+        source.onmessage = (event) => seen.push(Number(event.lastEventId));
+        source.onerror = () => source.readyState === EventSource.CLOSED && done(seen);
+      }),
+    `/v1/log?path=/until/a&until=${last}`,
+  );
+  assert.deepEqual(ids, [wanted]);
+});

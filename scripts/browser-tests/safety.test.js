@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { inBrowser, screenshot, shows, startLogd } from "./harness.js";
 
 const token = (...args) =>
@@ -77,6 +78,14 @@ inBrowser("stored text is only ever text", logd, async (page, open) => {
   await page.getByText("Apply").click();
   await page.waitForSelector("mark");
   await showsAsText();
+});
+
+inBrowser("the manual's way of following the log with a token works", logd, async (page, open) => {
+  const [, source] = /```js\n(.*?)```/s.exec(readFileSync(`${process.env.DOCS}/access.md`, "utf8"));
+  await open("");
+  const first = page.evaluate(`(${source})("/v1/log?path=/followed", "${owner}", 0).next()`);
+  await post("/v1/commit", { writes: [{ path: "/followed", put: 1 }] });
+  assert.equal((await first).value.entries[0].path, "/followed");
 });
 
 inBrowser("the policy forbids markup from strings, and these tests notice", logd, async (page, open, faults) => {

@@ -50,7 +50,7 @@ public final class PublicAddress {
         boolean addsPort = host.group(2) == null
                 && port != null
                 && port.matches("\\d{1,5}")
-                && !port.equals(scheme.equals("http") ? "80" : "443");
+                && !port.equals("http".equals(scheme) ? "80" : "443");
         return scheme + "://" + host.group() + (addsPort ? ":" + port : "") + path;
     }
 
