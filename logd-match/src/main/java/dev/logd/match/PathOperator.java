@@ -56,7 +56,7 @@ enum PathOperator {
             case SUBSETOF, ANYOF, NONEOF ->
                 left instanceof JsonArray some && right instanceof JsonArray all && overlap(some, all, budget);
             case CONTAINS ->
-                left instanceof JsonString text && right instanceof JsonString part
+                (left instanceof JsonString text && right instanceof JsonString part)
                         ? contains(text.value(), part.value(), budget)
                         : in(right, left, budget);
             case SIZE -> right != null && equal(PathFunction.length(left, budget), right, budget);
@@ -69,7 +69,7 @@ enum PathOperator {
     }
 
     private static boolean equal(@Nullable Json a, @Nullable Json b, Budget budget) {
-        return a == null || b == null ? a == null && b == null : Comparison.sameValue(a, b, budget);
+        return a == null ? b == null : (b != null && Comparison.sameValue(a, b, budget));
     }
 
     private static boolean less(@Nullable Json a, @Nullable Json b, Budget budget) {

@@ -171,7 +171,7 @@ final class PlainPaths {
     private static boolean holds(@Nullable Json a, String operator, @Nullable Json b) {
         boolean lists = a instanceof JsonArray && b instanceof JsonArray;
         return switch (operator) {
-            case "==" -> a == null ? b == null : b != null && a.sameValue(b);
+            case "==" -> a == null ? b == null : (b != null && a.sameValue(b));
             case "!=" -> !holds(a, "==", b);
             case "<" -> less(a, b);
             case ">" -> less(b, a);
@@ -183,7 +183,7 @@ final class PlainPaths {
             case "anyof" -> lists && elements(a).stream().anyMatch(element -> holds(element, "in", b));
             case "noneof" -> lists && !holds(a, "anyof", b);
             case "contains" ->
-                a instanceof JsonString text && b instanceof JsonString part
+                (a instanceof JsonString text && b instanceof JsonString part)
                         ? text.value().contains(part.value())
                         : holds(b, "in", a);
             case "size" -> b != null && holds(length(a), "==", b);
