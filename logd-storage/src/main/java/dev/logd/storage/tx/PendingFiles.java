@@ -4,7 +4,9 @@ import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
+import dev.logd.match.ValueException;
 import dev.logd.storage.Unless;
+import dev.logd.storage.Write;
 import dev.logd.storage.action.Batch;
 import dev.logd.storage.action.QueryJson;
 import dev.logd.storage.action.Versions;
@@ -23,6 +25,8 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * {@code pending/}: a file for each staged write, named by its txSeq. They are not synced, for a transaction promises
@@ -30,6 +34,7 @@ import java.util.stream.Stream;
  * without that list aborts them all.
  */
 public final class PendingFiles {
+    private static final Logger LOG = LoggerFactory.getLogger(PendingFiles.class);
     private static final String SUFFIX = ".pending";
 
     private final Disk disk;
@@ -114,8 +119,13 @@ public final class PendingFiles {
         for (Json each : CheckedLine.parse(disk.readAll(list), list, 0, fields -> fields.list("transactions"))) {
             Fields fields = new Fields(each, "A transaction");
             OpenTx tx = new OpenTx(fields.text("id"), fields.count("commit"), fields.timeMillis("expiresAt"));
-            for (Json batch : fields.list("batches")) {
-                tx.add(readBatch(new Fields(batch, "A batch")));
+            try {
+                for (Json batch : fields.list("batches")) {
+                    tx.add(readBatch(new Fields(batch, "A batch")));
+                }
+            } catch (RefusedWrite refused) {
+                LOG.warn("The open transaction {} is aborted: {}", tx.id, refused.getMessage());
+                continue;
             }
             fields.list("reads")
                     .forEach(query -> tx.reads.add(query == JsonLiteral.NULL ? null : QueryJson.parse(query)));
@@ -138,10 +148,27 @@ public final class PendingFiles {
                 keys.addAll(fields.texts("keys"));
                 Versions versions = new Versions(
                         fields.has("ifMatch") ? fields.texts("ifMatch") : null, fields.texts("ifNoneMatch"));
-                return new WriteStep(WriteJson.parse(fields, fields.target()), versions, fields.count("txSeq"));
+                return new WriteStep(parseWrite(fields), versions, fields.count("txSeq"));
             }));
         }
         return new Batch(steps, unless, keys);
+    }
+
+    private static Write parseWrite(Fields fields) {
+        try {
+            return WriteJson.parse(fields, fields.target());
+        } catch (ValueException refusal) {
+            throw new RefusedWrite(refusal);
+        }
+    }
+
+    /** An earlier version staged a pattern that this one refuses. That is no damage, and must not prevent a start. */
+    private static final class RefusedWrite extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        RefusedWrite(ValueException refusal) {
+            super(refusal.getMessage(), refusal);
+        }
     }
 
     /** Takes over what a clean stop left, and deletes the rest. */
