@@ -24,11 +24,11 @@ need() {
   done
 }
 
-# start_logd DIRECTORY [OPTION...] serves on a free loopback port, and sets logd_pid and logd_url.
+# start_logd DIRECTORY [OPTION...] serves on logd_port or a free loopback port, and sets logd_pid and logd_url.
 start_logd() {
   local out
   out=$(mktemp "$scratch/out.XXXXXX")
-  "$root/scripts/logd" serve --data "$1" --port 0 "${@:2}" >"$out" &
+  "$root/scripts/logd" serve --data "$1" --port "${logd_port:-0}" "${@:2}" >"$out" &
   logd_pid=$!
   started+=("$logd_pid")
   until logd_url=$(grep -o 'http[s]*://[^,]*' "$out"); do
