@@ -71,11 +71,19 @@ class StreamPrefixTest {
     @Test
     void compactionKeepsTheAnswerUntilItDropsADeletedStream() {
         try (Engine engine = Engine.open(data, StoreOptions.DEFAULT)) {
-            commit(engine, append("/seats/1"), append("/seats/2"), append("/other"));
+            commit(
+                    engine,
+                    append("/seats/1").withLabels(new Labels(null, List.of("seat:1"), null)),
+                    append("/seats/2"),
+                    append("/other"));
             engine.streams().delete(new StreamPath("/other"), List.of()).join();
             commit(engine, Write.put("/a", Json.of(1)));
             engine.compact(At.NOW).join();
             assertThat(seatsAfter(engine, 0)).containsExactly(1L);
+            Query taken = new Query(
+                    List.of(new Query.Item(List.of(), List.of("seat:1"), null, null, null, new Prefix("/seats/"))));
+            Batch again = Batch.of(List.of(append("/seats/3")), List.of(new Unless(taken, 0)));
+            assertThat(engine.commit(again, false).join()).isInstanceOf(Refusal.class);
 
             engine.streams().delete(new StreamPath("/seats/2"), List.of()).join();
             commit(engine, append("/seats/1"));

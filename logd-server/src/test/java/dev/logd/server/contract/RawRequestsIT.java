@@ -40,9 +40,9 @@ class RawRequestsIT {
     @Test
     void aKeyIsUtf8AsAnIdIs() throws IOException {
         String key = path + "é".repeat(100) + "à";
-        assertThat(put(utf8(key), 1)).startsWith("HTTP/1.1 201").doesNotContain(REPLAYED);
-        assertThat(put(utf8(key), 1)).contains(REPLAYED);
-        assertThat(put(key, 1)).as("in Latin-1, as from a browser").contains(REPLAYED);
+        assertThat(put(utf8(key), 1)).startsWith("HTTP/1.1 201").doesNotContainIgnoringCase(REPLAYED);
+        assertThat(put(utf8(key), 1)).containsIgnoringCase(REPLAYED);
+        assertThat(put(key, 1)).as("in Latin-1, as from a browser").containsIgnoringCase(REPLAYED);
         http.patch("/v1/docs" + path, "{\"put\":2,\"id\":\"" + key + "\"}").expect(422, "id_reused");
         assertThat(put(utf8("é".repeat(129)), 1)).startsWith("HTTP/1.1 400");
     }
@@ -52,7 +52,7 @@ class RawRequestsIT {
         String bytes = utf8(path + "-müller");
         // This stores the text that 1.0.0 made of those bytes.
         assertThat(put(utf8(bytes), 1)).startsWith("HTTP/1.1 201");
-        assertThat(put(bytes, 1)).contains(REPLAYED);
+        assertThat(put(bytes, 1)).containsIgnoringCase(REPLAYED);
         assertThat(put(bytes, 2)).startsWith("HTTP/1.1 422");
     }
 
