@@ -445,6 +445,11 @@ paths:
       tags: [service]
       summary: Take a backup
       description: Needs the right to read and write `/`.
+      parameters:
+        - name: Logd-Format
+          in: header
+          description: The newest format of data directory that you can read. Format 1 comes without its index.
+          schema: { type: integer, minimum: 1, default: 1 }
       responses: &backupResponses
         "200": { description: A data directory as of one commit., content: { application/x-tar: {} } }
         default: { $ref: "#/components/responses/Fault" }
@@ -788,6 +793,11 @@ components:
               doc: {}
         next: { $ref: "#/components/schemas/Next" }
         commit: { $ref: "#/components/schemas/Count", description: Pass it as `at` to keep later pages consistent. }
+        damaged: { $ref: "#/components/schemas/Damaged" }
+    Damaged:
+      description: What this page leaves out because its file is damaged. Absent if there is nothing.
+      type: array
+      items: { $ref: "#/components/schemas/Path" }
 
     Begun:
       type: object
@@ -876,10 +886,11 @@ components:
               tail: { type: string }
               closed: { type: boolean }
         next: { $ref: "#/components/schemas/Next" }
+        damaged: { $ref: "#/components/schemas/Damaged" }
 
     Status:
       type: object
-      required: [commit, txSeq, version, checkpointed, historyFrom, openTransactions, watchers]
+      required: [commit, txSeq, version, checkpointed, historyFrom, openTransactions, watchers, retryWindowSeconds]
       properties:
         commit: { $ref: "#/components/schemas/Count" }
         txSeq: { $ref: "#/components/schemas/Count" }
@@ -888,6 +899,16 @@ components:
         historyFrom: { $ref: "#/components/schemas/Count", description: The oldest commit that compaction has left. }
         openTransactions: { $ref: "#/components/schemas/Count" }
         watchers: { $ref: "#/components/schemas/Count" }
+        retryWindowSeconds: { $ref: "#/components/schemas/Count", description: How long an id is honoured; 0 if only their number is bounded. }
+        compaction:
+          description: An unfinished compaction, if there is one.
+          type: object
+          required: [before, filesChecked, files]
+          properties:
+            before: { $ref: "#/components/schemas/Count" }
+            filesChecked: { $ref: "#/components/schemas/Count" }
+            files: { $ref: "#/components/schemas/Count" }
+        damaged: { type: array, items: { type: string }, description: The files found damaged since the start. Needs the right to read and write `/`. }
         fault: { type: string, description: "What is wrong, if anything is." }
         cluster:
           description: Absent on a single node.
@@ -910,6 +931,7 @@ components:
       required: [before, files, bytesFreed]
       properties:
         before: { $ref: "#/components/schemas/Count" }
+        pending: { $ref: "#/components/schemas/Count", description: "The `before` that was asked for, if reaching it must wait." }
         files: { $ref: "#/components/schemas/Count" }
         bytesFreed: { type: integer, format: int64 }
 

@@ -2,13 +2,15 @@ package dev.logd.client;
 
 import java.time.Instant;
 import java.util.Iterator;
+import java.util.List;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The documents below a prefix, in code point order of path. Immutable and lazy: each iteration fetches pages as it
- * goes, all as of one commit.
+ * goes, all as of one commit. If the daemon had to leave out documents whose files are damaged, the iteration gives
+ * all others and then throws a {@link LogdException} with the code {@code damaged}.
  */
 public final class Listing implements Iterable<Document> {
     private static final int PAGE_SIZE = 1000;
@@ -50,20 +52,35 @@ public final class Listing implements Iterable<Document> {
 
     @Override
     public Iterator<Document> iterator() {
-        return new Pages<>(() -> page(at, null));
+        return new Pages<>(() -> page(at, null, List.of()));
     }
 
     public Stream<Document> stream() {
         return StreamSupport.stream(spliterator(), false);
     }
 
-    private Pages.Page<Document> page(@Nullable Object position, @Nullable String after) {
+    private Pages.Page<Document> page(@Nullable Object position, @Nullable String after, List<String> damagedBefore) {
         Members page = view.send(Request.listing(prefix, match, after)
                         .param("at", position)
                         .param("limit", PAGE_SIZE))
                 .members();
         String next = page.optionalString("next").orElse(null);
         Long commit = view.tx() == null ? page.count("commit") : null;
-        return new Pages.Page<>(page.list("docs", Document::listed), next == null ? null : () -> page(commit, next));
+        List<Document> docs = page.list("docs", Document::listed);
+        List<String> damaged = damagedBefore.isEmpty() ? page.list("damaged", JsonText::unquote) : damagedBefore;
+        if (next != null) {
+            return new Pages.Page<>(docs, () -> page(commit, next, damaged));
+        }
+        return new Pages.Page<>(
+                docs,
+                damaged.isEmpty()
+                        ? null
+                        : () -> {
+                            throw new LogdException(
+                                    "damaged",
+                                    "The listing lacks " + damaged.get(0)
+                                            + ", whose file is damaged. /v1/status names all such files",
+                                    null);
+                        });
     }
 }

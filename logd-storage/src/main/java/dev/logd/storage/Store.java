@@ -96,9 +96,12 @@ public final class Store implements AutoCloseable {
                 .thenCompose(engine::backup));
     }
 
-    /** Drops the document diffs, and the deleted documents and streams, of the commits before a position. */
+    /**
+     * Drops the document diffs, and the deleted documents and streams, of the commits before a position. What an open
+     * transaction or a backup still needs is dropped once that has ended.
+     */
     public void compact(At before) {
-        await(engine.compact(before));
+        await(engine.compact(before)).orThrow();
     }
 
     /** Finishes what is under way and brings it all into the diff files. */

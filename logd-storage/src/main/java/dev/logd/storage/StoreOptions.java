@@ -20,7 +20,8 @@ public final class StoreOptions {
     private long maxStagedBytes = Runtime.getRuntime().maxMemory() / 8;
     private Duration txTimeout = Duration.ofSeconds(60);
     private Duration maxTxTimeout = Duration.ofHours(1);
-    private int dedupCapacity = 65_536;
+    private @Nullable Integer dedupCapacity;
+    private @Nullable Duration retryWindow;
     private long checkpointBytes = Math.min(64L << 20, Runtime.getRuntime().maxMemory() / 10);
     private @Nullable Duration retain;
 
@@ -40,6 +41,7 @@ public final class StoreOptions {
         copy.txTimeout = txTimeout;
         copy.maxTxTimeout = maxTxTimeout;
         copy.dedupCapacity = dedupCapacity;
+        copy.retryWindow = retryWindow;
         copy.checkpointBytes = checkpointBytes;
         copy.retain = retain;
         change.accept(copy);
@@ -121,13 +123,28 @@ public final class StoreOptions {
         return maxTxTimeout;
     }
 
-    /** How many ids are remembered for retries. */
+    /** How long after its commit an id is honoured. By default that is a day, or longer if it is among the newest. */
+    public StoreOptions retryWindow(Duration window) {
+        return with(window.toMillis(), "retry-window", copy -> copy.retryWindow = window);
+    }
+
+    /** Zero if only {@link #dedupCapacity(int)} was given. */
+    public Duration retryWindow() {
+        return retryWindow != null ? retryWindow : dedupCapacity != null ? Duration.ZERO : Duration.ofDays(1);
+    }
+
+    /** Whether the newest {@link #dedupCapacity()} ids are honoured at any age. They are unless a window was given. */
+    public boolean keepsNewestIds() {
+        return retryWindow == null;
+    }
+
+    /** How many ids stay in memory. Given without a {@link #retryWindow(Duration)}, only that many are honoured. */
     public StoreOptions dedupCapacity(int ids) {
         return with(ids, "dedup-capacity", copy -> copy.dedupCapacity = ids);
     }
 
     public int dedupCapacity() {
-        return dedupCapacity;
+        return dedupCapacity != null ? dedupCapacity : 65_536;
     }
 
     /** How much memory recent commits may hold before a checkpoint starts. */

@@ -4,6 +4,7 @@ import dev.logd.server.routes.Archive;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.LocalDisk;
+import dev.logd.storage.upkeep.DataDirectory;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.io.BufferedInputStream;
 import java.io.IOException;
@@ -29,7 +30,8 @@ public final class BackupCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         DirectorySink sink = new DirectorySink(new LocalDisk(), directory);
-        try (InputStream archive = remote.send("GET", "/v1/backup")) {
+        try (InputStream archive =
+                remote.send("GET", "/v1/backup", Archive.FORMAT_HEADER, Integer.toString(DataDirectory.FORMAT))) {
             Archive.unpack(new BufferedInputStream(archive, 1 << 16), sink);
         } catch (IOException failure) {
             throw new StoreException(
@@ -38,6 +40,11 @@ public final class BackupCommand implements Callable<Integer> {
                             + ", see the daemon's log, and try again",
                     failure);
         }
-        return Verify.check(directory);
+        int exitCode = Verify.check(directory);
+        if (exitCode != 0) {
+            System.err.println("The copy in " + directory
+                    + " is complete, but what is named above is damaged in it. Keep your earlier backups");
+        }
+        return exitCode;
     }
 }

@@ -31,6 +31,10 @@ public final class Compact implements Callable<Integer> {
         Fields result = Remote.fields(remote.send("POST", "/v1/compact?before=" + URLEncoder.encode(before, UTF_8)));
         System.out.println("History now starts with commit " + result.count("before") + "; rewrote "
                 + result.count("files") + " files and freed " + result.count("bytesFreed") + " bytes");
+        if (result.has("pending")) {
+            System.out.println("A transaction or a backup still needs the rest before commit " + result.count("pending")
+                    + ", or the disk is too full. It will be dropped unasked; /v1/status shows when");
+        }
         return 0;
     }
 }

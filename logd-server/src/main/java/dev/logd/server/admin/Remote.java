@@ -78,11 +78,14 @@ public final class Remote {
     }
 
     /** The body of the first node's successful answer. For upkeep, which takes long and is not retried. */
-    InputStream send(String method, String path) throws IOException, InterruptedException {
+    InputStream send(String method, String path, String... headers) throws IOException, InterruptedException {
         checked();
         String node = urls()[0];
         HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(node.replaceAll("/+$", "") + path))
                 .method(method, HttpRequest.BodyPublishers.noBody());
+        if (headers.length > 0) {
+            request.headers(headers);
+        }
         if (bearer() != null) {
             request.header("Authorization", "Bearer " + bearer());
         }

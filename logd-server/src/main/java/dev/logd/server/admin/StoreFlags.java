@@ -68,8 +68,20 @@ final class StoreFlags {
             description = "The longest that it may ask for (1h).")
     Duration maxTxTimeout = DEFAULT.maxTxTimeout();
 
-    @Option(names = "--dedup-capacity", paramLabel = "N", description = "Ids remembered for retries (65536).")
-    int dedupCapacity = DEFAULT.dedupCapacity();
+    @Option(
+            names = "--retry-window",
+            paramLabel = "TIME",
+            converter = Units.Time.class,
+            description = "How long after its commit an id is honoured (24h).")
+    @Nullable
+    Duration retryWindow;
+
+    @Option(
+            names = "--dedup-capacity",
+            paramLabel = "N",
+            description = "Ids that also stay in memory (65536). Without --retry-window, only that many are honoured.")
+    @Nullable
+    Integer dedupCapacity;
 
     @Option(
             names = "--checkpoint-bytes",
@@ -106,8 +118,9 @@ final class StoreFlags {
                 .maxStagedBytes(maxStagedBytes)
                 .txTimeout(txTimeout)
                 .maxTxTimeout(maxTxTimeout)
-                .dedupCapacity(dedupCapacity)
                 .checkpointBytes(checkpointBytes);
+        options = retryWindow == null ? options : options.retryWindow(retryWindow);
+        options = dedupCapacity == null ? options : options.dedupCapacity(dedupCapacity);
         return retain == null ? options : options.retain(retain);
     }
 }

@@ -10,10 +10,13 @@ import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 
 /** A backup on the wire: a tar archive of a data directory. */
 public final class Archive {
+    public static final String FORMAT_HEADER = "Logd-Format";
+
     private Archive() {}
 
     public static final class Writer implements Backup.Sink {
         private final TarArchiveOutputStream tar;
+        private volatile boolean finished;
 
         public Writer(OutputStream out) {
             tar = new TarArchiveOutputStream(out);
@@ -34,6 +37,11 @@ public final class Archive {
         @Override
         public void finish() throws IOException {
             tar.close();
+            finished = true;
+        }
+
+        boolean isFinished() {
+            return finished;
         }
     }
 

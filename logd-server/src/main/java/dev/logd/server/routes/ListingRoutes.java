@@ -65,10 +65,23 @@ final class ListingRoutes {
                 tx == null
                         ? call.engine().reads().list(query, Overlay.NONE, visible)
                         : call.engine().txReads().list(tx, query, visible),
-                listing -> call.send(200, toJson(listing)));
+                listing -> call.send(200, withDamaged(call, toJson(listing), listing.damaged())));
     }
 
-    private static Json toJson(Listing listing) {
+    /** Names, in a page of documents or streams, those that had to be left out. */
+    static JsonObject withDamaged(Call call, JsonObject page, List<? extends Target> damaged) {
+        if (damaged.isEmpty()) {
+            return page;
+        }
+        call.set(
+                Wire.WARNING,
+                "This page leaves out what its field \"damaged\" names, since those files cannot be read");
+        return page.with(
+                "damaged",
+                JsonArray.ofStrings(damaged.stream().map(Target::value).toList()));
+    }
+
+    private static JsonObject toJson(Listing listing) {
         List<Json> docs = new ArrayList<>();
         for (Document doc : listing.docs()) {
             docs.add(Fields.of(doc.path())

@@ -60,10 +60,21 @@ public final class Metrics implements Engine.SyncObserver {
             Engine.Status status = engine.get().status();
             return (double) (status.commit() - status.checkpointed());
         });
-        gauge("logd_retry_window_age_seconds", "Age of the id that will leave the retry window next", () -> {
-            long oldest = engine.get().status().oldestIdMillis();
-            return oldest == 0 ? 0 : (double) (System.currentTimeMillis() - oldest) / 1000;
-        });
+        gauge(
+                "logd_retry_window_age_seconds",
+                "How late a retry may come",
+                () -> (double) engine.get().status().retryReachMillis() / 1000);
+        gauge(
+                "logd_damaged_files",
+                "Files found damaged since the start",
+                () -> engine.get().status().damaged().size());
+        gauge("logd_disk_free_bytes", "Room left on the data's file system", () ->
+                (double) engine.get().status().freeBytes());
+        CounterWithCallback.builder()
+                .name("logd_clock_steps_total")
+                .help("Steps of the system's clock")
+                .callback(out -> out.call((double) engine.get().status().clockSteps()))
+                .register(registry);
     }
 
     private static Histogram.Builder histogram(String name, String help, double... bounds) {

@@ -1,13 +1,18 @@
 package dev.logd.server.routes;
 
 import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Bounds;
 import dev.logd.server.http.Call;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.engine.Engine;
+import dev.logd.storage.upkeep.Compaction;
 import io.undertow.util.Headers;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -52,7 +57,7 @@ public final class ServiceRoutes {
         }
         if (fault != null) {
             throw new StoreException(
-                    Code.UNAVAILABLE, "Checkpoints are failing (" + fault.code().text() + "); /v1/status says more");
+                    Code.UNAVAILABLE, "Writes cannot be stored (" + fault.code().text() + "); /v1/status says more");
         }
         call.set(Headers.CACHE_CONTROL, "no-store").send(200, JsonObject.EMPTY.with("status", Json.of("ok")));
     }
@@ -60,7 +65,11 @@ public final class ServiceRoutes {
     void status(Call call) {
         call.params().only();
         Engine.Status status = call.engine().status();
-        StoreException fault = status.fault();
+        boolean inDetail = call.rights().isAll();
+        List<String> damaged = List.copyOf(status.damaged().values());
+        StoreException fault = status.fault() != null || damaged.isEmpty()
+                ? status.fault()
+                : Damage.summary("All else is served", damaged);
         call.set(Headers.CACHE_CONTROL, "no-store")
                 .send(
                         200,
@@ -73,8 +82,29 @@ public final class ServiceRoutes {
                                 .put("openTransactions", status.openTransactions())
                                 .put("watchers", bounds.watchers().used())
                                 .put("cluster", node.describe())
-                                .put("fault", faults(fault, call.rights().isAll()))
+                                .put(
+                                        "retryWindowSeconds",
+                                        call.engine().options().retryWindow().toSeconds())
+                                .put("compaction", toJson(status.compaction()))
+                                .put(
+                                        "damaged",
+                                        damaged.isEmpty() || !inDetail
+                                                ? null
+                                                : JsonArray.ofStrings(status.damaged().keySet().stream()
+                                                        .map(Path::toString)
+                                                        .toList()))
+                                .put("fault", faults(fault, inDetail))
                                 .build());
+    }
+
+    private static @Nullable Json toJson(Compaction.@Nullable Progress progress) {
+        return progress == null
+                ? null
+                : JsonObject.builder()
+                        .put("before", progress.before())
+                        .put("filesChecked", progress.filesChecked())
+                        .put("files", progress.files())
+                        .build();
     }
 
     /** The details name files, so a lesser token gets only the kinds. Null if all is well. */

@@ -184,10 +184,16 @@ final class StreamReadRoutes {
         Params params = call.params().only("prefix", "after", "limit", "stale");
         Prefix prefix = new Prefix(Objects.requireNonNullElse(params.text("prefix"), "/"));
         int limit = Math.max(1, Math.min(MAX_LISTED, params.limit()));
+        List<StreamPath> damaged = new ArrayList<>();
         call.then(
                 call.engine()
                         .streams()
-                        .list(prefix, params.parsed("after", StreamPath::new), limit + 1, call.rights()::mayRead),
+                        .list(
+                                prefix,
+                                params.parsed("after", StreamPath::new),
+                                limit + 1,
+                                call.rights()::mayRead,
+                                damaged::add),
                 found -> {
                     List<StreamPath> paths =
                             found.keySet().stream().limit(limit).toList();
@@ -203,12 +209,11 @@ final class StreamReadRoutes {
                     }
                     Json next =
                             found.size() > limit ? Json.of(paths.get(limit - 1).value()) : JsonLiteral.NULL;
-                    call.send(
-                            200,
-                            JsonObject.builder()
-                                    .put("streams", JsonArray.of(streams))
-                                    .put("next", next)
-                                    .build());
+                    JsonObject page = JsonObject.builder()
+                            .put("streams", JsonArray.of(streams))
+                            .put("next", next)
+                            .build();
+                    call.send(200, ListingRoutes.withDamaged(call, page, damaged));
                 });
     }
 }

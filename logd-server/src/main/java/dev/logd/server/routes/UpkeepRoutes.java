@@ -1,10 +1,12 @@
 package dev.logd.server.routes;
 
+import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Params;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Faults;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
 
@@ -23,7 +25,24 @@ final class UpkeepRoutes {
             return;
         }
         Archive.Writer archive = new Archive.Writer(call.blockingOutput());
-        call.then(call.engine().backup(archive), commit -> call.exchange().endExchange());
+        // A damaged file goes into the archive as it is, and verifying the copy names it.
+        call.then(
+                call.engine().backup(archive, formatOf(call)).exceptionally(failure -> {
+                    if (!archive.isFinished()) {
+                        throw Faults.of(failure);
+                    }
+                    return 0L;
+                }),
+                commit -> call.exchange().endExchange());
+    }
+
+    /** The newest format that the caller reads. The command of 1.0.0 names none, and verifies what it gets. */
+    private static int formatOf(Call call) {
+        String format = call.exchange().getRequestHeaders().getFirst(Archive.FORMAT_HEADER);
+        if (format != null && !format.matches("[1-9]\\d{0,8}")) {
+            throw StoreException.invalid(Archive.FORMAT_HEADER + " is the number of a format, such as 2");
+        }
+        return format == null ? 1 : Integer.parseInt(format);
     }
 
     static void compact(Call call, Node node) {
@@ -34,11 +53,12 @@ final class UpkeepRoutes {
         call.then(
                 call.engine()
                         .compact(params.position("before"))
-                        .thenCompose(result -> node.compacted(result.asked()).thenApply(done -> result)),
+                        .thenCompose(result -> node.compacted(result.asked()).thenApply(done -> result.orThrow())),
                 result -> call.send(
                         200,
                         JsonObject.builder()
                                 .put("before", result.before())
+                                .put("pending", result.before() < result.asked() ? Json.of(result.asked()) : null)
                                 .put("files", result.files())
                                 .put("bytesFreed", result.bytesFreed())
                                 .build()));

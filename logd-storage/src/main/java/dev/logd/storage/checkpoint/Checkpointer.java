@@ -3,16 +3,21 @@ package dev.logd.storage.checkpoint;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Line;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
+import dev.logd.storage.index.Keys;
 import dev.logd.storage.index.Lookup;
 import dev.logd.storage.index.RunBuilder;
 import dev.logd.storage.schedule.Scheduler;
@@ -26,6 +31,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,14 +39,17 @@ import org.slf4j.LoggerFactory;
 /** Step six of the way of a write. Its lock is held by whoever changes a diff file or {@code meta/seq}. */
 public final class Checkpointer {
     private static final Logger LOG = LoggerFactory.getLogger(Checkpointer.class);
-    private static final long MAX_AGE_MILLIS = 10_000;
+    private static final int MAX_AGE_TICKS = 10;
+    private static final long MIN_TABLE_DISK_BYTES = 1 << 18;
 
     private final Disk disk;
     private final Published published;
     private final History history;
     private final Index index;
+    private final IdIndex ids;
+    private final Room room;
     private final Scheduler scheduler;
-    private final long checkpointBytes;
+    private final StoreOptions options;
     private final Listener listener;
     private final AtomicBoolean requested = new AtomicBoolean();
 
@@ -49,7 +58,9 @@ public final class Checkpointer {
 
     private volatile @Nullable StoreException fault;
     private volatile boolean halted;
+    private volatile long targets;
     private volatile long commitAtLastTick;
+    private final AtomicInteger ticksWaited = new AtomicInteger();
 
     public interface Listener {
         void checkpointed(long commit);
@@ -62,17 +73,20 @@ public final class Checkpointer {
     }
 
     /** What the checkpointer keeps up to date. */
-    public record Files(Disk disk, SeqFile seq, History history, Index index) {}
+    public record Files(Disk disk, SeqFile seq, History history, Index index, IdIndex ids, Damage damage) {}
 
     public Checkpointer(
-            Files files, Published published, Scheduler scheduler, long checkpointBytes, Listener listener) {
+            Files files, Published published, Room room, Scheduler scheduler, StoreOptions options, Listener listener) {
+        this.room = room;
+        this.ids = files.ids();
         this.disk = files.disk();
         this.seq = files.seq();
+        this.targets = files.seq().last().targets();
         this.history = files.history();
         this.index = files.index();
         this.published = published;
         this.scheduler = scheduler;
-        this.checkpointBytes = checkpointBytes;
+        this.options = options;
         this.listener = listener;
     }
 
@@ -81,22 +95,32 @@ public final class Checkpointer {
         return fault;
     }
 
+    /** How many documents and streams have a file. */
+    public long targets() {
+        return targets;
+    }
+
+    /** How full the growing memtable would be with this many more bytes, by its share of the heap or of the disk. */
+    public double fill(long moreBytes) {
+        Memtable table = published.growing();
+        return Math.max(
+                (table.heapBytes() + moreBytes) / (double) options.checkpointBytes(),
+                (table.diskBytes() + moreBytes) / (double) Math.max(MIN_TABLE_DISK_BYTES, room.freeBytes() / 4));
+    }
+
     /** Starts a checkpoint if enough has been published. */
     public void nudge() {
-        if (published.growing().heapBytes() >= checkpointBytes && fault == null) {
+        if (fault == null && fill(0) >= 1) {
             request();
         }
     }
 
     /** Called every second. Starts a checkpoint if writers have paused, commits have aged, or the last one failed. */
     public void tick() {
-        List<CommitRecord> waiting = published.tables().get(0).commits();
+        boolean waiting = !published.tables().get(0).commits().isEmpty();
         boolean paused = commitAtLastTick == published.commit();
         commitAtLastTick = published.commit();
-        if (!waiting.isEmpty()
-                && (paused
-                        || fault != null
-                        || scheduler.nowMillis() - waiting.get(0).timeMillis() >= MAX_AGE_MILLIS)) {
+        if (fault != null || (waiting && (paused || ticksWaited.incrementAndGet() >= MAX_AGE_TICKS))) {
             request();
         }
     }
@@ -106,7 +130,7 @@ public final class Checkpointer {
             return;
         }
         var unused = scheduler
-                .call(Scheduler.Lane.CHECKPOINT, () -> exclusively(file -> checkpointOnce()))
+                .call(Scheduler.Lane.CHECKPOINT, () -> exclusively(file -> checkpointWithRoom()))
                 .whenComplete((done, failure) -> {
                     StoreException now = failure == null ? null : Faults.of(failure);
                     if (now != null && fault == null) {
@@ -123,18 +147,37 @@ public final class Checkpointer {
         long wanted = published.commit();
         return exclusively(file -> {
             while (published.tables().get(0).first() <= wanted) {
-                checkpointOnce();
+                checkpointWithRoom();
             }
             return task.run(file);
         });
     }
 
-    /** Runs a task while no checkpoint runs. After a failed sync nothing more is written. */
+    /** Checkpoints all that is published now. Returns false if the disk is too full for that. */
+    public boolean tryCheckpoint() throws IOException {
+        try {
+            return afterCheckpoint(file -> true);
+        } catch (IOException failure) {
+            if (!Faults.isLackOfRoom(failure)) {
+                throw failure;
+            }
+            return false;
+        }
+    }
+
+    /**
+     * Runs a task while no checkpoint runs, and while the index is as of {@code meta/seq}. After a failed sync nothing
+     * more is written.
+     */
     public synchronized <T> T exclusively(Exclusive<T> task) throws IOException {
         if (halted) {
             throw new StoreException(Code.UNAVAILABLE, "A sync has failed, so nothing more is written until a restart");
         }
         try {
+            if (seq.last().commit() >= published.tables().get(0).first()) {
+                // The last checkpoint failed after its commit point.
+                checkpointOnce();
+            }
             return task.run(seq);
         } catch (SyncFailure failure) {
             halt(failure);
@@ -156,10 +199,23 @@ public final class Checkpointer {
                         last.commit(),
                         published.txSeq().get(),
                         last.timeMillis(),
+                        published.clock().steadyMillis(),
                         history.horizon().commit(),
                         last.targets(),
                         last.lines(),
                         stopped));
+    }
+
+    private boolean checkpointWithRoom() throws IOException {
+        try {
+            return checkpointOnce();
+        } catch (IOException failure) {
+            if (!Faults.isLackOfRoom(failure)) {
+                throw failure;
+            }
+            room.release();
+            return checkpointOnce();
+        }
     }
 
     /** Every step may be repeated after a failure, with the same memtable. */
@@ -168,6 +224,7 @@ public final class Checkpointer {
         if (table == null) {
             return false;
         }
+        ticksWaited.set(0);
         List<CommitRecord> commits = table.commits();
         CommitRecord last = commits.get(commits.size() - 1);
 
@@ -185,29 +242,37 @@ public final class Checkpointer {
         }
         disk.sync(unsynced);
 
-        RunBuilder run = new RunBuilder();
-        commits.forEach(run::add);
-        Path written = index.write(table.first(), last.commit(), last.timeMillis(), run);
-
         Checkpoint before = seq.last();
         if (before.commit() < last.commit()) {
+            RunBuilder run = new RunBuilder();
+            long previousMillis = before.timeMillis();
+            for (CommitRecord commit : commits) {
+                run.add(commit, previousMillis);
+                previousMillis = commit.timeMillis();
+            }
+            index.write(table.first(), last.commit(), last.timeMillis(), run);
+            ids.write(table.first(), last.commit(), last.timeMillis(), table.ids(), table.lastOrdinal());
             seq.commit(
                     changed,
                     new Checkpoint(
                             last.commit(),
                             published.txSeq().get(),
                             last.timeMillis(),
+                            published.clock().steadyMillis(),
                             history.horizon().commit(),
                             before.targets() + created,
                             before.lines() + changed.size(),
                             false));
         }
 
-        index.adopt(written);
+        index.adopt(table.first(), last.commit());
+        ids.files().adopt(table.first(), last.commit());
+        targets = seq.last().targets();
         published.dropFrozen();
         listener.checkpointed(last.commit());
+        room.check();
         mergeInBackground();
-        if (seq.isBloated(checkpointBytes / 16)) {
+        if (room.lack() == null && seq.isBloated(options.checkpointBytes() / 16)) {
             seq.rewrite(this::forEachReach);
         }
         return true;
@@ -219,18 +284,30 @@ public final class Checkpointer {
         }
     }
 
-    private void mergeInBackground() {
+    /** Merges files of the index and of the ids, if any are due. What a full disk has left is not for that. */
+    public void mergeInBackground() {
         var unused = scheduler.call(Scheduler.Lane.MERGE, () -> {
-            try {
-                index.mergeSome(history.horizon().commit());
-            } catch (SyncFailure failure) {
-                halt(failure);
-            } catch (IOException | StoreException failure) {
-                if (!index.isClosing()) {
-                    LOG.warn("Could not merge index files: {}", failure.getMessage());
-                }
+            if (room.lack() == null && !halted) {
+                merge(() -> index.mergeSome(Keys.beyond(history.horizon())));
+                merge(() -> ids.merge(published.idCutoff(options)));
             }
             return true;
         });
+    }
+
+    private interface Merge {
+        void run() throws IOException;
+    }
+
+    private void merge(Merge merge) {
+        try {
+            merge.run();
+        } catch (SyncFailure failure) {
+            halt(failure);
+        } catch (IOException | StoreException failure) {
+            if (!index.isClosing()) {
+                LOG.warn("Could not merge index files: {}", failure.getMessage());
+            }
+        }
     }
 }

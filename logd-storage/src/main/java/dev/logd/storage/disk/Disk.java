@@ -38,6 +38,13 @@ public interface Disk {
     /** Syncs these files and directories, in no particular order. */
     void sync(Collection<Path> paths) throws SyncFailure;
 
+    /** The size of the file system that holds a directory, and how much of it this process may still fill. */
+    Space space(Path directory);
+
+    record Space(long totalBytes, long freeBytes) {
+        public static final Space UNKNOWN = new Space(Long.MAX_VALUE / 2, Long.MAX_VALUE / 2);
+    }
+
     /** The directories above a path that this process, or one killed before it, may have changed to make that path. */
     default List<Path> above(Path path) {
         return Stream.iterate(path.getParent(), Objects::nonNull, Path::getParent)

@@ -8,6 +8,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.RejectedExecutionException;
+import org.jspecify.annotations.Nullable;
 
 /** Turns what went wrong into the store's own codes. */
 public final class Faults {
@@ -32,9 +33,25 @@ public final class Faults {
             return closed();
         }
         if (fault instanceof IOException failure && NoSpace.caused(failure)) {
-            return new StoreException(Code.DISK_FULL, "The disk is full. Writes resume once there is room", fault);
+            return new StoreException(
+                    Code.DISK_FULL,
+                    "The disk is full, or out of inodes or quota. Writes resume once there is room",
+                    fault);
         }
         return new StoreException(Code.UNAVAILABLE, "The store could not do this: " + fault, fault);
+    }
+
+    public static StoreException diskFull(long missingBytes, @Nullable Throwable cause) {
+        return new StoreException(
+                Code.DISK_FULL,
+                "The disk is full. Writes resume once " + missingBytes
+                        + " more bytes are free. Deleting large documents and then compacting makes room",
+                cause);
+    }
+
+    /** Whether a full disk is all that is wrong, so that the store is as sound as before. */
+    public static boolean isLackOfRoom(IOException failure) {
+        return !(failure instanceof SyncFailure) && NoSpace.caused(failure);
     }
 
     public static StoreException closed() {

@@ -78,6 +78,12 @@ public final class LocalDisk implements Disk {
     }
 
     @Override
+    public Space space(Path directory) {
+        long total = directory.toFile().getTotalSpace();
+        return total == 0 ? Space.UNKNOWN : new Space(total, directory.toFile().getUsableSpace());
+    }
+
+    @Override
     public List<Path> above(Path path) {
         return Disk.super.above(path).stream()
                 .takeWhile(each -> Files.isWritable(each) && Files.isReadable(each))

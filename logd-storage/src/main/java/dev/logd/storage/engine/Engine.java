@@ -1,5 +1,7 @@
 package dev.logd.storage.engine;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.Outcome;
@@ -7,19 +9,22 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.Batch;
 import dev.logd.storage.checkpoint.Checkpointer;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
+import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.index.Lookup;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.journal.LocalJournal;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
+import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
+import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.stream.Streams;
 import dev.logd.storage.tx.PendingFiles;
@@ -28,18 +33,18 @@ import dev.logd.storage.tx.TxReads;
 import dev.logd.storage.upkeep.Backup;
 import dev.logd.storage.upkeep.Compaction;
 import dev.logd.storage.upkeep.DataDirectory;
-import dev.logd.storage.upkeep.Retries;
 import dev.logd.storage.write.Answer;
 import dev.logd.storage.write.Pipeline;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -47,8 +52,7 @@ import org.slf4j.LoggerFactory;
 /** A running store. Its parts are asynchronous, and none of their methods blocks the caller. */
 public final class Engine implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
-    private static final long TICK_MICROS = 1_000_000;
-    private static final int TICKS_A_REAPING = 30;
+    private static final long RESUME_PAUSE_MILLIS = 30_000;
 
     private final Scheduler scheduler;
     private final StoreOptions options;
@@ -64,24 +68,37 @@ public final class Engine implements AutoCloseable {
     private final Transactions transactions;
     private final Compaction compaction;
     private final Backup backup;
+    private final Room room;
+    private final Chores chores;
     private final AtomicBoolean closed = new AtomicBoolean();
     private volatile boolean started;
+    private volatile long resumeFromMillis = Long.MIN_VALUE;
     private volatile SyncObserver observer = (commits, nanos) -> {};
 
     public interface SyncObserver {
         void synced(int commits, long nanos);
     }
 
-    /** How the store is doing. A fault says why it takes no writes, or soon will not. */
+    /**
+     * How the store is doing.
+     *
+     * @param retryReachMillis how late a retry may come
+     * @param fault why it takes no writes, or soon will not
+     * @param damaged the files found damaged so far, each with its fault
+     */
     public record Status(
             long commit,
             long txSeq,
             long checkpointed,
             long horizon,
             int openTransactions,
-            long oldestIdMillis,
+            long retryReachMillis,
             boolean halted,
-            @Nullable StoreException fault) {}
+            @Nullable StoreException fault,
+            Map<Path, String> damaged,
+            long clockSteps,
+            long freeBytes,
+            Compaction.@Nullable Progress compaction) {}
 
     /** Opens a single node's store on the real disk. */
     public static Engine open(Path directory, StoreOptions options) {
@@ -94,19 +111,35 @@ public final class Engine implements AutoCloseable {
                             + " belongs to a cluster. Start it with --cluster or, to take it out of the cluster as of its last checkpoint, delete "
                             + layout.raft());
         }
-        Scheduler scheduler = new ThreadScheduler();
-        return open(disk, layout, scheduler, new LocalJournal(disk, layout, scheduler), options);
+        return open(disk, layout, ThreadScheduler::new, options);
+    }
+
+    /** Opens a single node's store. If the index turns out to be damaged, a second try rebuilds it. */
+    public static Engine open(
+            Disk disk, Layout layout, Supplier<? extends Scheduler> schedulers, StoreOptions options) {
+        for (int tries = 1; ; tries++) {
+            Scheduler scheduler = schedulers.get();
+            try {
+                return open(disk, layout, scheduler, new LocalJournal(disk, layout, scheduler), options);
+            } catch (StoreException fault) {
+                if (tries == 2
+                        || fault.code() != Code.DAMAGED
+                        || !fault.getMessage().startsWith(layout.index().toString())) {
+                    throw fault;
+                }
+            }
+        }
     }
 
     /** Takes over the scheduler and the journal, also if it fails. */
     public static Engine open(Disk disk, Layout layout, Scheduler scheduler, Journal journal, StoreOptions options) {
         ArrayDeque<AutoCloseable> opened = new ArrayDeque<>();
+        Damage damage = new Damage(message -> LOG.error("{}", message));
         try {
             Closeable lock = DataDirectory.own(disk, layout);
             opened.push(lock);
-            Checkpointer.Files files = Recovery.open(
-                    disk, layout, Math.min(256 << 20, Runtime.getRuntime().maxMemory() / 12));
-            opened.push(files.index());
+            opened.push(() -> discardDamagedIndex(disk, layout, damage));
+            Checkpointer.Files files = Recovery.open(disk, layout, damage, opened::push);
             opened.push(journal);
             Engine engine = new Engine(layout, scheduler, options, lock, journal, files);
             engine.start();
@@ -115,6 +148,14 @@ public final class Engine implements AutoCloseable {
             scheduler.close();
             opened.forEach(Engine::closeQuietly);
             throw Faults.of(failure);
+        }
+    }
+
+    private static void discardDamagedIndex(Disk disk, Layout layout, Damage damage) throws IOException {
+        for (Path file : damage.files().keySet()) {
+            if (file.startsWith(layout.index())) {
+                disk.delete(file);
+            }
         }
     }
 
@@ -135,16 +176,28 @@ public final class Engine implements AutoCloseable {
         long heap = Runtime.getRuntime().maxMemory();
         long cacheBytes = Math.max(
                 heap / 8, (heap - 8 * Math.min(heap / 8, options.values().maxBytes())) / 3);
-        published = new Published(files.index(), files.history(), files.seq().last(), cacheBytes);
+        published = new Published(
+                files.index(), files.ids(), files.history(), files.seq().last(), scheduler, cacheBytes);
+        room = new Room(
+                files.disk(),
+                layout.reserve(),
+                () -> published.tables().stream().mapToLong(Memtable::diskBytes).sum());
         watchers = new Watchers(published, scheduler);
-        checkpointer = new Checkpointer(files, published, scheduler, options.checkpointBytes(), wiring);
+        checkpointer = new Checkpointer(files, published, room, scheduler, options, wiring);
         pipeline = new Pipeline(published, journal, scheduler, options, wiring);
         reads = new Reads(published, watchers, scheduler, options);
         streams = new Streams(pipeline, reads, watchers, scheduler);
         transactions =
                 new Transactions(pipeline, published, new PendingFiles(files.disk(), layout), scheduler, options);
-        compaction = new Compaction(files, layout, checkpointer, published, options.dedupCapacity());
-        backup = new Backup(files, layout, checkpointer);
+        backup = new Backup(files, layout, checkpointer, published);
+        compaction = new Compaction(
+                files,
+                layout,
+                checkpointer,
+                published,
+                room,
+                () -> Math.min(transactions.oldestSnapshot(), backup.checkpointInUse()));
+        chores = new Chores(scheduler);
     }
 
     private final class Wiring implements Pipeline.Listener, Checkpointer.Listener {
@@ -163,7 +216,17 @@ public final class Engine implements AutoCloseable {
 
         @Override
         public @Nullable StoreException checkpointFault() {
-            return checkpointer.fault();
+            return checkpointFailure();
+        }
+
+        @Override
+        public @Nullable StoreException lackOfRoom() {
+            return room.lack();
+        }
+
+        @Override
+        public double fill(long moreBytes) {
+            return checkpointer.fill(moreBytes);
         }
 
         @Override
@@ -178,51 +241,76 @@ public final class Engine implements AutoCloseable {
     }
 
     private void start() throws IOException {
-        try (Lookup index = files.index().lookup()) {
-            Retries.stored(index, files.history().horizon(), options.dedupCapacity())
-                    .forEach(pipeline::remember);
+        if (options.retryWindow().isZero()) {
+            LOG.warn(
+                    "With --dedup-capacity and no --retry-window, only the newest {} ids are honoured, as in 1.0.0. A later retry is applied again",
+                    options.dedupCapacity());
         }
+        room.check();
         journal.start(published.commit(), files.seq().stopped(), pipeline.feed());
+        published.clock().start();
         transactions.restore();
         try {
             checkpointer.mark(false);
         } catch (IOException failure) {
             // A full disk must not keep readers out. The mark only serves to notice a journal that someone deleted.
-            if (failure instanceof SyncFailure || Faults.of(failure).code() != Code.DISK_FULL) {
+            if (!Faults.isLackOfRoom(failure)) {
                 throw failure;
             }
         }
+        tendRoom();
         started = true;
-        tick(0);
+        startChores();
     }
 
-    private void tick(long count) {
-        if (closed.get()) {
-            return;
-        }
-        checkpointer.tick();
-        scheduler.run(Scheduler.Lane.WORK, () -> transactions.sweep(false));
-        if (count % TICKS_A_REAPING == TICKS_A_REAPING - 1 && journal.takesWrites()) {
-            logFailure("Ending expired streams", streams.reap());
-        }
-        Duration retain = options.retain();
-        if (retain != null && count > 0 && count % Math.max(1, Math.min(3600, retain.toSeconds() / 10)) == 0) {
-            logFailure("Compaction", scheduler.call(Scheduler.Lane.UPKEEP, () -> {
-                long last = compaction.lastBefore(
-                        new At.Time(Instant.ofEpochMilli(scheduler.nowMillis()).minus(retain)), scheduler.nowMillis());
-                return last > files.history().horizon().commit()
-                        && compaction.dropThrough(last).files() > 0;
-            }));
-        }
-        scheduler.after(TICK_MICROS, () -> tick(count + 1));
-    }
-
-    private void logFailure(String what, CompletableFuture<?> task) {
-        var unused = task.whenComplete((done, failure) -> {
-            if (failure != null && !closed.get()) {
-                LOG.warn("{} failed: {}", what, Faults.of(failure).getMessage());
-            }
+    private void startChores() {
+        Clock clock = published.clock();
+        chores.every(1, "Starting a checkpoint", () -> {
+            // Reading the clock is what notices its steps.
+            clock.nowMillis();
+            checkpointer.tick();
+            return completedFuture(null);
         });
+        chores.every(1, "Measuring the disk", Scheduler.Lane.WORK, this::tendRoom);
+        chores.every(1, "Ending expired transactions", Scheduler.Lane.WORK, () -> transactions.sweep(false));
+        chores.every(
+                30,
+                "Ending expired streams",
+                () -> journal.takesWrites() ? streams.reap(clock.cautiousMillis()) : completedFuture(null));
+        chores.every(3600, "Dropping expired ids", Scheduler.Lane.WORK, checkpointer::mergeInBackground);
+        chores.every(1, "Compaction", Scheduler.Lane.COMPACTION, this::resumeCompaction);
+        Duration retain = options.retain();
+        if (retain != null) {
+            long seconds = Math.max(1, Math.min(3600, retain.toSeconds() / 10));
+            chores.every(seconds, "Compaction", Scheduler.Lane.COMPACTION, () -> compaction.retain(retain));
+        }
+        chores.start();
+    }
+
+    private void tendRoom() {
+        room.check();
+        // While checkpoints fail, the reserve is theirs.
+        if (checkpointer.fault() == null) {
+            room.replenish();
+        }
+    }
+
+    private void resumeCompaction() throws IOException {
+        if (scheduler.elapsedMillis() >= resumeFromMillis && compaction.isDue()) {
+            try {
+                compaction.resume().orThrow();
+            } finally {
+                resumeFromMillis =
+                        compaction.isDue() ? scheduler.elapsedMillis() + RESUME_PAUSE_MILLIS : Long.MIN_VALUE;
+            }
+        }
+    }
+
+    /** On a full disk, the fault that says how much room is missing. */
+    private @Nullable StoreException checkpointFailure() {
+        StoreException fault = checkpointer.fault();
+        StoreException lack = fault == null || fault.code() == Code.DISK_FULL ? room.lack() : null;
+        return lack != null ? lack : fault;
     }
 
     public CompletableFuture<Outcome> commit(Batch batch, boolean withDocs) {
@@ -268,7 +356,7 @@ public final class Engine implements AutoCloseable {
 
     /** Whether checkpoints keep up, for a journal that brings commits from elsewhere. */
     public boolean hasRoom() {
-        return published.growing().heapBytes() < 2 * options.checkpointBytes();
+        return checkpointer.fill(0) < 2;
     }
 
     public void observe(SyncObserver next) {
@@ -283,14 +371,18 @@ public final class Engine implements AutoCloseable {
     }
 
     public CompletableFuture<Compaction.Result> compact(At before) {
-        return scheduler.call(
-                Scheduler.Lane.UPKEEP,
-                () -> compaction.dropThrough(compaction.lastBefore(before, scheduler.nowMillis())));
+        return scheduler.call(Scheduler.Lane.COMPACTION, () -> compaction.dropThrough(compaction.lastBefore(before)));
     }
 
     /** Returns the commit that the copy holds. */
     public CompletableFuture<Long> backup(Backup.Sink sink) {
-        return scheduler.call(Scheduler.Lane.UPKEEP, () -> backup.copyTo(sink));
+        return backup(sink, DataDirectory.FORMAT);
+    }
+
+    /** As {@link #backup(Backup.Sink)}, for a reader that knows no format beyond this one. */
+    public CompletableFuture<Long> backup(Backup.Sink sink, int newestFormat) {
+        return scheduler.call(
+                Scheduler.Lane.BACKUP, () -> backup.copyTo(sink, Math.min(newestFormat, DataDirectory.FORMAT)));
     }
 
     public Status status() {
@@ -301,9 +393,13 @@ public final class Engine implements AutoCloseable {
                 published.tables().get(0).first() - 1,
                 files.history().horizon().commit(),
                 transactions.openCount(),
-                pipeline.oldestIdMillis(),
+                pipeline.retryReachMillis(),
                 halted != null,
-                halted != null ? halted : checkpointer.fault());
+                halted != null ? halted : checkpointFailure(),
+                files.damage().files(),
+                published.clock().steps(),
+                room.freeBytes(),
+                compaction.progress());
     }
 
     /** Ends watches, answers what is under way, and leaves nothing in the journal that the diff files lack. */
@@ -313,6 +409,7 @@ public final class Engine implements AutoCloseable {
             return;
         }
         try {
+            chores.stop();
             watchers.end();
             compaction.stop();
             scheduler.await(pipeline.drain());
@@ -321,6 +418,7 @@ public final class Engine implements AutoCloseable {
                 scheduler.await(checkpoint());
             }
             files.index().stopMerging();
+            files.ids().files().stopMerging();
             scheduler.close();
             if (pipeline.halted() == null) {
                 // No lane runs any more, so nothing changes after these.
@@ -331,7 +429,7 @@ public final class Engine implements AutoCloseable {
             throw Faults.of(failure);
         } finally {
             scheduler.close();
-            List.of(journal, files.index(), lock).forEach(Engine::closeQuietly);
+            List.of(journal, files.index(), files.ids().files(), lock).forEach(Engine::closeQuietly);
         }
     }
 

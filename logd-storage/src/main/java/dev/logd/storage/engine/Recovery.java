@@ -2,52 +2,138 @@ package dev.logd.storage.engine;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
+import dev.logd.storage.index.Lookup;
+import dev.logd.storage.upkeep.DataDirectory;
+import dev.logd.storage.upkeep.IdRebuild;
 import dev.logd.storage.upkeep.IndexRebuild;
+import java.io.Closeable;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
+import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Brings the checkpointed part of a data directory into use. The journal is replayed on top of it. */
 final class Recovery {
     private static final Logger LOG = LoggerFactory.getLogger(Recovery.class);
+    private static final long MAX_CACHE_BYTES = 256 << 20;
 
-    private Recovery() {}
+    private final Disk disk;
+    private final Layout layout;
+    private final Damage damage;
+    private final SeqFile seq;
+    private final Checkpoint last;
+    private final History history;
+    private final Consumer<Closeable> opened;
+    private int format;
 
-    static Checkpointer.Files open(Disk disk, Layout layout, long indexCacheBytes) throws IOException {
-        SeqFile seq = SeqFile.open(disk, layout);
-        seq.secure();
-        History history =
-                new History(disk, layout, Horizon.read(disk, layout, seq.last().horizon()));
-        Index index = openIndex(disk, layout, seq.last(), indexCacheBytes);
-        if (index == null) {
+    private Recovery(Disk disk, Layout layout, Damage damage, Consumer<Closeable> opened) throws IOException {
+        this.disk = disk;
+        this.layout = layout;
+        this.damage = damage;
+        this.opened = opened;
+        this.format = DataDirectory.checkFormat(disk, layout);
+        this.seq = SeqFile.open(disk, layout);
+        this.last = seq.last();
+        this.history = new History(disk, layout, Horizon.read(disk, layout, last.horizon()), damage);
+    }
+
+    /** Hands over each thing that it opens, for the caller to close if the start fails. */
+    static Checkpointer.Files open(Disk disk, Layout layout, Damage damage, Consumer<Closeable> opened)
+            throws IOException {
+        Recovery recovery = new Recovery(disk, layout, damage, opened);
+        recovery.seq.secure();
+        Index index = recovery.openIndex();
+        IdIndex ids = recovery.openIds(index);
+        recovery.upgrade();
+        return new Checkpointer.Files(disk, recovery.seq, recovery.history, index, ids, damage);
+    }
+
+    private Index openIndex() throws IOException {
+        long cacheBytes = Math.min(MAX_CACHE_BYTES, Runtime.getRuntime().maxMemory() / 12);
+        Index index = newIndex(layout.index(), cacheBytes);
+        if (!openWhole(index)) {
             LOG.info("Rebuilding {} from the diff files", layout.index());
-            index = new Index(disk, layout.index(), indexCacheBytes);
+            // Format 1 promises an index that has the ids, and the new one will not.
+            upgrade();
+            index.close();
+            index = newIndex(layout.index(), cacheBytes);
             index.deleteOthers();
             IndexRebuild.run(disk, layout, seq, history, index);
         }
         index.deleteOthers();
-        return new Checkpointer.Files(disk, seq, history, index);
+        return index;
     }
 
-    private static @Nullable Index openIndex(Disk disk, Layout layout, Checkpoint checkpoint, long cacheBytes)
-            throws IOException {
-        Index index = new Index(disk, layout.index(), cacheBytes);
-        try {
-            if (index.open(checkpoint.commit(), checkpoint.timeMillis())) {
-                return index;
-            }
-        } catch (StoreException damaged) {
-            LOG.warn("{}", damaged.getMessage());
+    private IdIndex openIds(Index index) throws IOException {
+        // The filters take about 2.2 bytes for each id.
+        long cacheBytes = Runtime.getRuntime().maxMemory() / 10;
+        Index files = newIndex(layout.ids(), cacheBytes);
+        boolean whole = openWhole(files);
+        if (!whole && files.reach() == last.commit()) {
+            // They belong to another history.
+            files.close();
+            files = newIndex(layout.ids(), cacheBytes);
         }
-        index.close();
-        return null;
+        files.deleteOthers();
+        IdIndex ids = new IdIndex(files);
+        if (!whole) {
+            rebuild(ids, index);
+        }
+        return ids;
+    }
+
+    private void rebuild(IdIndex ids, Index index) throws IOException {
+        LOG.info("Collecting the ids of commits {} to {} in {}", ids.files().reach() + 1, last.commit(), layout.ids());
+        if (ids.files().reach() < history.horizon().cleaned()) {
+            var unused = damage.at(
+                    layout.ids(),
+                    0,
+                    "the ids of commits " + (ids.files().reach() + 1) + " to "
+                            + history.horizon().commit()
+                            + " are lost, so a retry of one of those would be applied again");
+        }
+        IdRebuild rebuild = new IdRebuild(ids);
+        Horizon.read(disk, layout, 0, rebuild::add);
+        try (Lookup lookup = index.lookup()) {
+            if (format == 1) {
+                lookup.forEachFormat1Retry(rebuild::add);
+            } else {
+                rebuild.addFromHistory(lookup, history, last);
+            }
+        }
+        rebuild.finish(last);
+    }
+
+    private void upgrade() throws IOException {
+        if (format < DataDirectory.FORMAT) {
+            DataDirectory.upgrade(disk, layout);
+            LOG.info("{} now has format {}, which earlier releases do not open", layout.root(), DataDirectory.FORMAT);
+            format = DataDirectory.FORMAT;
+        }
+    }
+
+    private Index newIndex(Path directory, long cacheBytes) {
+        Index index = new Index(disk, directory, cacheBytes, damage);
+        opened.accept(index);
+        return index;
+    }
+
+    private boolean openWhole(Index index) throws IOException {
+        try {
+            return index.open(last.commit(), last.timeMillis());
+        } catch (StoreException fault) {
+            Damage.only(fault);
+            return false;
+        }
     }
 }

@@ -3,6 +3,7 @@ package dev.logd.storage.format;
 import dev.logd.storage.StoreException;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.Arrays;
 import java.util.HexFormat;
 
 /** The first 128 bits of SHA-256, in hex. */
@@ -24,6 +25,10 @@ public final class Hashes {
             throw StoreException.invalid("A hash is " + 2 * BYTES + " hex digits");
         }
         return hash;
+    }
+
+    public static byte[] bytesOf(byte[] input) {
+        return Arrays.copyOf(SHA_256.get().digest(input), BYTES);
     }
 
     public static String of(byte[]... parts) {

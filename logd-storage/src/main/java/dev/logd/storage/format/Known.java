@@ -1,17 +1,12 @@
 package dev.logd.storage.format;
 
-import dev.logd.match.JsonArray;
-import dev.logd.match.JsonObject;
+import java.io.IOException;
 import java.util.List;
 
 /** The ids that one commit answers to, and the digest of the request that made it. */
 public record Known(long commit, long timeMillis, String digest, boolean byTransaction, List<String> ids) {
-    public JsonObject.Builder toFields() {
-        return JsonObject.builder()
-                .put("commit", commit)
-                .put("time", Times.format(timeMillis))
-                .put("digest", digest)
-                .put("ids", JsonArray.ofStrings(ids));
+    public interface Visitor {
+        void visit(Known known) throws IOException;
     }
 
     public static Known from(Fields fields) {

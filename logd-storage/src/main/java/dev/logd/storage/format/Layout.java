@@ -53,6 +53,14 @@ public record Layout(Path root) {
         return meta().resolve("horizon");
     }
 
+    public Path ids() {
+        return meta().resolve("ids");
+    }
+
+    public Path reserve() {
+        return meta().resolve("reserve");
+    }
+
     public Path journal() {
         return root.resolve("journal");
     }

@@ -9,17 +9,25 @@ import java.nio.file.Path;
 /**
  * How far the diff files reach.
  *
+ * @param steadyMillis the clock, without the steps that were in doubt
  * @param horizon the commit up to which history had been dropped
  * @param targets how many documents and streams have a file
  * @param lines how many lines for them {@code meta/seq} has, outdated ones included
  * @param stopped whether the store stopped here, with nothing more in its journal
  */
 public record Checkpoint(
-        long commit, long txSeq, long timeMillis, long horizon, long targets, long lines, boolean stopped) {
-    public static final Checkpoint EMPTY = new Checkpoint(0, 0, 0, 0, 0, 0, true);
+        long commit,
+        long txSeq,
+        long timeMillis,
+        long steadyMillis,
+        long horizon,
+        long targets,
+        long lines,
+        boolean stopped) {
+    public static final Checkpoint EMPTY = new Checkpoint(0, 0, 0, 0, 0, 0, 0, true);
 
-    public Checkpoint asStopped() {
-        return new Checkpoint(commit, txSeq, timeMillis, horizon, targets, lines, true);
+    public Checkpoint withStopped(boolean now) {
+        return new Checkpoint(commit, txSeq, timeMillis, steadyMillis, horizon, targets, lines, now);
     }
 
     /** The line says where it lies, which shows whether lines before it have gone missing. */
@@ -28,6 +36,7 @@ public record Checkpoint(
                 .put("commit", commit)
                 .put("txSeq", txSeq)
                 .put("time", Times.format(timeMillis))
+                .put("clock", Times.format(steadyMillis))
                 .put("horizon", horizon)
                 .put("targets", targets)
                 .put("lines", lines)
@@ -44,6 +53,7 @@ public record Checkpoint(
                     fields.count("commit"),
                     fields.count("txSeq"),
                     fields.timeMillis("time"),
+                    fields.timeMillis(fields.has("clock") ? "clock" : "time"),
                     fields.count("horizon"),
                     fields.count("targets"),
                     fields.count("lines"),

@@ -6,6 +6,7 @@ import dev.logd.match.JsonObject;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Appender;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CheckedLine;
@@ -18,6 +19,8 @@ import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
 
 /**
  * One target's history, open for reading: a line for each write.
@@ -33,6 +36,7 @@ public final class DiffFile implements Closeable {
     private final Target target;
     private final Path path;
     private final Disk.File file;
+    private final Damage damage;
     private final long resumes;
     private final long baseAt;
     private final long shift;
@@ -43,15 +47,16 @@ public final class DiffFile implements Closeable {
     }
 
     /** Takes over the open file. Only a store that has been compacted needs to look for a header. */
-    DiffFile(Target target, Path path, Disk.File file, boolean mayBeCompacted) throws IOException {
+    DiffFile(Target target, Path path, Disk.File file, boolean mayBeCompacted, Damage damage) throws IOException {
+        this.damage = damage;
         this.target = target;
         this.path = path;
         this.file = file;
         try {
             if (mayBeCompacted && Arrays.equals(file.read(0, HEADER_START.length), HEADER_START)) {
                 byte[] line = new LineReader(file, 0, 128).next();
-                long[] header = CheckedLine.parse(
-                        line, path, 0, fields -> new long[] {fields.count("resumes"), fields.count("baseBytes")});
+                long[] header = noting(() -> CheckedLine.parse(
+                        line, path, 0, fields -> new long[] {fields.count("resumes"), fields.count("baseBytes")}));
                 resumes = header[0];
                 baseAt = line.length;
                 shift = resumes - baseAt - header[1];
@@ -81,7 +86,7 @@ public final class DiffFile implements Closeable {
     }
 
     public StoreException damaged(long offset, String what) {
-        return Faults.damaged(path, Math.max(0, physical(offset)), what);
+        return damage.at(path, Math.max(0, physical(offset)), what);
     }
 
     /** Visits the entries between two offsets, starting with the base if the first has been dropped. */
@@ -115,17 +120,26 @@ public final class DiffFile implements Closeable {
     }
 
     private Entry parse(byte[] bytes, long at) {
-        Entry entry = Entry.parse(bytes, path, at);
+        Entry entry = noting(() -> Entry.parse(bytes, path, at));
         if (!entry.target().equals(target)) {
-            throw Faults.damaged(path, at, "the line belongs to another path");
+            throw damage.at(path, at, "the line belongs to another path");
         }
         return entry;
+    }
+
+    private <T> T noting(Supplier<T> parser) {
+        try {
+            return parser.get();
+        } catch (StoreException fault) {
+            throw damage.note(path, Damage.only(fault));
+        }
     }
 
     void append(List<Line> lines) throws IOException {
         long from = lines.get(0).offset();
         if (end() < from) {
-            throw damaged(end(), "the file ends here, but should have " + physical(from) + " bytes");
+            // The lines still go where they belong, behind a hole, so that one file does not stop all checkpoints.
+            var unused = damaged(end(), "the file ends here, but should have " + physical(from) + " bytes");
         }
         // What a half-finished checkpoint left beyond that offset is these same lines, whole or torn.
         Appender out = new Appender(file, physical(from));
@@ -140,12 +154,27 @@ public final class DiffFile implements Closeable {
         byte[] line = base.toBytes();
         out.write(CheckedLine.of(JsonObject.builder().put("resumes", from).put("baseBytes", line.length)));
         out.write(line);
-        copy(physical(from), physical(to), out);
+        if (end() < to) {
+            throw damaged(end(), "the file ends here, but should have " + physical(to) + " bytes");
+        }
+        copy(file, path, physical(from), physical(to), out);
     }
 
-    /** Copies a range of the file itself. */
-    public void copy(long from, long to, OutputStream out) throws IOException {
-        copy(file, path, from, to, out);
+    /** Copies the file up to an offset. Returns the offset of the first line that fails its checksum. */
+    public OptionalLong copyChecked(long to, OutputStream out) throws IOException {
+        OptionalLong firstBad = OptionalLong.empty();
+        for (LineReader lines = new LineReader(file, 0, physical(to)); lines.hasNext(); ) {
+            long at = lines.offset();
+            byte[] line = lines.next();
+            if (line.length == 0) {
+                throw new IOException(path + " has shrunk while it was copied");
+            }
+            if (firstBad.isEmpty() && !CheckedLine.isWhole(line)) {
+                firstBad = OptionalLong.of(at + shift);
+            }
+            out.write(line);
+        }
+        return firstBad;
     }
 
     public static void copy(Disk.File source, Path name, long from, long to, OutputStream out) throws IOException {

@@ -2,9 +2,11 @@ package dev.logd.storage.history;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Appender;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
-import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.Line;
 import java.io.IOException;
@@ -17,9 +19,11 @@ import java.util.Set;
 public final class History {
     private final Disk disk;
     private final Layout layout;
+    private final Damage damage;
     private volatile Horizon horizon;
 
-    public History(Disk disk, Layout layout, Horizon horizon) {
+    public History(Disk disk, Layout layout, Horizon horizon, Damage damage) {
+        this.damage = damage;
         this.disk = disk;
         this.layout = layout;
         this.horizon = horizon;
@@ -38,9 +42,9 @@ public final class History {
         Path path = layout.history(target);
         try {
             Disk.File file = disk.read(path);
-            return new DiffFile(target, path, file, horizon.commit() > 0);
+            return new DiffFile(target, path, file, horizon.commit() > 0, damage);
         } catch (NoSuchFileException missing) {
-            throw Faults.damaged(path, 0, "the file is missing");
+            throw damage.at(path, 0, "the file is missing");
         }
     }
 
@@ -50,19 +54,44 @@ public final class History {
         boolean isNew = lines.get(0).offset() == 0;
         Path directory = requireNonNull(path.getParent());
         if (isNew && !unsynced.contains(directory)) {
-            disk.createDirectories(directory);
-            // A directory that is already there may be from a checkpoint that never reached its sync.
-            for (Path above = directory; !above.equals(layout.root()); above = requireNonNull(above.getParent())) {
-                unsynced.add(above);
-            }
+            createDirectories(directory, unsynced);
         }
-        try (DiffFile file = new DiffFile(target, path, disk.write(path), !isNew && horizon.commit() > 0)) {
-            file.append(lines);
-            if (file.resumes() > 0) {
-                // Compaction may have been killed between giving this file its name and syncing that.
+        Disk.File raw;
+        try {
+            raw = disk.write(path);
+        } catch (NoSuchFileException directoryIsLost) {
+            createDirectories(directory, unsynced);
+            raw = disk.write(path);
+        }
+        try (DiffFile file = new DiffFile(target, path, raw, !isNew && horizon.commit() > 0, damage)) {
+            // Compaction may have been killed between giving this file its name and syncing that. Or it had been lost.
+            if (file.resumes() > 0 || file.end() < lines.get(0).offset()) {
                 unsynced.add(directory);
             }
+            file.append(lines);
+        } catch (StoreException fault) {
+            Damage.only(fault);
+            appendAtEnd(path, lines);
         }
         unsynced.add(path);
+    }
+
+    private void createDirectories(Path directory, Set<Path> unsynced) throws IOException {
+        disk.createDirectories(directory);
+        // A directory that is already there may be from a checkpoint that never reached its sync.
+        for (Path above = directory; !above.equals(layout.root()); above = requireNonNull(above.getParent())) {
+            unsynced.add(above);
+        }
+    }
+
+    /** With a damaged header the lines' place is unknown, but they must not be lost. */
+    private void appendAtEnd(Path path, List<Line> lines) throws IOException {
+        try (Disk.File file = disk.write(path)) {
+            Appender out = new Appender(file, file.size());
+            for (Line line : lines) {
+                out.write(line.bytes());
+            }
+            out.flush();
+        }
     }
 }

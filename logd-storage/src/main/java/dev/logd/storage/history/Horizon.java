@@ -11,47 +11,60 @@ import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.LineReader;
 import dev.logd.storage.format.Times;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 
 /**
- * The commit up to which compaction may have dropped history; 0 if there was none.
+ * {@code meta/horizon}: how far compaction has gone, and how far it is to go.
  *
- * <p>{@code meta/horizon} holds it in its first line. The other lines are the dropped commits that the retry window
- * still knew, so that a retry of one is never applied again.
+ * @param commit the commit up to which history may have been dropped; 0 if there was none
+ * @param wanted the commit up to which every file is to be rid of its history, as soon as that can be done
+ * @param cleaned the commit up to which every file is
+ * @param cleanedMillis when that was done
  */
-public record Horizon(long commit, long timeMillis, List<Known> retries) {
+public record Horizon(long commit, long timeMillis, long wanted, long cleaned, long cleanedMillis) {
     public static Horizon read(Disk disk, Layout layout, long expectedAtLeast) throws IOException {
+        return read(disk, layout, expectedAtLeast, known -> {});
+    }
+
+    /** In format 1, lines with the ids of dropped commits follow the first. The visitor gets them, oldest first. */
+    public static Horizon read(Disk disk, Layout layout, long expectedAtLeast, Known.Visitor retries)
+            throws IOException {
         Path path = layout.horizon();
         if (!disk.exists(path)) {
             if (expectedAtLeast > 0) {
                 throw Faults.damaged(path, 0, "the file is missing");
             }
-            return new Horizon(0, 0, List.of());
+            return new Horizon(0, 0, 0, 0, 0);
         }
         try (Disk.File file = disk.read(path)) {
             LineReader lines = new LineReader(file, 0, file.size());
-            long[] first = CheckedLine.parse(lines.next(), path, 0, fields ->
-                    new long[] {fields.count("commit"), fields.timeMillis("time"), fields.count("retries")});
-            List<Known> retries = new ArrayList<>();
-            while (retries.size() < first[2]) {
+            byte[] first = lines.next();
+            for (long left = CheckedLine.parse(first, path, 0, fields -> fields.count("retries")); left > 0; left--) {
                 long offset = lines.offset();
-                retries.add(CheckedLine.parse(lines.next(), path, offset, Known::from));
+                retries.visit(CheckedLine.parse(lines.next(), path, offset, Known::from));
             }
-            return new Horizon(first[0], first[1], retries);
+            // Format 1 did not say whether its compaction had finished.
+            return CheckedLine.parse(
+                    first,
+                    path,
+                    0,
+                    fields -> new Horizon(
+                            fields.count("commit"),
+                            fields.timeMillis("time"),
+                            fields.count("wanted", fields.count("commit")),
+                            fields.count("cleaned", 0),
+                            fields.has("cleanedAt") ? fields.timeMillis("cleanedAt") : 0));
         }
     }
 
-    public void writeTo(OutputStream out) throws IOException {
-        out.write(CheckedLine.of(JsonObject.builder()
+    public byte[] toLine() {
+        return CheckedLine.of(JsonObject.builder()
                 .put("commit", commit)
                 .put("time", Times.format(timeMillis))
-                .put("retries", retries.size())));
-        for (Known known : retries) {
-            out.write(CheckedLine.of(known.toFields()));
-        }
+                .put("wanted", wanted)
+                .put("cleaned", cleaned)
+                .put("cleanedAt", Times.format(cleanedMillis))
+                .put("retries", 0));
     }
 
     /** Refuses an answer that needs the state at this commit, or every commit after it. */

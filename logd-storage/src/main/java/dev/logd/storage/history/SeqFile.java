@@ -22,7 +22,7 @@ import java.util.List;
  *
  * <pre>
  * {"path":"/accounts/alice","seq":42,"bytes":5120,"crc":"…"}
- * {"commit":42,"txSeq":57,"time":"…","horizon":0,"targets":1,"lines":1,"stopped":false,"offset":210,"crc":"…"}
+ * {"commit":42,"txSeq":57,"time":"…","clock":"…","horizon":0,"targets":1,"lines":1,"stopped":false,"offset":210,"crc":"…"}
  * </pre>
  *
  * <p>Not thread-safe: the checkpointer's lock guards it.
@@ -178,6 +178,7 @@ public final class SeqFile {
                 last.commit(),
                 last.txSeq(),
                 last.timeMillis(),
+                last.steadyMillis(),
                 last.horizon(),
                 last.targets(),
                 last.targets(),

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.logd.storage.disk.Appender;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import java.io.Closeable;
@@ -14,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -28,9 +31,16 @@ public final class Index implements Closeable {
     private final Disk disk;
     private final Path directory;
     private final Cache<Run.Place, Block> cache;
+    private final Damage damage;
     private final Object merging = new Object();
     private volatile Lookup current = new Lookup(List.of());
     private volatile boolean closing;
+    private boolean closed;
+
+    /** Decides which pairs go into a file. It may put blocks of its own between theirs. */
+    public interface Sieve {
+        Pairs apply(Pairs pairs, Appender out) throws IOException;
+    }
 
     private record Range(long first, long last) {
         static @Nullable Range parse(String name) {
@@ -50,7 +60,8 @@ public final class Index implements Closeable {
         }
     }
 
-    public Index(Disk disk, Path directory, long cacheBytes) {
+    public Index(Disk disk, Path directory, long cacheBytes, Damage damage) {
+        this.damage = damage;
         this.disk = disk;
         this.directory = directory;
         this.cache = Caffeine.newBuilder()
@@ -75,12 +86,23 @@ public final class Index implements Closeable {
             if (range == null) {
                 return false;
             }
-            Run run = new Run(disk, directory.resolve(range.name()), cache);
+            Run run = new Run(disk, directory.resolve(range.name()), cache, damage);
             swap(List.of(), run);
             stamp = run.stamp();
             next = range.last() + 1;
         }
         return stamp == timeMillis;
+    }
+
+    /** The last commit that the open files cover. */
+    public long reach() {
+        List<Run> runs = runs();
+        return runs.isEmpty() ? 0 : Range.of(runs.get(runs.size() - 1)).last();
+    }
+
+    /** Not retained, so only what they have in memory may be used. */
+    List<Run> runs() {
+        return current.runs();
     }
 
     /** Deletes every file that is not open: those of an unfinished checkpoint or merge. */
@@ -89,6 +111,7 @@ public final class Index implements Closeable {
         for (String name : disk.list(directory)) {
             if (!open.contains(directory.resolve(name))) {
                 disk.delete(directory.resolve(name));
+                damage.forget(directory.resolve(name));
             }
         }
     }
@@ -113,31 +136,43 @@ public final class Index implements Closeable {
     }
 
     /** Writes the file for a stretch of commits. Lookups do not see it before {@link #adopt}. */
-    public Path write(long first, long last, long timeMillis, RunBuilder builder) throws IOException {
+    public void write(long first, long last, long timeMillis, RunBuilder builder) throws IOException {
+        write(first, last, timeMillis, builder.build(), (pairs, out) -> pairs);
+    }
+
+    Path write(long first, long last, long timeMillis, Pairs pairs, Sieve sieve) throws IOException {
         Path path = directory.resolve(new Range(first, last).name());
-        Pairs pairs = builder.build();
-        disk.replace(path, out -> RunWriter.write(pairs, timeMillis, out));
+        disk.replace(path, out -> RunWriter.write(sieve.apply(pairs, out), timeMillis, out));
         return path;
     }
 
-    public void adopt(Path written) throws IOException {
-        swap(List.of(), new Run(disk, written, cache));
+    public void adopt(long first, long last) throws IOException {
+        // A checkpoint that failed after this step repeats it.
+        if (reach() < last) {
+            swap(List.of(), new Run(disk, directory.resolve(new Range(first, last).name()), cache, damage));
+        }
     }
 
     /** Merges neighbours of like size, so that each pair is rewritten only a logarithmic number of times. */
-    public void mergeSome(long horizon) throws IOException {
+    public void mergeSome(Sieve sieve) throws IOException {
         synchronized (merging) {
             for (List<Run> due = dueForMerge(); !due.isEmpty(); due = dueForMerge()) {
-                merge(due, horizon);
+                merge(due, sieve);
             }
         }
     }
 
-    /** Merges all files into one, without what compaction has made useless. */
-    public void mergeAll(long horizon) throws IOException {
+    /** Merges all files into one. */
+    public void mergeAll(Sieve sieve) throws IOException {
+        mergeChosen(runs -> runs, sieve);
+    }
+
+    /** Merges the neighbours, if any, that a function picks from all runs. */
+    void mergeChosen(UnaryOperator<List<Run>> choice, Sieve sieve) throws IOException {
         synchronized (merging) {
-            if (!current.runs().isEmpty()) {
-                merge(current.runs(), horizon);
+            List<Run> chosen = choice.apply(runs());
+            if (!chosen.isEmpty()) {
+                merge(chosen, sieve);
             }
         }
     }
@@ -160,7 +195,7 @@ public final class Index implements Closeable {
         return (Long.SIZE + 1 - Long.numberOfLeadingZeros(run.byteSize() / SMALL_RUN_BYTES)) / 2;
     }
 
-    private void merge(List<Run> runs, long horizon) throws IOException {
+    private void merge(List<Run> runs, Sieve sieve) throws IOException {
         List<Pairs> sources = new ArrayList<>();
         for (Run run : runs) {
             sources.add(run.from(new byte[0], false));
@@ -169,13 +204,11 @@ public final class Index implements Closeable {
             if (closing) {
                 throw Faults.closed();
             }
-            return Keys.outlives(pair, horizon);
+            return true;
         });
         Run newest = runs.get(runs.size() - 1);
-        Path path = directory.resolve(
-                new Range(Range.of(runs.get(0)).first(), Range.of(newest).last()).name());
-        disk.replace(path, out -> RunWriter.write(pairs, newest.stamp(), out));
-        swap(runs, new Run(disk, path, cache));
+        Path path = write(Range.of(runs.get(0)).first(), Range.of(newest).last(), newest.stamp(), pairs, sieve);
+        swap(runs, new Run(disk, path, cache, damage));
         for (Run run : runs) {
             if (!run.path().equals(path)) {
                 disk.delete(run.path());
@@ -205,6 +238,9 @@ public final class Index implements Closeable {
     @Override
     public synchronized void close() throws IOException {
         closing = true;
-        current.close();
+        if (!closed) {
+            closed = true;
+            current.close();
+        }
     }
 }

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.history.Horizon;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 
 /**
@@ -16,11 +18,14 @@ import java.nio.ByteBuffer;
  * D path, S path        the head of a document or a stream
  * M stream epoch end    offset of the append that ends there
  * P term commit         up to 128 commits that have the term, of which this is the last
- * R ~commit             the ids that the commit answers to; newest first
+ * R ~commit             the ids that the commit answers to; only format 1 wrote these
  * X stream commit       offset of the line that deleted the stream
  * </pre>
  */
 public final class Keys {
+    /** The term of each commit that is dated before the one that it follows. */
+    public static final String STEP_BACK = "<";
+
     static final int ANCHOR = 'A';
     static final int COMMIT = 'C';
     static final int DOCUMENT = 'D';
@@ -58,20 +63,45 @@ public final class Keys {
         return new Bytes().put(COMMIT).putLong(commit).toArray();
     }
 
-    /** Whether a pair is still of use once history is dropped up to a commit. Streams keep all of theirs. */
-    static boolean outlives(Pair pair, long horizon) {
+    /** Whether one of a commit's lines that have a term is still there. */
+    public interface Liveness {
+        boolean has(String term, long commit) throws IOException;
+    }
+
+    /** Leaves out what is of no use beyond a horizon, as far as the keys alone tell. Streams keep all of theirs. */
+    public static Index.Sieve beyond(Horizon horizon) {
+        return (pairs, out) -> pairs.filter(pair -> outlives(pair, horizon.commit(), horizon.cleaned()));
+    }
+
+    /** Also leaves out the tags and types that only dropped lines had. */
+    public static Index.Sieve beyond(long horizon, Liveness liveness) {
+        return (pairs, out) -> pairs.filter(pair -> outlives(pair, horizon, horizon)
+                && (pair.key()[0] != POSTING || pair.keyNumber() > horizon || isLive(pair, liveness)));
+    }
+
+    private static boolean isLive(Pair postings, Liveness liveness) throws IOException {
+        String term = new String(Bytes.getSized(ByteBuffer.wrap(postings.key()).position(1)), UTF_8);
+        ByteBuffer gaps = postings.reader();
+        for (long commit = 0; gaps.hasRemaining(); ) {
+            commit += Bytes.getVarint(gaps);
+            if (liveness.has(term, commit)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static boolean outlives(Pair pair, long horizon, long cleaned) {
         ByteBuffer key = ByteBuffer.wrap(pair.key());
-        return horizon == 0
-                || switch (key.get()) {
-                    case ANCHOR -> pair.keyNumber() > horizon || key.get() == STREAM;
-                    case COMMIT ->
-                        pair.keyNumber() > horizon
-                                || Located.of(pair).places().stream()
-                                        .anyMatch(place -> place.target() instanceof StreamPath);
-                    case POSTING ->
-                        pair.keyNumber() > horizon || !Terms.isOfDocuments(new String(Bytes.getSized(key), UTF_8));
-                    case RETRY -> ~pair.keyNumber() > horizon;
-                    default -> true;
-                };
+        return switch (key.get()) {
+            // Without its anchor, a file that still has its dropped lines would be read from its start.
+            case ANCHOR -> pair.keyNumber() > cleaned || key.get() == STREAM;
+            case COMMIT ->
+                pair.keyNumber() > horizon
+                        || Located.of(pair).places().stream().anyMatch(place -> place.target() instanceof StreamPath);
+            case POSTING -> pair.keyNumber() > horizon || !Terms.isOfDocuments(new String(Bytes.getSized(key), UTF_8));
+            case RETRY -> false;
+            default -> true;
+        };
     }
 }

@@ -12,7 +12,6 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -147,20 +146,15 @@ public final class Lookup implements Closeable {
         return earlier == null ? 0 : earlier.keyNumber();
     }
 
-    /** The newest commits that have ids, as many as it takes to have this many ids; oldest first. */
-    public List<Known> newestRetries(int ids) throws IOException {
-        List<Known> found = new ArrayList<>();
-        Pairs retries = scan(new byte[] {Keys.RETRY}, false);
-        int count = 0;
-        for (Pair pair = retries.next();
-                pair != null && pair.key()[0] == Keys.RETRY && count < ids;
-                pair = retries.next()) {
-            Known known = Known.from(new Fields(Documents.readJson(pair.value(), 0, pair.value().length), "A retry"));
-            found.add(known);
-            count += known.ids().size();
+    /** Visits the commits that have ids, oldest first, in an index that format 1 wrote. */
+    public void forEachFormat1Retry(Known.Visitor visitor) throws IOException {
+        for (Run run : runs) {
+            Pairs retries = run.below(new byte[] {Keys.RETRY + 1});
+            for (Pair pair = retries.next(); pair != null && pair.key()[0] == Keys.RETRY; pair = retries.next()) {
+                visitor.visit(
+                        Known.from(new Fields(Documents.readJson(pair.value(), 0, pair.value().length), "A retry")));
+            }
         }
-        Collections.reverse(found);
-        return found;
     }
 
     public void forEachFile(FileVisitor visitor) throws IOException {

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.PriorityQueue;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Pairs in the order of their keys. */
@@ -59,7 +58,11 @@ public interface Pairs {
         };
     }
 
-    default Pairs filter(Predicate<Pair> keep) {
+    interface Test {
+        boolean test(Pair pair) throws IOException;
+    }
+
+    default Pairs filter(Test keep) {
         return () -> {
             Pair pair = next();
             while (pair != null && !keep.test(pair)) {

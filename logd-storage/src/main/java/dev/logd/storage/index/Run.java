@@ -1,8 +1,10 @@
 package dev.logd.storage.index;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.Cache;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
-import dev.logd.storage.disk.Faults;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -17,15 +19,18 @@ final class Run {
     private final Path path;
     private final Disk.File file;
     private final @Nullable Cache<Place, Block> cache;
+    private final Damage damage;
     private final long byteSize;
     private final int height;
     private final long stamp;
     private final Block root;
+    private final @Nullable IdFilter filter;
     private final AtomicInteger users = new AtomicInteger();
 
     record Place(Run run, long offset) {}
 
-    Run(Disk disk, Path path, @Nullable Cache<Place, Block> cache) throws IOException {
+    Run(Disk disk, Path path, @Nullable Cache<Place, Block> cache, Damage damage) throws IOException {
+        this.damage = damage;
         this.path = path;
         this.cache = cache;
         this.file = disk.read(path);
@@ -35,6 +40,8 @@ final class Run {
             root = new Block(read(footer.getLong(), footer.getInt()));
             height = footer.getInt();
             stamp = footer.getLong();
+            Pair trailer = new Cursor(IdFilter.TRAILER_KEY, false).pair();
+            filter = trailer == null ? null : new IdFilter(trailer);
         } catch (IOException | RuntimeException failure) {
             file.close();
             throw failure;
@@ -58,26 +65,35 @@ final class Run {
         return stamp;
     }
 
+    /** Only a run of ids has one. */
+    IdFilter filter() {
+        return requireNonNull(filter);
+    }
+
     void retain() {
         users.incrementAndGet();
     }
 
     void release() throws IOException {
         if (users.decrementAndGet() <= 0) {
+            if (filter != null && cache != null) {
+                // They were used so often that the cache would prefer them to the pages that replace them.
+                filter.pageOffsets().forEach(offset -> cache.invalidate(new Place(this, offset)));
+            }
             file.close();
         }
     }
 
     /** The pairs from this key on. A long scan leaves the cache alone. */
     Pairs from(byte[] key, boolean cached) throws IOException {
-        Cursor cursor = new Cursor(key, cached);
-        return () -> {
-            Pair pair = cursor.pair();
-            if (pair != null) {
-                cursor.move(1);
-            }
-            return pair;
-        };
+        return new Cursor(key, cached).walk(1);
+    }
+
+    /** The pairs below this key, last first. */
+    Pairs below(byte[] key) throws IOException {
+        Cursor cursor = new Cursor(key, false);
+        cursor.move(-1);
+        return cursor.walk(-1);
     }
 
     @Nullable
@@ -96,13 +112,27 @@ final class Run {
         return cursor.pair();
     }
 
+    @Nullable
+    Block cachedBlock(long offset) {
+        return cache == null ? null : cache.getIfPresent(new Place(this, offset));
+    }
+
+    Block block(long offset, int length, boolean cached) throws IOException {
+        Block block = cachedBlock(offset);
+        if (block == null) {
+            block = new Block(read(offset, length));
+            if (cached && cache != null) {
+                cache.put(new Place(this, offset), block);
+            }
+        }
+        return block;
+    }
+
     private byte[] read(long offset, int length) throws IOException {
         byte[] bytes = file.read(offset, length);
         if (bytes.length != length || !Block.isSealed(bytes)) {
-            throw Faults.damaged(
-                    path,
-                    offset,
-                    "a block fails its checksum. Stop logd, delete the index directory, and start it again");
+            throw damage.at(
+                    path, offset, "a block fails its checksum. Stop logd, delete this file, and start it again");
         }
         return bytes;
     }
@@ -129,6 +159,16 @@ final class Run {
             return holds(leaf, at[leaf]) ? blocks[leaf].pair(at[leaf]) : null;
         }
 
+        Pairs walk(int step) {
+            return () -> {
+                Pair pair = pair();
+                if (pair != null) {
+                    move(step);
+                }
+                return pair;
+            };
+        }
+
         void move(int step) throws IOException {
             int level = leaf;
             while (level >= 0 && !holds(level, at[level] + step)) {
@@ -151,15 +191,7 @@ final class Run {
 
         private Block child(int level) throws IOException {
             ByteBuffer pointer = blocks[level].pair(at[level]).reader();
-            Place place = new Place(Run.this, Bytes.getVarint(pointer));
-            Block block = cache == null ? null : cache.getIfPresent(place);
-            if (block == null) {
-                block = new Block(read(place.offset(), (int) Bytes.getVarint(pointer)));
-                if (cached && cache != null) {
-                    cache.put(place, block);
-                }
-            }
-            return block;
+            return block(Bytes.getVarint(pointer), (int) Bytes.getVarint(pointer), cached);
         }
     }
 }

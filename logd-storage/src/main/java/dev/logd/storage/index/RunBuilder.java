@@ -3,7 +3,6 @@ package dev.logd.storage.index;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Extent;
-import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Line;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,13 +23,11 @@ public final class RunBuilder {
         long last;
     }
 
-    public void add(CommitRecord record) {
+    /** Takes a commit, and the time of the one before it. */
+    public void add(CommitRecord record, long previousMillis) {
         pairs.add(Located.toPair(record));
-        Known known = record.known();
-        if (known != null) {
-            pairs.add(new Pair(
-                    new Bytes().put(Keys.RETRY).putLong(~record.commit()).toArray(),
-                    known.toFields().build().toBytes()));
+        if (record.timeMillis() < previousMillis) {
+            post(Keys.STEP_BACK, record.commit());
         }
         for (Line line : record.lines()) {
             addPlace(line, line.offset());

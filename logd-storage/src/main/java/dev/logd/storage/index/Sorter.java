@@ -1,5 +1,6 @@
 package dev.logd.storage.index;
 
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import java.io.Closeable;
 import java.io.IOException;
@@ -29,7 +30,7 @@ public final class Sorter implements Closeable {
         if (heapBytes > MEMORY_BYTES) {
             Path path = prefix.resolveSibling(prefix.getFileName() + "-" + spilled.size());
             disk.writeDraft(path, out -> RunWriter.write(Pairs.sorted(pairs), 0, out));
-            spilled.add(new Run(disk, path, null));
+            spilled.add(new Run(disk, path, null, Damage.unlogged()));
             pairs.clear();
             heapBytes = 0;
         }

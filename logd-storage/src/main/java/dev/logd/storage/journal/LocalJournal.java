@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
@@ -117,7 +118,10 @@ public final class LocalJournal implements Journal {
             }
         } catch (IOException failure) {
             trim();
-            StoreException fault = Faults.of(failure);
+            // The lines need room twice, here and in their diff files.
+            StoreException fault = Faults.isLackOfRoom(failure)
+                    ? Faults.diskFull(2L * frame.length + Room.MARGIN_BYTES, failure)
+                    : Faults.of(failure);
             source.abandon(fault, fault);
             return false;
         }

@@ -4,8 +4,10 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CheckedLine;
+import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
@@ -36,7 +38,20 @@ public final class Segments {
     /** Where the journal goes on: in the segment that starts at this commit, at this offset, with this commit. */
     public record End(long segment, long lastFrame, long offset, long nextCommit) {}
 
-    Path file(long firstCommit) {
+    /** Writes a segment that holds these commits, each in a frame of its own. */
+    public static void write(List<CommitRecord> commits, OutputStream out) throws IOException {
+        for (CommitRecord commit : commits) {
+            out.write(Frame.encode(List.of(commit)));
+        }
+    }
+
+    public static long sizeOf(List<CommitRecord> commits) {
+        return commits.stream()
+                .mapToLong(commit -> Frame.HEADER_BYTES + commit.byteSize())
+                .sum();
+    }
+
+    public Path file(long firstCommit) {
         return layout.journal().resolve(String.format(Locale.ROOT, "%019d", firstCommit) + SUFFIX);
     }
 

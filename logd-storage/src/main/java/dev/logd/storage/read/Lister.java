@@ -8,7 +8,9 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.ListQuery;
 import dev.logd.storage.Listing;
+import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.state.View;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -18,6 +20,7 @@ import java.util.function.Predicate;
 /** Reads one page of a listing. */
 final class Lister {
     private static final long PAGE_BYTES = 4 << 20;
+    private static final int MAX_DAMAGED = 1000;
     private static final int MAX_EXAMINED = 100_000;
 
     private Lister() {}
@@ -27,6 +30,7 @@ final class Lister {
         view.horizon().require(at);
         Paths paths = new Paths(view, Paths.Kind.DOCUMENTS, query.prefix(), query.after(), at);
         List<Document> docs = new ArrayList<>();
+        List<DocPath> damaged = new ArrayList<>();
         DocPath resume = null;
         long bytes = 0;
         int examined = 0;
@@ -36,9 +40,21 @@ final class Lister {
                 continue;
             }
             if (bytes >= PAGE_BYTES) {
-                return new Listing(docs, resume, at);
+                return new Listing(docs, resume, at, damaged);
             }
-            Document doc = overlay.apply(path, view.state(path, at));
+            boolean full = docs.size() == query.limit();
+            Document doc;
+            try {
+                doc = overlay.apply(path, view.state(path, at));
+            } catch (StoreException fault) {
+                Damage.only(fault);
+                if (full || damaged.size() == MAX_DAMAGED) {
+                    return new Listing(docs, resume, at, damaged);
+                }
+                damaged.add(path);
+                resume = path;
+                continue;
+            }
             boolean wanted;
             try {
                 wanted = doc.value() != null
@@ -47,12 +63,11 @@ final class Lister {
                 if (!budget.exhausted() || resume == null) {
                     throw fault;
                 }
-                return new Listing(docs, resume, at);
+                return new Listing(docs, resume, at, damaged);
             }
             // A full page looks on for one more, so that the last page says that it is the last.
-            boolean full = docs.size() == query.limit();
             if ((full && wanted) || ++examined > MAX_EXAMINED) {
-                return new Listing(docs, resume, at);
+                return new Listing(docs, resume, at, damaged);
             }
             if (wanted) {
                 docs.add(doc);
@@ -60,6 +75,6 @@ final class Lister {
             }
             resume = full ? resume : path;
         }
-        return new Listing(docs, null, at);
+        return new Listing(docs, null, at, damaged);
     }
 }

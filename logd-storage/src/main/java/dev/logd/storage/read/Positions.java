@@ -4,14 +4,14 @@ import dev.logd.storage.At;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.Times;
 import dev.logd.storage.history.Horizon;
+import dev.logd.storage.index.Keys;
+import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.state.View;
 import java.io.IOException;
 import java.time.Instant;
 
 /** Turns a position into a commit count. */
 public final class Positions {
-    /** How far a client's clock may be ahead. */
-    private static final long SKEW_MILLIS = 5000;
 
     private Positions() {}
 
@@ -23,25 +23,67 @@ public final class Positions {
             return view.commit();
         }
         Horizon horizon = view.horizon();
-        long low = Math.min(horizon.commit(), view.commit());
-        long high = view.commit();
-        long newest = Math.max(nowMillis, low < high ? view.timeOf(high) : horizon.timeMillis());
-        if (time.time().isAfter(Instant.ofEpochMilli(newest + SKEW_MILLIS))) {
+        long newest = Math.max(nowMillis, timeOf(view, horizon, view.commit()));
+        if (time.time().isAfter(Instant.ofEpochMilli(newest + Clock.SKEW_MILLIS))) {
             throw StoreException.invalid(
                     "The time " + time.time() + " is in the future; it is now " + Times.format(nowMillis));
         }
-        if (low > 0 && time.time().isBefore(Instant.ofEpochMilli(horizon.timeMillis()))) {
+        long millis = time.time().isBefore(Instant.EPOCH) ? -1 : time.time().toEpochMilli();
+        long found = lastUpTo(view, horizon, millis);
+        Clock.Dated overtaken = view.overtaken();
+        if (overtaken != null && millis >= overtaken.timeMillis() && millis <= nowMillis + Clock.SKEW_MILLIS) {
+            found = Math.max(found, Math.min(overtaken.commit(), view.commit()));
+        }
+        if (found < 0) {
             throw Horizon.dropped("history before " + Times.format(horizon.timeMillis()));
         }
+        return found;
+    }
+
+    /**
+     * The last commit up to a time, or -1 if that is below the horizon. Times only grow between two steps back of the
+     * clock, and the newest such stretch that starts by that time has the answer. But the step itself may have been
+     * the mistake. With the times 10, 20, 1, 30, the time 15 means the first commit, and not the third.
+     */
+    private static long lastUpTo(View view, Horizon horizon, long millis) throws IOException {
+        long floor = Math.min(horizon.commit(), view.commit());
+        long best = -1;
+        for (long last = view.commit(); last >= floor; ) {
+            long first = Math.max(floor, view.posting(Keys.STEP_BACK, last, true));
+            if (timeOf(view, horizon, first) <= millis) {
+                long found = search(view, first, last, millis);
+                long foundMillis = timeOf(view, horizon, found);
+                best = best < 0 || foundMillis > timeOf(view, horizon, best) ? found : best;
+                if (first == floor || found == last) {
+                    break;
+                }
+                long beforeStep = timeOf(view, horizon, first - 1);
+                boolean stepIsUndone = view.timeOf(found + 1) - foundMillis >= beforeStep - view.timeOf(first);
+                if (!stepIsUndone || millis > beforeStep) {
+                    break;
+                }
+            }
+            last = first - 1;
+        }
+        return best;
+    }
+
+    private static long search(View view, long first, long last, long millis) throws IOException {
+        long low = first;
+        long high = last;
         while (low < high) {
             long middle = (low + high + 1) >>> 1;
-            if (Instant.ofEpochMilli(view.timeOf(middle)).isAfter(time.time())) {
+            if (view.timeOf(middle) > millis) {
                 high = middle - 1;
             } else {
                 low = middle;
             }
         }
         return low;
+    }
+
+    private static long timeOf(View view, Horizon horizon, long commit) throws IOException {
+        return commit == 0 ? Long.MIN_VALUE : commit <= horizon.commit() ? horizon.timeMillis() : view.timeOf(commit);
     }
 
     public static long check(long position, long newest) {

@@ -17,8 +17,8 @@ public interface Scheduler extends AutoCloseable {
         JOURNAL,
         CHECKPOINT,
         MERGE,
-        /** Backup and compaction, which exclude each other by sharing it. */
-        UPKEEP
+        COMPACTION,
+        BACKUP
     }
 
     void run(Lane lane, Runnable task);

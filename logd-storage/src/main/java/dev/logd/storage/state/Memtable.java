@@ -5,7 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Line;
+import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.index.Keys;
 import dev.logd.storage.index.Terms;
 import java.util.Comparator;
 import java.util.List;
@@ -31,13 +34,18 @@ public final class Memtable {
 
     private static final int OVERHEAD_BYTES = 160;
 
+    private static final int BLOCK_BYTES = 4096;
+
     private final long first;
     private final Growing<CommitRecord> commits = new Growing<>();
     private final Map<Target, Recent> targets = new ConcurrentHashMap<>();
     private final NavigableSet<String> documents = new ConcurrentSkipListSet<>(PATH_ORDER);
     private final NavigableSet<String> streams = new ConcurrentSkipListSet<>(PATH_ORDER);
     private final Map<String, Growing<Line>> postings = new ConcurrentHashMap<>();
+    private final Map<String, CommittedId> ids = new ConcurrentHashMap<>();
+    private volatile long lastOrdinal;
     private volatile long heapBytes;
+    private volatile long diskBytes;
     private volatile @Nullable Memtable next;
 
     /** One target's lines here, and its state after the last of them. */
@@ -58,12 +66,15 @@ public final class Memtable {
         }
     }
 
-    Memtable(long first) {
+    Memtable(long first, long lastOrdinal) {
         this.first = first;
+        this.lastOrdinal = lastOrdinal;
     }
 
-    void add(CommitRecord record, Map<Target, State> states) {
+    /** Takes the time of the commit before, and the time from which the commit's ids age. */
+    void add(CommitRecord record, Map<Target, State> states, long previousMillis, long idMillis) {
         long bytes = heapBytes;
+        long onDisk = diskBytes;
         for (Line line : record.lines()) {
             State state = requireNonNull(states.get(line.target()));
             Recent recent = targets.get(line.target());
@@ -74,6 +85,7 @@ public final class Memtable {
                 paths(line.target() instanceof DocPath).add(line.target().value());
             }
             bytes += state.heapBytes() - recent.state.heapBytes() + line.bytes().length + OVERHEAD_BYTES;
+            onDisk += line.bytes().length + OVERHEAD_BYTES + (line.offset() == 0 ? BLOCK_BYTES : 0);
             recent.lines.add(line);
             recent.state = state;
             for (String term : Terms.of(line)) {
@@ -87,12 +99,26 @@ public final class Memtable {
             }
             bytes += 64L * line.labels().tags().size() + (record.retry() == null ? 0 : OVERHEAD_BYTES);
         }
+        if (record.timeMillis() < previousMillis) {
+            postings.computeIfAbsent(Keys.STEP_BACK, unused -> new Growing<>())
+                    .add(record.lines().get(0));
+        }
+        Known known = record.known();
+        if (known != null) {
+            long ordinal = lastOrdinal;
+            for (String id : known.ids()) {
+                ids.put(id, CommittedId.of(known, idMillis, ++ordinal));
+                bytes += OVERHEAD_BYTES + id.length();
+            }
+            lastOrdinal = ordinal;
+        }
         commits.add(record);
         heapBytes = bytes;
+        diskBytes = onDisk;
     }
 
     Memtable startNext() {
-        Memtable following = new Memtable(first + commits().size());
+        Memtable following = new Memtable(first + commits().size(), lastOrdinal);
         next = following;
         return following;
     }
@@ -103,6 +129,20 @@ public final class Memtable {
 
     public long heapBytes() {
         return heapBytes;
+    }
+
+    /** About how much room its checkpoint will take. */
+    public long diskBytes() {
+        return diskBytes;
+    }
+
+    public Map<String, CommittedId> ids() {
+        return ids;
+    }
+
+    /** How many ids the store has had, those here included. */
+    public long lastOrdinal() {
+        return lastOrdinal;
     }
 
     public List<CommitRecord> commits() {
@@ -133,6 +173,15 @@ public final class Memtable {
         for (Memtable table = this; table != null; table = table.next) {
             Recent recent = table.targets.get(target);
             newest = recent == null ? newest : recent.state;
+        }
+        return newest;
+    }
+
+    /** An id's latest use in this table or any later one. */
+    public @Nullable CommittedId newest(String id) {
+        CommittedId newest = null;
+        for (Memtable table = this; table != null; table = table.next) {
+            newest = table.ids.getOrDefault(id, newest);
         }
         return newest;
     }

@@ -1,12 +1,24 @@
 package dev.logd.storage.state;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
+import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.index.Head;
+import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
+import dev.logd.storage.index.Lookup;
+import dev.logd.storage.schedule.Clock;
+import dev.logd.storage.schedule.Scheduler;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
@@ -18,7 +30,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Published {
     private final Index index;
+    private final IdIndex ids;
     private final History history;
+    private final Clock clock;
     private final StateCache cache;
     private final AtomicLong txSeq;
 
@@ -29,13 +43,36 @@ public final class Published {
 
     public record Position(long commit, long timeMillis) {}
 
-    public Published(Index index, History history, Checkpoint checkpoint, long cacheBytes) {
+    public Published(
+            Index index, IdIndex ids, History history, Checkpoint checkpoint, Scheduler scheduler, long cacheBytes) {
+        this.ids = ids;
         this.index = index;
         this.history = history;
         this.cache = new StateCache(cacheBytes);
         this.txSeq = new AtomicLong(checkpoint.txSeq());
-        this.tables = List.of(new Memtable(checkpoint.commit() + 1));
+        this.tables = List.of(new Memtable(checkpoint.commit() + 1, ids.lastOrdinal()));
         this.position = new Position(checkpoint.commit(), checkpoint.timeMillis());
+        this.clock = new Clock(scheduler, checkpoint.steadyMillis(), () -> {
+            Position newest = position;
+            return new Clock.Dated(newest.commit(), newest.timeMillis());
+        });
+    }
+
+    public Clock clock() {
+        return clock;
+    }
+
+    /** The ids that the memtables no longer have. Take {@link #tables} first. */
+    public IdIndex storedIds() {
+        return ids;
+    }
+
+    /** Which ids are honoured now. */
+    public CommittedId.Cutoff idCutoff(StoreOptions options) {
+        Duration window = options.retryWindow();
+        return new CommittedId.Cutoff(
+                window.isZero() ? Long.MAX_VALUE : clock.cautiousMillis() - window.toMillis(),
+                options.keepsNewestIds() ? growing().lastOrdinal() - options.dedupCapacity() : Long.MAX_VALUE);
     }
 
     public Position position() {
@@ -99,6 +136,23 @@ public final class Published {
         });
     }
 
+    /** As {@link #load}, for a commit that is durable already and so cannot be refused over a damaged file. */
+    public State loadForReplay(Target target) {
+        try {
+            return load(target);
+        } catch (StoreException fault) {
+            Damage.only(fault);
+            try (Lookup lookup = index.lookup()) {
+                Head head = requireNonNull(lookup.head(target));
+                // This fails again if the damage is in the index, which a rebuild mends.
+                lookup.anchor(target, head.seq());
+                return new State(head.seq(), "", null, null, head.bytes(), 0, 0, fault);
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        }
+    }
+
     public View view() {
         // In this order, each has at least what the one before it leads a reader to expect.
         Position at = position;
@@ -107,7 +161,9 @@ public final class Published {
     }
 
     public synchronized void add(CommitRecord record, Map<Target, State> states) {
-        growing().add(record, states);
+        // A clock that is behind for a moment must not shorten an id's time in the window.
+        long idMillis = record.retry() == null ? 0 : Math.max(record.timeMillis(), clock.steadyMillis());
+        growing().add(record, states, position.timeMillis(), idMillis);
         position = new Position(record.commit(), record.timeMillis());
     }
 

@@ -19,7 +19,11 @@ public final class Replay {
     }
 
     public Replay add(Entry entry, Line line) {
-        Json value = state.value();
+        if (state.damage() != null && !entry.isAnchor()) {
+            state = state.after(line, entry.hash(), null);
+            return this;
+        }
+        Json value = entry.isAnchor() ? null : state.value();
         if (entry.isAnchor()) {
             diffs.clear();
             value = entry.change().deleted() ? null : entry.snapshot() != null ? entry.snapshot() : JsonLiteral.NULL;
@@ -35,7 +39,14 @@ public final class Replay {
         if (!diffs.isEmpty()) {
             Json value = Diff.replay(state.value() == null ? JsonLiteral.NULL : state.value(), diffs);
             state = new State(
-                    state.seq(), state.hash(), value, state.extent(), state.bytes(), state.diffs(), state.diffBytes());
+                    state.seq(),
+                    state.hash(),
+                    value,
+                    state.extent(),
+                    state.bytes(),
+                    state.diffs(),
+                    state.diffBytes(),
+                    null);
             diffs.clear();
         }
         return state;

@@ -1,6 +1,7 @@
 package dev.logd.storage.state;
 
 import dev.logd.match.Json;
+import dev.logd.storage.StoreException;
 import dev.logd.storage.format.Extent;
 import dev.logd.storage.format.Line;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param bytes the length of its history
  * @param diffs how many lines follow its last anchor
  * @param diffBytes the size of those lines
+ * @param damage why the value is unknown, if a commit had to be published on top of a damaged file
  */
 public record State(
         long seq,
@@ -20,8 +22,17 @@ public record State(
         @Nullable Extent extent,
         long bytes,
         int diffs,
-        long diffBytes) {
-    public static final State NEVER = new State(0, "", null, null, 0, 0, 0);
+        long diffBytes,
+        @Nullable StoreException damage) {
+    public static final State NEVER = new State(0, "", null, null, 0, 0, 0, null);
+
+    @Override
+    public @Nullable Json value() {
+        if (damage != null) {
+            throw damage;
+        }
+        return value;
+    }
 
     public State after(Line line, String nextHash, @Nullable Json nextValue) {
         return new State(
@@ -31,7 +42,8 @@ public record State(
                 line.extent(),
                 line.end(),
                 line.anchor() ? 0 : diffs + 1,
-                line.anchor() ? 0 : diffBytes + line.bytes().length);
+                line.anchor() ? 0 : diffBytes + line.bytes().length,
+                line.anchor() ? null : damage);
     }
 
     public long heapBytes() {

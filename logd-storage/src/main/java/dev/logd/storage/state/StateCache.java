@@ -56,7 +56,7 @@ final class StateCache {
     }
 
     private Object pack(State state) {
-        Json value = state.value();
+        Json value = state.damage() == null ? state.value() : null;
         if (value == null
                 || state.extent() != null
                 || value.byteSize() > MAX_PACKED_BYTES
@@ -85,6 +85,7 @@ final class StateCache {
                 null,
                 header.getLong(),
                 header.getInt(),
-                header.getLong());
+                header.getLong(),
+                null);
     }
 }

@@ -16,6 +16,7 @@ import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.Head;
 import dev.logd.storage.index.Located;
 import dev.logd.storage.index.Lookup;
+import dev.logd.storage.schedule.Clock;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -51,6 +52,11 @@ public final class View implements Closeable {
 
     public Horizon horizon() {
         return history.horizon();
+    }
+
+    /** See {@link Clock#overtaken}. */
+    public Clock.@Nullable Dated overtaken() {
+        return published.clock().overtaken();
     }
 
     public Lookup index() {

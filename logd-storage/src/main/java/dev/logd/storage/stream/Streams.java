@@ -11,6 +11,7 @@ import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.format.Fields;
 import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.index.Head;
@@ -32,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -189,31 +191,40 @@ public final class Streams {
         });
     }
 
-    /** The streams below a prefix, in order of path, from just after one. */
+    /** The streams below a prefix, in order of path, from just after one. Those that cannot be read go to {@code damaged}. */
     public CompletableFuture<Map<StreamPath, StreamState>> list(
-            Prefix prefix, @Nullable StreamPath after, int limit, Predicate<Target> visible) {
+            Prefix prefix,
+            @Nullable StreamPath after,
+            int limit,
+            Predicate<Target> visible,
+            Consumer<StreamPath> damaged) {
         return reads.onView(view -> {
             Map<StreamPath, StreamState> found = new LinkedHashMap<>();
             Paths paths = new Paths(view, Paths.Kind.STREAMS, prefix, after, view.commit());
             for (String next = paths.next(); next != null && found.size() < limit; next = paths.next()) {
                 StreamPath path = new StreamPath(next);
-                StreamState stream = visible.test(path) ? StreamState.of(view.state(path, view.commit())) : null;
-                if (stream != null && !stream.gone() && !stream.expired(scheduler.nowMillis())) {
-                    found.put(path, stream);
+                try {
+                    StreamState stream = visible.test(path) ? StreamState.of(view.state(path, view.commit())) : null;
+                    if (stream != null && !stream.gone() && !stream.expired(scheduler.nowMillis())) {
+                        found.put(path, stream);
+                    }
+                } catch (StoreException fault) {
+                    Damage.only(fault);
+                    damaged.accept(path);
                 }
             }
             return found;
         });
     }
 
-    /** Ends the streams whose time is up although nobody has asked for them. */
-    public CompletableFuture<Void> reap() {
+    /** Ends the streams whose time was up by this one, although nobody has asked for them. */
+    public CompletableFuture<Void> reap(long millis) {
         return reads.onView(view -> {
                     List<StreamPath> expired = new ArrayList<>();
                     Lookup.Heads heads = view.index().streamHeads("", false);
                     for (Head head = heads.next(); head != null && expired.size() < MAX_REAPED; head = heads.next()) {
                         if (head.expiresMillis() != 0
-                                && head.expiresMillis() <= scheduler.nowMillis()
+                                && head.expiresMillis() <= millis
                                 && view.unchangedSince(head.target(), head.seq())) {
                             expired.add((StreamPath) head.target());
                         }
@@ -222,6 +233,6 @@ public final class Streams {
                 })
                 .thenCompose(expired -> CompletableFuture.allOf(
                                 expired.stream().map(path -> tend(path, false)).toArray(CompletableFuture<?>[]::new))
-                        .thenCompose(done -> expired.size() == MAX_REAPED ? reap() : completedFuture(null)));
+                        .thenCompose(done -> expired.size() == MAX_REAPED ? reap(millis) : completedFuture(null)));
     }
 }

@@ -7,8 +7,8 @@ import dev.logd.storage.Code;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Retry;
+import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.write.Answer;
 import dev.logd.storage.write.Pipeline;
@@ -61,7 +61,7 @@ final class Endings {
         synchronized (this) {
             end = recent.get(id);
         }
-        Known known = end == null ? pipeline.recall(Retry.idOf(id)) : null;
+        CommittedId known = end == null ? pipeline.recall(Retry.idOf(id)) : null;
         return known == null
                 ? end
                 : new Ended(new Published.Position(known.commit(), known.timeMillis()), true, Map.of());

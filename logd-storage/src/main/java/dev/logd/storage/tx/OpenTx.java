@@ -52,6 +52,9 @@ final class OpenTx {
     /** Null stands for a read of the whole log. */
     final Set<@Nullable Query> reads = new LinkedHashSet<>();
 
+    /** When it expires by the monotonic clock, which alone decides. */
+    long deadlineMillis;
+
     Phase phase = Phase.OPEN;
 
     @Nullable

@@ -15,7 +15,7 @@ import dev.logd.storage.action.Batch;
 import dev.logd.storage.action.QueryJson;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.Known;
+import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.read.Positions;
 import dev.logd.storage.schedule.Scheduler;
@@ -88,18 +88,31 @@ public final class Transactions {
         }
         byte[] id = new byte[16];
         random.nextBytes(id);
-        OpenTx tx =
-                new OpenTx(HexFormat.of().formatHex(id), published.commit(), scheduler.nowMillis() + wanted.toMillis());
-        TxStatus.Open status = tx.describe();
         synchronized (this) {
             if (open.size() >= options.maxTransactions()) {
                 throw new StoreException(
                         Code.OVERLOADED,
                         options.maxTransactions() + " transactions are open, which is the limit (--max-transactions)");
             }
-            open.put(tx.id, tx);
+            OpenTx tx = new OpenTx(
+                    HexFormat.of().formatHex(id), published.commit(), scheduler.nowMillis() + wanted.toMillis());
+            TxStatus.Open status = tx.describe();
+            admit(tx);
+            return status;
         }
-        return status;
+    }
+
+    private void admit(OpenTx tx) {
+        // One from an earlier run may be dated by a clock that was ahead.
+        long longest =
+                Math.max(options.txTimeout().toMillis(), options.maxTxTimeout().toMillis());
+        tx.deadlineMillis = scheduler.elapsedMillis() + Math.min(longest, tx.expiresMillis - scheduler.nowMillis());
+        open.put(tx.id, tx);
+    }
+
+    /** No transaction, open now or begun later, reads as of an earlier commit than this. */
+    public synchronized long oldestSnapshot() {
+        return open.values().stream().mapToLong(tx -> tx.snapshot).min().orElse(published.commit());
     }
 
     public CompletableFuture<Staging> stage(String id, Batch batch) {
@@ -144,7 +157,7 @@ public final class Transactions {
     /** Refuses an id that a different request outside any transaction has. Other known ids wait for the commit. */
     private @Nullable Staging committedAlone(List<String> ids, String digest) {
         for (String id : ids) {
-            Known known = pipeline.recall(id);
+            CommittedId known = pipeline.recall(id);
             if (known != null && !known.byTransaction() && !known.digest().equals(digest)) {
                 return new Staging(0, false, Pipeline.idReused(id));
             }
@@ -320,7 +333,7 @@ public final class Transactions {
 
     /** Returns whether the transaction has ended, now or before. Needs its lock. */
     private boolean expire(OpenTx tx) {
-        if (tx.committing == null && tx.expiresMillis <= scheduler.nowMillis()) {
+        if (tx.committing == null && tx.deadlineMillis <= scheduler.elapsedMillis()) {
             end(tx, null);
         }
         return tx.phase == OpenTx.Phase.ENDED;
@@ -361,7 +374,7 @@ public final class Transactions {
             tx.heapBytes = tx.batches.stream().mapToLong(OpenTx::weigh).sum();
             heapBytes.addAndGet(tx.heapBytes);
             tx.writes().forEach(step -> published.txSeq().accumulateAndGet(step.txSeq(), Math::max));
-            open.put(tx.id, tx);
+            admit(tx);
         }
     }
 

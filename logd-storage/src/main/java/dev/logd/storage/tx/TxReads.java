@@ -1,6 +1,7 @@
 package dev.logd.storage.tx;
 
 import dev.logd.storage.At;
+import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.ListQuery;
@@ -36,7 +37,17 @@ public final class TxReads {
         }
         return transactions
                 .read(tx, Query.under(query.prefix()))
-                .thenCompose(snapshot -> reads.list(query.at(snapshot.at()), snapshot.overlay(), visible));
+                .thenCompose(snapshot -> reads.list(query.at(snapshot.at()), snapshot.overlay(), visible))
+                .thenApply(listing -> {
+                    // What a transaction writes may rest on a document's absence.
+                    if (!listing.damaged().isEmpty()) {
+                        throw new StoreException(
+                                Code.DAMAGED,
+                                "The file of " + listing.damaged().get(0) + " is damaged, so a transaction cannot list "
+                                        + query.prefix());
+                    }
+                    return listing;
+                });
     }
 
     public CompletableFuture<LogPage> log(String tx, LogQuery query, Predicate<Target> visible) {

@@ -1,21 +1,36 @@
 package dev.logd.storage.upkeep;
 
+import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.Horizon;
+import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.Head;
 import dev.logd.storage.index.Lookup;
+import dev.logd.storage.journal.Segments;
+import dev.logd.storage.state.Published;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 
-/** Copies a running store as of one commit. Diff files only grow meanwhile, so their old lengths are that commit. */
+/**
+ * Copies a running store as of one commit. Diff files only grow meanwhile, or lose history below that commit, so their
+ * old ends are that commit.
+ */
 public final class Backup {
     private final Checkpointer.Files files;
     private final Layout layout;
     private final Checkpointer checkpointer;
+    private final Published published;
+    private volatile long checkpointInUse = Long.MAX_VALUE;
 
     /** Takes the files of a data directory, by their relative names. {@code meta/format} comes last. */
     public interface Sink {
@@ -28,52 +43,147 @@ public final class Backup {
         void writeTo(OutputStream out) throws IOException;
     }
 
-    private record Moment(Checkpoint checkpoint, long seqBytes, Disk.File seq, Lookup index) implements Closeable {
+    /** The store at a checkpoint, and the later commits if a full disk has kept them in the journal. */
+    private record Moment(
+            Checkpoint checkpoint,
+            Horizon horizon,
+            long seqBytes,
+            Disk.File seq,
+            Lookup index,
+            Lookup ids,
+            List<CommitRecord> later)
+            implements Closeable {
         @Override
         public void close() throws IOException {
             seq.close();
             index.close();
+            ids.close();
         }
     }
 
-    public Backup(Checkpointer.Files files, Layout layout, Checkpointer checkpointer) {
+    public Backup(Checkpointer.Files files, Layout layout, Checkpointer checkpointer, Published published) {
         this.files = files;
         this.layout = layout;
         this.checkpointer = checkpointer;
+        this.published = published;
     }
 
-    /** Returns the commit. Call it on the upkeep lane, where no compaction runs beside it. */
-    public long copyTo(Sink sink) throws IOException {
-        try (Moment moment = checkpointer.afterCheckpoint(seq -> new Moment(
-                seq.last(),
-                seq.end(),
-                files.disk().read(layout.seq()),
-                files.index().lookup()))) {
+    /** The commit beyond which compaction must not go for now. */
+    public long checkpointInUse() {
+        return checkpointInUse;
+    }
+
+    /**
+     * Returns the commit. Damaged files are copied as they are, and then named in a fault. A copy in format 1 has no
+     * index, which a start rebuilds. Call it on the backup lane.
+     */
+    public long copyTo(Sink sink, int format) throws IOException {
+        boolean checkpointed = checkpointer.tryCheckpoint();
+        try (Moment moment = checkpointer.exclusively(seq -> momentOf(seq, checkpointed))) {
+            List<String> damaged = new ArrayList<>();
             moment.index().forEachHead(head -> {
-                try (DiffFile file = files.history().open(head.target())) {
-                    long size = file.physical(head.bytes());
-                    sink.add(nameOf(layout.history(head.target())), size, out -> file.copy(0, size, out));
+                try {
+                    copyHistory(head, sink);
+                } catch (StoreException fault) {
+                    damaged.add(Damage.only(fault).getMessage());
                 }
             });
-            moment.index()
-                    .forEachFile((path, file) ->
-                            sink.add(nameOf(path), file.size(), out -> DiffFile.copy(file, path, 0, file.size(), out)));
-            if (files.history().horizon().commit() > 0) {
-                byte[] horizon = files.disk().readAll(layout.horizon());
-                sink.add(nameOf(layout.horizon()), horizon.length, out -> out.write(horizon));
+            if (format > 1) {
+                copyRuns(moment.index(), sink);
             }
-            byte[] stop = moment.checkpoint().asStopped().toLine(moment.seqBytes());
-            sink.add(nameOf(layout.seq()), moment.seqBytes() + stop.length, out -> {
-                DiffFile.copy(moment.seq(), layout.seq(), 0, moment.seqBytes(), out);
-                out.write(stop);
-            });
-            sink.add(
-                    nameOf(layout.format()),
-                    DataDirectory.FORMAT_LINE.length,
-                    out -> out.write(DataDirectory.FORMAT_LINE));
+            copyRuns(moment.ids(), sink);
+            copyMeta(moment, sink);
+            add(layout.format(), DataDirectory.formatLine(format), sink);
             sink.finish();
-            return moment.checkpoint().commit();
+            long commit = moment.checkpoint().commit() + moment.later().size();
+            if (!damaged.isEmpty()) {
+                throw Damage.summary("The copy has all else up to commit " + commit, damaged);
+            }
+            return commit;
+        } finally {
+            checkpointInUse = Long.MAX_VALUE;
         }
+    }
+
+    private Moment momentOf(SeqFile seq, boolean checkpointed) throws IOException {
+        checkpointInUse = seq.last().commit();
+        List<CommitRecord> later = new ArrayList<>();
+        if (!checkpointed) {
+            published.tables().forEach(table -> later.addAll(table.commits()));
+        }
+        return new Moment(
+                seq.last(),
+                files.history().horizon(),
+                seq.end(),
+                files.disk().read(layout.seq()),
+                files.index().lookup(),
+                files.ids().files().lookup(),
+                later);
+    }
+
+    private void copyHistory(Head head, Sink sink) throws IOException {
+        Path path = layout.history(head.target());
+        DiffFile opened;
+        try {
+            opened = files.history().open(head.target());
+        } catch (StoreException fault) {
+            // With a damaged header, there is no telling where the file should end.
+            if (files.disk().exists(path)) {
+                try (Disk.File file = files.disk().read(path)) {
+                    copy(path, file, sink);
+                }
+            }
+            throw fault;
+        }
+        try (DiffFile file = opened) {
+            long end = Math.min(head.bytes(), file.end());
+            long[] wholeTo = {end};
+            sink.add(
+                    nameOf(path),
+                    file.physical(end),
+                    out -> wholeTo[0] = file.copyChecked(end, out).orElse(end));
+            if (wholeTo[0] < head.bytes()) {
+                throw file.damaged(wholeTo[0], "the line that starts here is cut short or fails its checksum");
+            }
+        }
+    }
+
+    private void copyRuns(Lookup runs, Sink sink) throws IOException {
+        runs.forEachFile((path, file) -> copy(path, file, sink));
+    }
+
+    private void copyMeta(Moment moment, Sink sink) throws IOException {
+        // The horizon of now covers every file that was copied. What compaction has cleaned since may have been copied
+        // first.
+        Horizon now = files.history().horizon();
+        if (now.commit() > 0) {
+            Horizon copied = new Horizon(
+                    now.commit(),
+                    now.timeMillis(),
+                    Math.min(now.wanted(), now.commit()),
+                    moment.horizon().cleaned(),
+                    moment.horizon().cleanedMillis());
+            add(layout.horizon(), copied.toLine(), sink);
+        }
+        List<CommitRecord> later = moment.later();
+        if (!later.isEmpty()) {
+            Path segment = new Segments(files.disk(), layout).file(later.get(0).commit());
+            sink.add(nameOf(segment), Segments.sizeOf(later), out -> Segments.write(later, out));
+        }
+        byte[] last = moment.checkpoint().withStopped(later.isEmpty()).toLine(moment.seqBytes());
+        sink.add(nameOf(layout.seq()), moment.seqBytes() + last.length, out -> {
+            DiffFile.copy(moment.seq(), layout.seq(), 0, moment.seqBytes(), out);
+            out.write(last);
+        });
+    }
+
+    private void copy(Path path, Disk.File file, Sink sink) throws IOException {
+        long size = file.size();
+        sink.add(nameOf(path), size, out -> DiffFile.copy(file, path, 0, size, out));
+    }
+
+    private void add(Path path, byte[] bytes, Sink sink) throws IOException {
+        sink.add(nameOf(path), bytes.length, out -> out.write(bytes));
     }
 
     private String nameOf(Path file) {

@@ -1,73 +1,80 @@
 package dev.logd.storage.upkeep;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.StreamPath;
-import dev.logd.storage.Target;
 import dev.logd.storage.checkpoint.Checkpointer;
-import dev.logd.storage.disk.Disk;
-import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.Entry;
-import dev.logd.storage.format.Known;
+import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.Room;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.format.Line;
-import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.Horizon;
-import dev.logd.storage.index.Head;
+import dev.logd.storage.index.Keys;
 import dev.logd.storage.index.Lookup;
 import dev.logd.storage.read.Positions;
 import dev.logd.storage.state.Published;
-import dev.logd.storage.state.Replay;
-import dev.logd.storage.state.State;
 import dev.logd.storage.state.View;
 import java.io.IOException;
-import java.nio.file.Path;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.LinkedHashSet;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
-import java.util.Set;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Drops history up to a commit, while the store runs. It first moves the horizon, after which no answer relies on what
- * lies below it, and then replaces each file in one step. Cut short, it leaves only files that are longer than needed.
+ * lies below it, and then sweeps the files. {@code meta/horizon} says what is left to do, so a compaction that was cut
+ * short, or held back by a reader, goes on by itself. Whatever changes a file is for the compaction lane.
  */
 public final class Compaction {
-    private static final int FILES_A_BATCH = 500;
-    private static final long BYTES_A_BATCH = 16 << 20;
+    /** Retention rewrites every file this often, and in between only those where that is worth it. */
+    private static final long FULL_SWEEP_MILLIS = Duration.ofDays(1).toMillis();
 
     private final Checkpointer.Files files;
     private final Layout layout;
     private final Checkpointer checkpointer;
     private final Published published;
-    private final int dedupCapacity;
+    private final Room room;
+    private final LongSupplier oldestNeeded;
+    private volatile @Nullable Sweep sweep;
     private volatile boolean stopping;
 
-    /** History is kept from commit {@code before} on, which is later than {@code asked} if more had been dropped. */
-    public record Result(long asked, long before, long files, long bytesFreed) {}
+    /**
+     * History is kept from commit {@code before} on. That is later than {@code asked} if more had been dropped, and
+     * earlier if the rest must wait.
+     *
+     * @param damaged a message for each file that was left as it is
+     */
+    public record Result(long asked, long before, long files, long bytesFreed, List<String> damaged) {
+        public Result orThrow() {
+            if (!damaged.isEmpty()) {
+                throw Damage.summary(
+                        "History now starts with commit " + before + " and " + files + " files are rewritten", damaged);
+            }
+            return this;
+        }
+    }
 
-    /** Everything below the offset gives way to the base entry. */
-    private record Cut(Entry base, long offset) {}
+    /** An unfinished compaction: the first commit that it will keep, and how many files it has looked at. */
+    public record Progress(long before, long filesChecked, long files) {}
 
+    /** Takes the oldest commit as of which a transaction or a backup reads. */
     public Compaction(
             Checkpointer.Files files,
             Layout layout,
             Checkpointer checkpointer,
             Published published,
-            int dedupCapacity) {
+            Room room,
+            LongSupplier oldestNeeded) {
         this.files = files;
         this.layout = layout;
         this.checkpointer = checkpointer;
         this.published = published;
-        this.dedupCapacity = dedupCapacity;
+        this.room = room;
+        this.oldestNeeded = oldestNeeded;
     }
 
     /** The last commit that lies before a position. */
-    public long lastBefore(At position, long nowMillis) throws IOException {
+    public long lastBefore(At position) throws IOException {
         try (View view = published.view()) {
             if (position instanceof At.Commit commit) {
                 return commit.count() == view.commit() + 1
@@ -77,7 +84,7 @@ public final class Compaction {
             return Positions.resolve(
                     view,
                     position instanceof At.Time time ? new At.Time(time.time().minusNanos(1)) : position,
-                    nowMillis);
+                    published.clock().nowMillis());
         } catch (StoreException fault) {
             if (fault.code() != Code.COMPACTED) {
                 throw fault;
@@ -86,123 +93,107 @@ public final class Compaction {
         }
     }
 
-    /** Call it on the upkeep lane. */
+    /** Rids every file of its history up to a commit. */
     public Result dropThrough(long commit) throws IOException {
-        long horizon = checkpointer.afterCheckpoint(seq -> advance(commit));
-        long[] totals = {0, 0};
-        ArrayDeque<Target> batch = new ArrayDeque<>();
-        try (Lookup all = files.index().lookup()) {
-            all.forEachHead(head -> {
-                batch.add(head.target());
-                if (batch.size() == FILES_A_BATCH) {
-                    rewriteAll(batch, horizon, totals);
-                }
-            });
+        advance(commit, commit);
+        long horizon = horizon().commit();
+        Sweep done = sweep(false);
+        if (done.lackOfRoom != null) {
+            throw done.lackOfRoom;
         }
-        rewriteAll(batch, horizon, totals);
-        files.index().mergeAll(horizon);
-        return new Result(commit + 1, horizon + 1, totals[0], totals[1]);
-    }
-
-    private long advance(long commit) throws IOException {
-        Horizon old = files.history().horizon();
-        if (commit > old.commit()) {
-            Horizon next;
-            try (View view = published.view()) {
-                List<Known> retries = Retries.stored(view.index(), old, dedupCapacity);
-                next = new Horizon(
-                        commit,
-                        view.timeOf(commit),
-                        retries.stream()
-                                .filter(known -> known.commit() <= commit)
-                                .toList());
-            }
-            files.disk().replace(layout.horizon(), next::writeTo);
-            files.history().advance(next);
-            checkpointer.mark(false);
-        }
-        return files.history().horizon().commit();
-    }
-
-    /** Checkpoints get their turn between batches. */
-    private void rewriteAll(ArrayDeque<Target> targets, long horizon, long[] totals) throws IOException {
-        while (!targets.isEmpty()) {
-            if (stopping) {
-                throw Faults.closed();
-            }
-            checkpointer.exclusively(seq -> rewriteSome(targets, horizon, totals));
-        }
-    }
-
-    private boolean rewriteSome(ArrayDeque<Target> targets, long horizon, long[] totals) throws IOException {
-        Disk disk = files.disk();
-        List<Path> rewritten = new ArrayList<>();
-        Set<Path> directories = new LinkedHashSet<>();
         try (Lookup index = files.index().lookup()) {
-            for (long copied = 0; copied < BYTES_A_BATCH && !targets.isEmpty(); ) {
-                Head head = requireNonNull(index.head(targets.remove()));
-                Path path = layout.history(head.target());
-                try (DiffFile file = files.history().open(head.target())) {
-                    Cut cut = findCut(index, head, file, horizon);
-                    if (cut != null || file.resumes() > 0) {
-                        directories.add(requireNonNull(path.getParent()));
-                    }
-                    if (cut != null) {
-                        disk.writeDraft(Disk.draftOf(path), out -> {
-                            file.writeCompacted(cut.base(), cut.offset(), head.bytes(), out);
-                            totals[1] += file.physical(head.bytes()) - out.offset();
-                        });
-                        rewritten.add(path);
-                        copied += head.bytes() - cut.offset();
-                    }
-                }
-            }
-            disk.sync(rewritten.stream().map(Disk::draftOf).toList());
-            for (Path path : rewritten) {
-                disk.rename(Disk.draftOf(path), path);
-            }
-        } catch (IOException | RuntimeException failure) {
-            for (Path path : rewritten) {
-                disk.delete(Disk.draftOf(path));
-            }
-            throw failure;
+            files.index().mergeAll(Keys.beyond(horizon, new LiveLabels(index, files.history())));
         }
-        // What was dropped must not come back after a power cut.
-        disk.sync(directories);
-        totals[0] += rewritten.size();
+        Horizon old = horizon();
+        if (old.cleaned() < horizon) {
+            checkpointer.exclusively(seq -> save(new Horizon(
+                    horizon,
+                    old.timeMillis(),
+                    old.wanted(),
+                    horizon,
+                    published.clock().cautiousMillis())));
+        }
+        room.check();
+        return new Result(commit + 1, horizon + 1, done.rewritten, done.bytesFreed, List.copyOf(done.damaged));
+    }
+
+    /** Whether there is work left that no reader holds back. */
+    public boolean isDue() {
+        Horizon horizon = horizon();
+        return horizon.cleaned() < horizon.wanted() && oldestNeeded.getAsLong() >= horizon.wanted();
+    }
+
+    public Result resume() throws IOException {
+        return dropThrough(horizon().wanted());
+    }
+
+    /** Drops the history that is older than this. */
+    public void retain(Duration age) throws IOException {
+        long now = published.clock().cautiousMillis();
+        Horizon old = horizon();
+        long last = Math.min(lastBefore(new At.Time(Instant.ofEpochMilli(now).minus(age))), oldestNeeded.getAsLong());
+        long through = Math.max(last, old.commit());
+        if (through > old.cleaned() && old.commit() > 0 && Math.abs(now - old.cleanedMillis()) >= FULL_SWEEP_MILLIS) {
+            dropThrough(through);
+        } else if (last > old.commit()) {
+            advance(last, 0);
+            sweep(true);
+        }
+    }
+
+    public @Nullable Progress progress() {
+        Horizon horizon = horizon();
+        Sweep running = sweep;
+        return running == null && horizon.cleaned() >= horizon.wanted()
+                ? null
+                : new Progress(
+                        Math.max(horizon.commit(), horizon.wanted()) + 1,
+                        running == null ? 0 : running.checked.get(),
+                        checkpointer.targets());
+    }
+
+    private Horizon horizon() {
+        return files.history().horizon();
+    }
+
+    /** Moves the horizon towards a commit, as far as readers allow and, on a full disk, as checkpoints have come. */
+    private void advance(long commit, long wanted) throws IOException {
+        room.check();
+        checkpointer.tryCheckpoint();
+        checkpointer.exclusively(seq -> {
+            Horizon old = horizon();
+            long to = Math.min(commit, Math.min(seq.last().commit(), oldestNeeded.getAsLong()));
+            if (to <= old.commit() && wanted <= old.wanted()) {
+                return false;
+            }
+            try (View view = published.view()) {
+                save(new Horizon(
+                        Math.max(to, old.commit()),
+                        to > old.commit() ? view.timeOf(to) : old.timeMillis(),
+                        Math.max(wanted, old.wanted()),
+                        old.cleaned(),
+                        old.commit() == 0 ? published.clock().cautiousMillis() : old.cleanedMillis()));
+            }
+            checkpointer.mark(false);
+            return true;
+        });
+    }
+
+    private boolean save(Horizon next) throws IOException {
+        files.disk().replace(layout.horizon(), out -> out.write(next.toLine()));
+        files.history().advance(next);
         return true;
     }
 
-    /** A document is cut after its last line up to the horizon, and a stream after its last deletion up to there. */
-    private static @Nullable Cut findCut(Lookup index, Head head, DiffFile file, long horizon) throws IOException {
-        boolean isStream = head.target() instanceof StreamPath;
-        Lookup.Deletion deletion = isStream ? index.deletion(head.target(), horizon) : null;
-        if (isStream && deletion == null) {
-            return null;
+    private Sweep sweep(boolean thrifty) throws IOException {
+        Sweep running = new Sweep(files, layout, checkpointer, room, thrifty);
+        sweep = running;
+        try {
+            running.run(() -> stopping);
+            return running;
+        } finally {
+            sweep = null;
         }
-        Replay replay = new Replay(State.NEVER);
-        Entry[] last = new Entry[1];
-        long[] lastOffset = {0};
-        file.scan(
-                deletion != null ? deletion.offset() : index.anchor(head.target(), horizon),
-                head.bytes(),
-                (entry, offset, bytes) -> {
-                    if (entry.commit() <= horizon) {
-                        replay.add(entry, Line.of(entry, offset, bytes));
-                        last[0] = entry;
-                        lastOffset[0] = offset;
-                    }
-                    return deletion == null
-                            ? entry.commit() <= horizon
-                            : entry.commit() < deletion.commit()
-                                    || !entry.change().deleted();
-                });
-        // A first line alone is as short as a base would be.
-        if (last[0] == null || last[0].base() || lastOffset[0] == 0) {
-            return null;
-        }
-        State state = replay.state();
-        return new Cut(last[0].asBase(state.value()), state.bytes());
     }
 
     public void stop() {

@@ -17,12 +17,20 @@ import java.util.stream.Stream;
 
 /** Makes data directories, and checks their format and their owner. */
 public final class DataDirectory {
-    private static final int FORMAT = 1;
+    public static final int FORMAT = 2;
+
     private static final String FORMAT_START = "logd format ";
 
-    static final byte[] FORMAT_LINE = (FORMAT_START + FORMAT + "\n").getBytes(US_ASCII);
-
     private DataDirectory() {}
+
+    static byte[] formatLine(int format) {
+        return (FORMAT_START + format + "\n").getBytes(US_ASCII);
+    }
+
+    /** Marks the directory as of the current format, which earlier releases refuse. */
+    public static void upgrade(Disk disk, Layout layout) throws IOException {
+        disk.replace(layout.format(), out -> out.write(formatLine(FORMAT)));
+    }
 
     /** Takes the directory's lock, and makes whatever a new store needs. Closing the result gives the lock up. */
     public static Closeable own(Disk disk, Layout layout) throws IOException {
@@ -35,12 +43,17 @@ public final class DataDirectory {
             if (!disk.exists(layout.format())) {
                 create(disk, layout);
             }
-            for (Path directory :
-                    List.of(layout.journal(), layout.paths(), layout.streams(), layout.index(), layout.pending())) {
+            for (Path directory : List.of(
+                    layout.journal(),
+                    layout.paths(),
+                    layout.streams(),
+                    layout.index(),
+                    layout.ids(),
+                    layout.pending())) {
                 disk.createDirectories(directory);
             }
             // Also after a restart: a killed process may have left any of these only in the page cache.
-            disk.sync(List.of(layout.root(), layout.meta(), layout.index()));
+            disk.sync(List.of(layout.root(), layout.meta(), layout.index(), layout.ids()));
             return lock;
         } catch (IOException | RuntimeException failure) {
             lock.close();
@@ -69,29 +82,34 @@ public final class DataDirectory {
         }
         Path draft = Disk.draftOf(layout.format());
         disk.writeAll(layout.seq(), Checkpoint.EMPTY.toLine(0));
-        disk.writeAll(draft, FORMAT_LINE);
+        disk.writeAll(draft, formatLine(FORMAT));
         disk.sync(Stream.concat(Stream.of(layout.seq(), draft), disk.above(draft).stream())
                 .toList());
         // Last, so that a directory with a format is complete.
         disk.rename(draft, layout.format());
     }
 
-    static void checkFormat(Disk disk, Layout layout) throws IOException {
+    /** Returns the format of a directory that this release can open. */
+    public static int checkFormat(Disk disk, Layout layout) throws IOException {
         if (!disk.exists(layout.format())) {
             throw Faults.damaged(layout.format(), 0, "the file is missing. Is this a logd data directory?");
         }
         byte[] found = disk.readAll(layout.format());
         String text = new String(found, US_ASCII);
-        if (Arrays.equals(found, FORMAT_LINE)) {
-            return;
+        for (int format = 1; format <= FORMAT; format++) {
+            if (Arrays.equals(found, formatLine(format))) {
+                return format;
+            }
         }
         if (text.matches(FORMAT_START + "[1-9]\\d{0,8}\n")) {
             throw new StoreException(
                     Code.UNAVAILABLE,
-                    layout.format() + " says " + text.strip() + ", but this logd reads format " + FORMAT
+                    layout.format() + " says " + text.strip() + ", but this logd reads up to format " + FORMAT
                             + ". Use a newer release");
         }
         throw Faults.damaged(
-                layout.format(), Arrays.mismatch(found, FORMAT_LINE), "expected \"" + FORMAT_START + FORMAT + "\"");
+                layout.format(),
+                Arrays.mismatch(found, formatLine(FORMAT)),
+                "expected \"" + FORMAT_START + FORMAT + "\"");
     }
 }

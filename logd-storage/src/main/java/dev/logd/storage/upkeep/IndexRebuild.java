@@ -8,8 +8,10 @@ import dev.logd.storage.format.Line;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
+import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.Index;
+import dev.logd.storage.index.Keys;
 import dev.logd.storage.index.Located;
 import dev.logd.storage.index.RunBuilder;
 import java.io.IOException;
@@ -24,6 +26,7 @@ public final class IndexRebuild {
     private final Index index;
     private RunBuilder run = new RunBuilder();
     private long first = 1;
+    private long previousMillis;
 
     private IndexRebuild(History history, Index index) {
         this.history = history;
@@ -73,13 +76,18 @@ public final class IndexRebuild {
             }
         }
         for (Entry entry : firstEntry) {
-            run.add(new CommitRecord(entry.commit(), entry.stamp().timeMillis(), lines, entry.retry()));
+            Horizon horizon = history.horizon();
+            run.add(
+                    new CommitRecord(entry.commit(), entry.stamp().timeMillis(), lines, entry.retry()),
+                    entry.commit() == horizon.commit() + 1 ? horizon.timeMillis() : previousMillis);
+            previousMillis = entry.stamp().timeMillis();
         }
     }
 
     private void flush(long last, long timeMillis) throws IOException {
-        index.adopt(index.write(first, last, timeMillis, run));
-        index.mergeSome(history.horizon().commit());
+        index.write(first, last, timeMillis, run);
+        index.adopt(first, last);
+        index.mergeSome(Keys.beyond(history.horizon()));
         run = new RunBuilder();
         first = last + 1;
     }

@@ -6,6 +6,7 @@ import dev.logd.match.ValueException;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.Entry;
@@ -16,6 +17,7 @@ import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.journal.Segments;
 import dev.logd.storage.state.Replay;
@@ -36,6 +38,7 @@ import org.jspecify.annotations.Nullable;
 public final class Verifier {
     private final Disk disk;
     private final Layout layout;
+    private final Damage damage = Damage.unlogged();
     private final List<String> problems = new ArrayList<>();
     private final Map<Target, List<Journaled>> journaled = new LinkedHashMap<>();
     private final Set<String> knownFiles = new HashSet<>();
@@ -83,7 +86,7 @@ public final class Verifier {
     private void checkAll(Path scratch) throws IOException {
         SeqFile seq = SeqFile.open(disk, layout);
         History history =
-                new History(disk, layout, Horizon.read(disk, layout, seq.last().horizon()));
+                new History(disk, layout, Horizon.read(disk, layout, seq.last().horizon()), damage);
         commit = seq.last().commit();
         check(() -> new Segments(disk, layout)
                 .read(commit, seq.stopped(), (bytes, file, offset) -> readJournal(seq, bytes, file, offset)));
@@ -103,6 +106,7 @@ public final class Verifier {
         findStrays(layout.streams());
         check(new PendingFiles(disk, layout)::check);
         check(() -> checkIndex(seq.last()));
+        check(() -> checkIds(seq.last(), history.horizon()));
     }
 
     private void readJournal(SeqFile seq, byte[] bytes, Path file, long offset) {
@@ -170,10 +174,20 @@ public final class Verifier {
 
     /** Missing index files are no damage, for the next start makes them again. */
     private void checkIndex(Checkpoint checkpoint) throws IOException {
-        try (Index index = new Index(disk, layout.index(), 0)) {
+        try (Index index = new Index(disk, layout.index(), 0, damage)) {
             if (index.open(checkpoint.commit(), checkpoint.timeMillis())) {
                 index.check();
             }
+        }
+    }
+
+    /** The next start also collects missing ids again, but not those of commits that compaction has dropped. */
+    private void checkIds(Checkpoint checkpoint, Horizon horizon) throws IOException {
+        try (Index files = new Index(disk, layout.ids(), 0, damage)) {
+            if (!files.open(checkpoint.commit(), checkpoint.timeMillis()) && files.reach() < horizon.cleaned()) {
+                throw Faults.damaged(layout.ids(), 0, "the file for commit " + (files.reach() + 1) + " is missing");
+            }
+            new IdIndex(files).check();
         }
     }
 

@@ -5,11 +5,13 @@ import dev.logd.storage.Failure;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Retry;
-import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.journal.Journal;
+import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.state.State;
 import java.time.Instant;
@@ -30,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Acceptor {
     private final Published published;
-    private final Scheduler scheduler;
+    private final Journal journal;
 
     /** Read without the lock by those who decide. */
     private final Map<Target, State> states = new ConcurrentHashMap<>();
@@ -69,10 +71,10 @@ final class Acceptor {
         record Replayed(long commit, @Nullable Accepted restsOn) implements Verdict {}
     }
 
-    Acceptor(Published published, Scheduler scheduler, int dedupCapacity) {
+    Acceptor(Published published, Journal journal, StoreOptions options) {
         this.published = published;
-        this.scheduler = scheduler;
-        this.window = new RetryWindow(dedupCapacity);
+        this.journal = journal;
+        this.window = new RetryWindow(published, options);
     }
 
     long era() {
@@ -91,7 +93,7 @@ final class Acceptor {
 
     synchronized Verdict accept(
             Request request, List<String> ids, String digest, Decision decision, boolean holdsReservation) {
-        Verdict retry = ids.isEmpty() ? null : asRetry(ids, digest);
+        Verdict retry = ids.isEmpty() ? null : asRetry(ids, digest, decision.ids());
         if (retry != null) {
             return retry;
         }
@@ -125,7 +127,7 @@ final class Acceptor {
         }
         Accepted commit = decision.stamp(
                 last.commit() + 1,
-                Math.max(last.timeMillis(), scheduler.nowMillis()),
+                timeAfter(last.timeMillis()),
                 published.txSeq(),
                 ids.isEmpty() ? null : new Retry(digest, request.keys(), request.tx()));
         states.putAll(commit.answer().states());
@@ -135,11 +137,17 @@ final class Acceptor {
         return new Verdict.Queued(commit.published());
     }
 
+    /** Times stand still through a small step back of the clock, and follow a large one. Format 1 has no such step. */
+    private long timeAfter(long lastMillis) {
+        long now = published.clock().nowMillis();
+        return now < lastMillis - Clock.SKEW_MILLIS && journal.format() >= 2 ? now : Math.max(lastMillis, now);
+    }
+
     @GuardedBy("this")
-    private @Nullable Verdict asRetry(List<String> ids, String digest) {
-        Known first = null;
+    private @Nullable Verdict asRetry(List<String> ids, String digest, RetryWindow.Stored stored) {
+        CommittedId first = null;
         for (String id : ids) {
-            Known known = window.find(id);
+            CommittedId known = window.find(id, stored);
             if (known != null
                     && (!known.digest().equals(digest) || (first != null && first.commit() != known.commit()))) {
                 return new Verdict.Settled(new Answer(Pipeline.idReused(id), Map.of()), newest());
@@ -253,13 +261,9 @@ final class Acceptor {
         stopped = reason;
     }
 
-    synchronized void remember(Known known) {
-        window.publish(known);
-    }
-
     /** The published commit that has this id. */
-    synchronized @Nullable Known recall(String id) {
-        Known known = window.find(id);
+    synchronized @Nullable CommittedId recall(String id, RetryWindow.Stored stored) {
+        CommittedId known = window.find(id, stored);
         return known == null || known.commit() > published.commit() ? null : known;
     }
 

@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param era the acceptor's era at the start
  * @param since the memtable that was growing at the start; later ones follow from it
+ * @param ids what the disk has of the request's ids
  * @param fault why the request could not be decided; it counts only if the request is not a retry
  */
 record Decision(
@@ -33,6 +34,7 @@ record Decision(
         long era,
         Memtable since,
         Guards guards,
+        RetryWindow.Stored ids,
         @Nullable StoreException fault) {
 
     Map<Target, State> notedStates() {

@@ -13,8 +13,8 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Retry;
+import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Memtable;
@@ -23,7 +23,9 @@ import dev.logd.storage.state.State;
 import dev.logd.storage.state.View;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -38,6 +40,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Pipeline {
     private static final long QUICK_STEPS = 5_000;
+    private static final int QUICK_IDS = 64;
     private static final int MAX_RACES = 3;
     private static final int MAX_IN_FLIGHT = 20_000;
     private static final long MAX_PAUSE_MICROS = 100_000;
@@ -63,6 +66,13 @@ public final class Pipeline {
         /** Why checkpoints are failing, if they are. */
         @Nullable
         StoreException checkpointFault();
+
+        /** Why only deletes are taken, if so. */
+        @Nullable
+        StoreException lackOfRoom();
+
+        /** How full the growing memtable would be with this many more bytes; at 1 a checkpoint starts. */
+        double fill(long moreBytes);
     }
 
     private enum Place {
@@ -80,7 +90,7 @@ public final class Pipeline {
         this.scheduler = scheduler;
         this.options = options;
         this.listener = listener;
-        this.acceptor = new Acceptor(published, scheduler, options.dedupCapacity());
+        this.acceptor = new Acceptor(published, journal, options);
         this.publisher = new Publisher(acceptor, published, listener);
     }
 
@@ -111,10 +121,8 @@ public final class Pipeline {
 
     /** Slows writers, gently at first, as unwritten commits fill the memory that they may have. */
     private void admit(Job job, long waitedMicros) {
-        List<Memtable> tables = published.tables();
-        double fill =
-                (tables.get(tables.size() - 1).heapBytes() + acceptor.bytes()) / (double) options.checkpointBytes();
-        double behind = tables.size() > 1 ? fill * 2 - 1 : fill - 1;
+        double fill = listener.fill(acceptor.bytes());
+        double behind = published.tables().size() > 1 ? fill * 2 - 1 : fill - 1;
         if (behind <= 0 || (behind < 1 && waitedMicros > 0) || closing) {
             attempt(job, Place.CALLER, 0);
             return;
@@ -133,7 +141,7 @@ public final class Pipeline {
     private void attempt(Job job, Place place, int races) {
         Decision decision;
         try {
-            decision = decide(job.request(), place == Place.CALLER);
+            decision = decide(job.request(), job.ids(), place == Place.CALLER);
         } catch (Draft.NeedsWorker tooMuch) {
             scheduler.run(Scheduler.Lane.WORK, () -> guarded(job, () -> attempt(job, Place.WORKER, races)));
             return;
@@ -167,27 +175,63 @@ public final class Pipeline {
         }
     }
 
-    private Decision decide(Request request, boolean quick) {
+    private Decision decide(Request request, List<String> ids, boolean quick) {
         long era = acceptor.era();
         Memtable since = published.growing();
         Budget budget = new Budget(quick ? Math.min(QUICK_STEPS, options.maxMatchSteps()) : options.maxMatchSteps());
         Draft draft = new Draft(new States(quick), options, budget, scheduler.nowMillis(), request.withValues());
         Guards guards = new Guards(request.guards());
+        RetryWindow.Stored stored =
+                new RetryWindow.Stored(published.tables().get(0), ids.isEmpty() ? Map.of() : new HashMap<>());
         StoreException fault = null;
         try {
+            findStored(ids, stored, quick);
             if (!guards.isEmpty()) {
                 try (View view = draft.view()) {
                     guards.search(view);
                 }
             }
             draft.decide(request.steps());
+            fault = lackOfRoom(draft);
         } catch (IOException | UncheckedIOException | StoreException | ValueException failure) {
             fault = Faults.of(failure);
         }
         if (quick && budget.exhausted()) {
             throw new Draft.NeedsWorker();
         }
-        return new Decision(draft, era, since, guards, fault);
+        return new Decision(draft, era, since, guards, stored, fault);
+    }
+
+    private void findStored(List<String> ids, RetryWindow.Stored stored, boolean quick) throws IOException {
+        if (quick && ids.size() > QUICK_IDS) {
+            throw new Draft.NeedsWorker();
+        }
+        for (String id : ids) {
+            if (!published.storedIds().mayHold(id)) {
+                continue;
+            }
+            CommittedId found = acceptor.recall(id, stored);
+            if (found == null) {
+                if (quick) {
+                    throw new Draft.NeedsWorker();
+                }
+                found = published.storedIds().find(id);
+                found = found != null && published.idCutoff(options).keeps(found) ? found : null;
+            }
+            if (found != null) {
+                stored.honoured().put(id, found);
+            }
+        }
+    }
+
+    /** What is left on a full disk is for the deletes that can make room. */
+    private @Nullable StoreException lackOfRoom(Draft draft) {
+        StoreException lack = listener.lackOfRoom();
+        return lack != null
+                        && draft.failures.isEmpty()
+                        && !draft.planned.stream().allMatch(planned -> planned.change.deleted())
+                ? lack
+                : null;
     }
 
     /** Deciding sees accepted commits. */
@@ -291,19 +335,21 @@ public final class Pipeline {
         return publisher.halted();
     }
 
-    /** Puts a stored commit's ids into the retry window. */
-    public void remember(Known known) {
-        acceptor.remember(known);
+    /** The published commit that has this id, if it is within the retry window. Call it on a worker. */
+    public @Nullable CommittedId recall(String id) {
+        RetryWindow.Stored stored = new RetryWindow.Stored(published.tables().get(0), new HashMap<>());
+        try {
+            findStored(List.of(id), stored, false);
+        } catch (IOException failure) {
+            throw Faults.of(failure);
+        }
+        return acceptor.recall(id, stored);
     }
 
-    /** The published commit that has this id, if the retry window holds it. */
-    public @Nullable Known recall(String id) {
-        return acceptor.recall(id);
-    }
-
-    /** When the id that will leave the retry window next was written; 0 if it is empty. */
-    public long oldestIdMillis() {
-        return acceptor.oldestIdMillis();
+    /** How late a retry may come at present. */
+    public long retryReachMillis() {
+        long oldest = options.keepsNewestIds() ? acceptor.oldestIdMillis() : 0;
+        return Math.max(options.retryWindow().toMillis(), oldest == 0 ? 0 : scheduler.nowMillis() - oldest);
     }
 
     /** Refuses new requests. Completes when all others are answered. */

@@ -100,7 +100,7 @@ final class Publisher implements Journal.Feed {
         List<Line> lines = new ArrayList<>();
         for (int i = 0; i < entries.size(); i++) {
             Entry entry = entries.get(i);
-            State previous = states.computeIfAbsent(entry.target(), published::load);
+            State previous = states.computeIfAbsent(entry.target(), published::loadForReplay);
             Line line = Line.of(entry, previous.bytes(), bytes.get(i));
             lines.add(line);
             states.put(entry.target(), new Replay(previous).add(entry, line).state());

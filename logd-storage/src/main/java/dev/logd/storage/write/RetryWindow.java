@@ -1,46 +1,91 @@
 package dev.logd.storage.write;
 
+import dev.logd.storage.StoreOptions;
 import dev.logd.storage.format.Known;
+import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.state.Memtable;
+import dev.logd.storage.state.Published;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The ids most recently used, and those of commits that are not yet published. The acceptor's lock guards it. */
+/**
+ * Finds the commit that has an id. It holds the ids of unpublished commits and those most recently used; the others
+ * are in the memtables or on disk. The acceptor's lock guards it.
+ */
 final class RetryWindow {
-    private final int capacity;
-    private final LinkedHashMap<String, Known> recent = new LinkedHashMap<>(16, 0.75f, true);
-    private final Map<String, Known> unpublished = new HashMap<>();
+    private final Published published;
+    private final StoreOptions options;
+    private final LinkedHashMap<String, CommittedId> recent = new LinkedHashMap<>(16, 0.75f, true);
+    private final Map<String, CommittedId> unpublished = new HashMap<>();
+    /** Null unless the capacity alone bounds the window. */
+    private final @Nullable Inherited inherited;
 
-    RetryWindow(int capacity) {
-        this.capacity = capacity;
+    /**
+     * What was found with no lock held.
+     *
+     * @param since the oldest memtable before the disk was searched; it and its successors have all later ids
+     */
+    record Stored(Memtable since, Map<String, CommittedId> honoured) {}
+
+    RetryWindow(Published published, StoreOptions options) {
+        this.published = published;
+        this.options = options;
+        this.inherited = options.retryWindow().isZero()
+                ? new Inherited(published.tables().get(0).lastOrdinal(), options.dedupCapacity())
+                : null;
     }
 
+    /** The id's latest use, if that is still honoured. */
     @Nullable
-    Known find(String id) {
-        Known known = unpublished.get(id);
-        return known != null ? known : recent.get(id);
+    CommittedId find(String id, Stored stored) {
+        CommittedId found = unpublished.get(id);
+        if (found != null) {
+            return found;
+        }
+        found = recent.get(id);
+        if (found != null
+                && (options.keepsNewestIds() || published.idCutoff(options).keeps(found))) {
+            return found;
+        }
+        found = inherited == null ? stored.since().newest(id) : null;
+        if (found == null || !published.idCutoff(options).keeps(found)) {
+            found = stored.honoured().get(id);
+        }
+        if (found != null && inherited != null && !inherited.take(found.ordinal())) {
+            return null;
+        }
+        if (found != null) {
+            remember(id, found);
+        }
+        return found;
     }
 
     void accept(@Nullable Known known) {
         if (known != null) {
-            known.ids().forEach(id -> unpublished.put(id, known));
+            CommittedId committed = CommittedId.of(known, known.timeMillis(), 0);
+            known.ids().forEach(id -> unpublished.put(id, committed));
         }
     }
 
     void publish(@Nullable Known known) {
-        if (known == null) {
-            return;
-        }
-        // Without its list of ids, which would keep those that have left the window in memory.
-        Known brief = new Known(known.commit(), known.timeMillis(), known.digest(), known.byTransaction(), List.of());
-        for (String id : known.ids()) {
-            unpublished.remove(id);
-            recent.put(id, brief);
-            if (recent.size() > capacity) {
-                recent.remove(recent.keySet().iterator().next());
+        if (known != null) {
+            CommittedId committed = CommittedId.of(known, known.timeMillis(), 0);
+            for (String id : known.ids()) {
+                unpublished.remove(id);
+                remember(id, committed);
             }
+        }
+    }
+
+    private void remember(String id, CommittedId committed) {
+        recent.put(id, committed);
+        if (inherited != null && inherited.count > 0 && inherited.count + recent.size() > options.dedupCapacity()) {
+            inherited.dropOldest();
+        } else if (recent.size() > options.dedupCapacity()) {
+            recent.remove(recent.keySet().iterator().next());
         }
     }
 
@@ -48,8 +93,36 @@ final class RetryWindow {
         unpublished.clear();
     }
 
-    /** When the id that will leave next was written; 0 if there is none. */
+    /** When the id that will leave memory next was written; 0 if there is none. */
     long oldestMillis() {
         return recent.isEmpty() ? 0 : recent.values().iterator().next().timeMillis();
+    }
+
+    /** The newest ids of earlier runs, by their ordinals. They stay on disk, but hold the oldest places in the window. */
+    private static final class Inherited {
+        private final BitSet held = new BitSet();
+        private final long first;
+        private int count;
+
+        Inherited(long lastOrdinal, int capacity) {
+            count = (int) Math.min(lastOrdinal, capacity);
+            first = lastOrdinal - count + 1;
+            held.set(0, count);
+        }
+
+        /** Gives an id's place up, if it has one. */
+        boolean take(long ordinal) {
+            long place = ordinal - first;
+            if (place < 0 || place >= held.length() || !held.get((int) place)) {
+                return false;
+            }
+            held.clear((int) place);
+            count--;
+            return true;
+        }
+
+        void dropOldest() {
+            take(first + held.nextSetBit(0));
+        }
     }
 }

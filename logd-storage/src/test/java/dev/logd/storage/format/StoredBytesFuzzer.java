@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
@@ -55,7 +56,7 @@ public final class StoredBytesFuzzer {
                     0,
                     (entry, offset, line) -> assertThat(Entry.parse(entry.toBytes(), LAYOUT.journal(), 0))
                             .isEqualTo(entry)));
-            tolerate(() -> new History(disk, LAYOUT, new Horizon(1, 0, List.of()))
+            tolerate(() -> new History(disk, LAYOUT, new Horizon(1, 0, 1, 1, 0), Damage.unlogged())
                     .open(path)
                     .scan(0, bytes.length, (entry, offset, line) -> true));
         }

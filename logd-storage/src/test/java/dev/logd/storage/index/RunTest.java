@@ -2,6 +2,7 @@ package dev.logd.storage.index;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.sim.SimDisk;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -32,7 +33,7 @@ class RunTest {
         }
         SimDisk disk = new SimDisk();
         disk.writeDraft(Path.of("/run"), out -> RunWriter.write(Pairs.sorted(pairs), 7, out));
-        Run run = new Run(disk, Path.of("/run"), null);
+        Run run = new Run(disk, Path.of("/run"), null, Damage.unlogged());
 
         Pairs all = run.from(new byte[0], false);
         for (byte[] value : expected.values()) {

@@ -65,8 +65,10 @@ public final class Model {
                         && (item.prefix() == null
                                 || path.startsWith(item.prefix().value()))
                         && (item.streamPrefix() == null
-                                || (write.target().equals(Workload.EVENTS)
-                                        && item.streamPrefix().value().equals("/")))
+                                || (write.target() instanceof StreamPath
+                                        && write.target()
+                                                .value()
+                                                .startsWith(item.streamPrefix().value())))
                         && (item.stream() == null || item.stream().equals(write.target())));
     }
 

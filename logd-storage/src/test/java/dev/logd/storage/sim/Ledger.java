@@ -8,6 +8,7 @@ import dev.logd.match.JsonArray;
 import dev.logd.storage.Action;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.ListQuery;
 import dev.logd.storage.Listing;
@@ -30,8 +31,11 @@ import dev.logd.storage.stream.Chunk;
 import dev.logd.storage.stream.Offset;
 import dev.logd.storage.stream.StreamState;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -133,11 +137,33 @@ final class Ledger {
         for (int i = 0; i < 3; i++) {
             checkQuery(engine, workload.query(), workload.position(), horizon);
         }
+        checkPresent(engine);
         checkStream(engine, Workload.EVENTS);
         checkStream(engine, PRODUCED);
         sent.stream()
                 .filter(request -> request.hasId && request.commit != 0)
-                .forEach(request -> checkRetry(engine, request, horizon));
+                .forEach(request -> checkRetry(engine, request));
+    }
+
+    /** Whatever the clock has done, the time of day names the newest commit. */
+    private void checkPresent(Engine engine) {
+        At now = new At.Time(Instant.ofEpochMilli(engine.scheduler().nowMillis()));
+        assertThat(await(engine, engine.reads().list(ListQuery.under("/").at(now), Overlay.NONE, target -> true))
+                        .commit())
+                .as("the present, by its time")
+                .isEqualTo(model.newest());
+    }
+
+    /** A damaged document is right or named, and every other one is right. */
+    void checkAllBut(DocPath victim, Engine engine) {
+        Listing all = await(engine, engine.reads().list(ListQuery.under("/"), Overlay.NONE, target -> true));
+        Map<String, Json> expected = new HashMap<>(model.documents(model.newest()));
+        all.damaged().forEach(path -> expected.remove(path.value()));
+        assertThat(all.damaged()).isSubsetOf(victim);
+        assertThat(all.docs().stream()
+                        .collect(Collectors.toMap(doc -> doc.path().value(), Document::value)))
+                .isEqualTo(expected);
+        assertThat(engine.status().damaged()).hasSizeBetween(all.damaged().size(), 1);
     }
 
     /** Below the horizon, the right answer or none. */
@@ -164,7 +190,7 @@ final class Ledger {
         }
     }
 
-    private void checkRetry(Engine engine, Sent request, long horizon) {
+    private void checkRetry(Engine engine, Sent request) {
         try {
             Receipt again = await(engine, engine.commit(Batch.of(request.writes, List.of()), false))
                     .orThrow();
@@ -172,7 +198,8 @@ final class Ledger {
                     .as("a retry is recognised")
                     .isTrue();
         } catch (StoreException fault) {
-            assertThat(fault.code() == Code.COMPACTED && request.commit <= horizon)
+            assertThat(fault.code() == Code.COMPACTED
+                            && request.commit <= engine.status().horizon())
                     .as(fault.getMessage())
                     .isTrue();
         }

@@ -33,6 +33,7 @@ public final class SimDisk implements Disk {
     private boolean onlyAtSyncs;
     private boolean dead;
     private boolean full;
+    private long capacityBytes;
 
     /** Plans a failure after this many more calls, or syncs; null plans none. */
     public void failAfter(long calls, boolean syncs, Failure failure) {
@@ -46,6 +47,10 @@ public final class SimDisk implements Disk {
         syncWorks = works;
     }
 
+    boolean isFile(Path path) {
+        return find(path) instanceof Inodes.File;
+    }
+
     boolean isDead() {
         return dead;
     }
@@ -54,11 +59,41 @@ public final class SimDisk implements Disk {
         full = false;
     }
 
+    /** Gives the disk a size. Without one it is full only by {@link Failure#FULL}. */
+    void limitTo(long bytes) {
+        capacityBytes = bytes;
+    }
+
+    @Override
+    public Space space(Path directory) {
+        return full
+                ? new Space(Space.UNKNOWN.totalBytes(), 0)
+                : capacityBytes == 0 ? Space.UNKNOWN : new Space(capacityBytes, capacityBytes - sizeOf(root));
+    }
+
+    private static long sizeOf(Inodes.Inode inode) {
+        return inode instanceof Inodes.Directory directory
+                ? directory.names.values().stream().mapToLong(SimDisk::sizeOf).sum()
+                : ((Inodes.File) inode).bytes.length;
+    }
+
     /** A new process finds the page cache as the last one left it. */
     void revive() {
         dead = false;
         full = false;
         planned = null;
+    }
+
+    /** Flips a bit of a file, cuts it short, or takes it away. */
+    void damage(Path path, Random random) throws IOException {
+        byte[] bytes = readAll(path);
+        int at = random.nextInt(bytes.length);
+        bytes[at] ^= 1;
+        switch (random.nextInt(4)) {
+            case 0 -> delete(path);
+            case 1 -> writeAll(path, Arrays.copyOf(bytes, at));
+            default -> writeAll(path, bytes);
+        }
     }
 
     void cutPower(Random random) {
@@ -222,10 +257,11 @@ public final class SimDisk implements Disk {
         @Override
         public void write(long offset, byte[] bytes, int length) throws IOException {
             call(false);
-            boolean fits = !full || offset + length <= file.bytes.length;
-            file.write((int) offset, Arrays.copyOf(bytes, fits ? length : length / 2));
+            long growth = offset + length - file.bytes.length;
+            boolean fits = growth <= 0 || growth <= space(null).freeBytes();
+            file.write((int) offset, Arrays.copyOf(bytes, fits ? length : full ? length / 2 : 0));
             if (!fits) {
-                grow();
+                throw new IOException("No space left on device");
             }
         }
 

@@ -113,7 +113,9 @@ public final class SimScheduler implements Scheduler {
     public void pass(Duration time) {
         CompletableFuture<Void> over = new CompletableFuture<>();
         after(time.toMillis() * 1000, () -> over.complete(null));
-        await(over);
+        while (!over.isDone()) {
+            step();
+        }
     }
 
     @Override

@@ -7,18 +7,19 @@ import dev.logd.match.Json;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
 import dev.logd.storage.action.Batch;
 import dev.logd.storage.action.WriteJson;
+import dev.logd.storage.disk.Damage;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.Index;
-import dev.logd.storage.journal.LocalJournal;
 import dev.logd.storage.model.Workload;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.stream.AppendToStream;
@@ -49,6 +50,9 @@ final class Simulation {
     private static final Layout LAYOUT = new Layout(Path.of("/var/lib/logd"));
     private static final Path SCRATCH = Path.of("/scratch");
     private static final int LIVES = 8;
+    private static final List<Duration> CLOCK_ERRORS = Stream.of(0, 0, 0, 3, -3, 600, -600, 31_536_000, -31_536_000)
+            .map(Duration::ofSeconds)
+            .toList();
 
     private final Random random;
     private final SimDisk disk = new SimDisk();
@@ -62,15 +66,20 @@ final class Simulation {
     private String tx;
     private Ledger.Sent staged;
     private boolean txMustSurvive;
+    private boolean txSawAStep;
     private boolean indexMayBeMissing;
     private long compactedBefore;
     private int powerCuts;
+    private Duration clockError = Duration.ZERO;
 
     private Simulation(long seed) {
         random = new Random(seed * 0x9E3779B97F4A7C15L);
         workload = new Workload(random, ledger.model);
-        options =
-                StoreOptions.DEFAULT.checkpointBytes(4000L << random.nextInt(4)).txTimeout(Duration.ofHours(1));
+        options = StoreOptions.DEFAULT
+                .checkpointBytes(4000L << random.nextInt(4))
+                .txTimeout(Duration.ofHours(1))
+                .dedupCapacity(2)
+                .retryWindow(Duration.ofDays(1));
     }
 
     /** Returns the number of power cuts. Only the syncs that pass the filter, if there is one, take effect. */
@@ -83,18 +92,68 @@ final class Simulation {
         }
         simulation.open();
         simulation.ledger.check(simulation.engine, simulation.workload);
+        simulation.outliveDamage();
         return simulation.powerCuts;
     }
 
     private void open() {
-        scheduler = new SimScheduler(random, disk, nowMicros);
-        engine = Engine.open(disk, LAYOUT, scheduler, new LocalJournal(disk, LAYOUT, scheduler), options);
+        engine = Engine.open(disk, LAYOUT, this::newScheduler, options);
         indexMayBeMissing = false;
+    }
+
+    private SimScheduler newScheduler() {
+        scheduler = new SimScheduler(random, disk, nowMicros);
+        scheduler.setClockError(clockError);
+        return scheduler;
+    }
+
+    private void stepClock() {
+        clockError = CLOCK_ERRORS.get(random.nextInt(CLOCK_ERRORS.size()));
+        scheduler.setClockError(clockError);
+        txSawAStep = true;
+    }
+
+    /** A compaction that was cut short ends unaided, and what it dropped stays dropped. */
+    private void checkCompaction() {
+        if (tx == null && random.nextInt(3) == 0) {
+            scheduler.pass(Duration.ofSeconds(2));
+            assertThat(engine.status().compaction()).as("compaction resumes").isNull();
+            assertThat(scheduler.await(engine.compact(new At.Commit(1))).files())
+                    .as("what was dropped stays dropped")
+                    .isZero();
+        }
+        assertThat(engine.status().horizon() + 1).isGreaterThanOrEqualTo(compactedBefore);
+    }
+
+    /** The last act, since nothing mends a diff file: one is damaged while the journal has commits on top of it. */
+    private void outliveDamage() throws IOException {
+        scheduler.await(engine.checkpoint());
+        List<String> stored = ledger.model.documents(ledger.model.newest()).keySet().stream()
+                .sorted()
+                .toList();
+        for (int i = 0; i < 3; i++) {
+            // An unless may reach below the horizon. The ledger judges every answer.
+            scheduler.await(send().exceptionally(failure -> null));
+        }
+        ledger.follow(engine);
+        if (stored.isEmpty()) {
+            return;
+        }
+        disk.cutPower(random);
+        DocPath victim = new DocPath(stored.get(random.nextInt(stored.size())));
+        disk.damage(LAYOUT.history(victim), random);
+        open();
+        ledger.checkAllBut(victim, engine);
+        scheduler.await(engine.checkpoint());
+        scheduler.await(engine.compact(new At.Commit(workload.position() + 1)));
+        engine.close();
+        open();
+        ledger.checkAllBut(victim, engine);
     }
 
     private void live() {
         boolean failsInRecovery = random.nextInt(5) == 0;
-        boolean mustSurvive = txMustSurvive;
+        boolean mustSurvive = txMustSurvive && !txSawAStep;
         txMustSurvive = false;
         try {
             if (failsInRecovery) {
@@ -105,14 +164,7 @@ final class Simulation {
             disk.makeRoom();
             ledger.check(engine, workload);
             findTransaction(mustSurvive);
-            if (compactedBefore == engine.status().horizon() + 1 && random.nextInt(3) == 0) {
-                assertThat(scheduler
-                                .await(engine.compact(new At.Commit(compactedBefore)))
-                                .files())
-                        .as("what was dropped stays dropped")
-                        .isZero();
-            }
-            assertThat(engine.status().horizon() + 1).isGreaterThanOrEqualTo(compactedBefore);
+            checkCompaction();
             if (random.nextInt(5) > 0) {
                 planFailure(random.nextBoolean() ? 6 : 60);
             }
@@ -134,7 +186,8 @@ final class Simulation {
         return fault instanceof IOException
                 || fault instanceof RejectedExecutionException
                 || (fault.getCause() != null && isOfTheDisk(fault.getCause()))
-                || String.valueOf(fault.getMessage()).matches("A sync has failed.*|The store is shutting down.*");
+                || String.valueOf(fault.getMessage())
+                        .matches("A sync has failed.*|The store is shutting down.*|The disk is full.*");
     }
 
     /** Half the failures are at syncs, where most can go wrong. */
@@ -156,9 +209,14 @@ final class Simulation {
         if (disk.exists(LAYOUT.format())) {
             assertThat(Verifier.verify(disk, LAYOUT, SCRATCH).problems()).isEmpty();
             Checkpoint last = SeqFile.open(disk, LAYOUT).last();
-            assertThat(indexMayBeMissing || new Index(disk, LAYOUT.index(), 0).open(last.commit(), last.timeMillis()))
-                    .as("the index needs no rebuilding")
-                    .isTrue();
+            for (Path runs : indexMayBeMissing ? List.of(LAYOUT.ids()) : List.of(LAYOUT.ids(), LAYOUT.index())) {
+                assertThat(new Index(disk, runs, 0, Damage.unlogged()).open(last.commit(), last.timeMillis()))
+                        .as("%s needs no rebuilding", runs)
+                        .isTrue();
+            }
+        }
+        if (random.nextInt(4) == 0) {
+            stepClock();
         }
         for (Map.Entry<Path, Long> backup : backups.entrySet()) {
             Verifier.Report report = Verifier.verify(disk, new Layout(backup.getKey()), SCRATCH);
@@ -175,7 +233,7 @@ final class Simulation {
 
     private void act() {
         try {
-            switch (random.nextInt(16)) {
+            switch (random.nextInt(17)) {
                 case 0 -> scheduler.await(engine.checkpoint());
                 case 1 -> scheduler.pass(Duration.ofSeconds(2));
                 case 2 -> compact();
@@ -183,6 +241,7 @@ final class Simulation {
                 case 4, 5 -> produce();
                 case 6, 7, 8 -> transact();
                 case 9 -> disk.makeRoom();
+                case 10 -> stepClock();
                 default ->
                     scheduler.await(CompletableFuture.allOf(Stream.generate(this::send)
                             .limit(1 + random.nextInt(4))
@@ -264,6 +323,7 @@ final class Simulation {
         Transactions transactions = engine.transactions();
         if (tx == null) {
             tx = transactions.begin(null).id();
+            txSawAStep = false;
             staged = ledger.next();
         }
         if (staged.writes.isEmpty() || random.nextInt(3) > 0) {

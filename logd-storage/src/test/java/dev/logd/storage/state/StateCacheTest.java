@@ -11,7 +11,8 @@ import org.junit.jupiter.api.Test;
 class StateCacheTest {
     private static State stateOf(int number) {
         byte[] text = ("{\"z\":600.00,\"é\\ud800\":[" + number + ",null,\"😀\"],\"a\":{}}").getBytes(UTF_8);
-        return new State(number + 1, Hashes.of(text), Documents.readJson(text, 0, text.length), null, 7L << 32, 3, 500);
+        return new State(
+                number + 1, Hashes.of(text), Documents.readJson(text, 0, text.length), null, 7L << 32, 3, 500, null);
     }
 
     @Test

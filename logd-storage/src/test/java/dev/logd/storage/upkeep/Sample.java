@@ -11,6 +11,7 @@ import dev.logd.storage.At;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.ListQuery;
+import dev.logd.storage.Listing;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.Outcome;
@@ -49,7 +50,7 @@ import java.util.stream.Stream;
 
 /** A data directory with every kind of record, and all that a store can say about it. */
 final class Sample {
-    static final Path FORMAT_1 = Path.of("..", "meta", "format-1");
+    static final Path KEPT = Path.of("..", "meta");
 
     private Sample() {}
 
@@ -205,18 +206,19 @@ final class Sample {
                             then));
                 }
             }
-            for (Document doc : scheduler
-                    .await(engine.reads()
-                            .list(ListQuery.under("/").at(new At.Commit(horizon)), Overlay.NONE, target -> true))
-                    .docs()) {
+            Listing listing = scheduler.await(
+                    engine.reads().list(ListQuery.under("/").at(new At.Commit(horizon)), Overlay.NONE, target -> true));
+            listing.damaged().forEach(path -> scheduler.await(engine.reads().get(path, new At.Commit(horizon))));
+            for (Document doc : listing.docs()) {
                 facts.add(line("at horizon", doc.path(), doc.seq(), doc.hash(), doc.value()));
             }
             for (String deleted : List.of("/secret", "/brief")) {
                 Document doc = scheduler.await(engine.reads().get(new DocPath(deleted), At.NOW));
                 facts.add(line("deleted", doc.path(), doc.seq(), doc.hash(), doc.value()));
             }
+            List<StreamPath> unreadable = new ArrayList<>();
             for (StreamPath path : scheduler
-                    .await(engine.streams().list(new Prefix("/"), null, 100, target -> true))
+                    .await(engine.streams().list(new Prefix("/"), null, 100, target -> true, unreadable::add))
                     .keySet()) {
                 Chunk chunk = scheduler.await(engine.streams().read(path, Offset.START, Duration.ZERO));
                 facts.add(line(
@@ -227,6 +229,7 @@ final class Sample {
                         chunk.stream().expiresAt(),
                         new String(chunk.body(), UTF_8)));
             }
+            unreadable.forEach(path -> scheduler.await(engine.streams().find(path, false)));
             for (String id : List.of("dropped", "kept", "key")) {
                 Outcome reused = scheduler.await(
                         engine.commit(Batch.of(List.of(Write.delete("/none").withId(id)), List.of()), false));

@@ -22,8 +22,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The kept directories of format 1: they open whole, and damage to any of their files is named and never served. */
+/** The kept directories of each format: they open whole, and damage to any of their files is named and never served. */
 class StoredDataTest {
+    private static final String STOPPED = "format-2/stopped";
+
     @TempDir
     Path temporary;
 
@@ -31,12 +33,12 @@ class StoredDataTest {
 
     private Path copyOf(String name) throws IOException {
         Path copy = temporary.resolve("copy-" + copies++);
-        Trees.copy(Sample.FORMAT_1.resolve(name), copy);
+        Trees.copy(Sample.KEPT.resolve(name), copy);
         return copy;
     }
 
     private static List<String> expected(String name) throws IOException {
-        return Files.readAllLines(Sample.FORMAT_1.resolve(name + ".txt"));
+        return Files.readAllLines(Sample.KEPT.resolve(name + ".txt"));
     }
 
     private List<String> problems(Path data) throws IOException {
@@ -44,8 +46,8 @@ class StoredDataTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"stopped", "crashed"})
-    void format1OpensWholeWithAndWithoutItsIndex(String name) throws IOException {
+    @ValueSource(strings = {"format-1/stopped", "format-1/crashed", "format-2/stopped", "format-2/crashed"})
+    void eachFormatOpensWholeWithAndWithoutItsIndex(String name) throws IOException {
         Path data = copyOf(name);
         Path withoutIndex = copyOf(name);
         Trees.delete(withoutIndex.resolve("index"));
@@ -58,36 +60,37 @@ class StoredDataTest {
 
     @Test
     void theJournalMayGoAfterACleanStopButNotAfterACrash() throws IOException {
-        Path stopped = copyOf("stopped");
-        Path crashed = copyOf("crashed");
+        Path stopped = copyOf(STOPPED);
+        Path crashed = copyOf("format-2/crashed");
         Trees.delete(stopped.resolve("journal"));
         Trees.delete(crashed.resolve("journal"));
 
-        assertThat(Sample.readAll(stopped)).isEqualTo(expected("stopped"));
+        assertThat(Sample.readAll(stopped)).isEqualTo(expected(STOPPED));
         assertThatThrownBy(() -> Store.open(crashed)).hasMessageContaining("journal is damaged");
     }
 
     @Test
     void aNewerFormatIsRefusedByName() throws IOException {
-        Path data = copyOf("stopped");
-        Files.writeString(data.resolve("meta/format"), "logd format 2\n");
+        Path data = copyOf(STOPPED);
+        Files.writeString(data.resolve("meta/format"), "logd format 3\n");
 
         assertThatThrownBy(() -> Store.open(data))
-                .hasMessageContaining("logd format 2")
+                .hasMessageContaining("logd format 3")
                 .hasMessageContaining("newer release");
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"stopped", "crashed"})
+    @ValueSource(strings = {"format-1/stopped", "format-2/stopped", "format-2/crashed"})
     void aChangedByteInAnyFileIsNamedAndNeverServed(String name) throws IOException {
         Random random = new Random(1);
         for (Path file : durableFiles(name)) {
-            byte[] bytes = Files.readAllBytes(Sample.FORMAT_1.resolve(name).resolve(file));
+            byte[] bytes = Files.readAllBytes(Sample.KEPT.resolve(name).resolve(file));
             int length =
                     new String(bytes, ISO_8859_1).replaceAll("\0{600}$", "").length();
             for (int offset : new int[] {random.nextInt(length), length - 2}) {
                 byte[] changed = bytes.clone();
-                changed[offset] ^= 1;
+                // Not the lowest bit, which would make format 2 a newer one.
+                changed[offset] ^= 0x10;
                 assertNamedAndNeverServed(name, file, changed);
             }
         }
@@ -95,22 +98,40 @@ class StoredDataTest {
 
     @Test
     void missingBytesLinesAndFilesAreNamedAndNeverServed() throws IOException {
-        for (Path file : durableFiles("stopped")) {
-            byte[] bytes = Files.readAllBytes(Sample.FORMAT_1.resolve("stopped").resolve(file));
+        for (Path file : durableFiles(STOPPED)) {
+            byte[] bytes = Files.readAllBytes(Sample.KEPT.resolve(STOPPED).resolve(file));
             String text = new String(bytes, ISO_8859_1);
-            assertNamedAndNeverServed("stopped", file, Arrays.copyOf(bytes, bytes.length / 2));
+            assertNamedAndNeverServed(STOPPED, file, Arrays.copyOf(bytes, bytes.length / 2));
             // The index is derived, and without their list the open transactions are aborted, as after a crash.
             if (!file.startsWith("index") && !file.endsWith("open")) {
                 assertNamedAndNeverServed(
-                        "stopped", file, text.substring(text.indexOf('\n') + 1).getBytes(ISO_8859_1));
-                assertNamedAndNeverServed("stopped", file, null);
+                        STOPPED, file, text.substring(text.indexOf('\n') + 1).getBytes(ISO_8859_1));
+                assertNamedAndNeverServed(STOPPED, file, null);
+            }
+        }
+    }
+
+    @Test
+    void verifyNamesAChangedByteAmongTheIds() throws IOException {
+        for (Path file : Trees.files(Sample.KEPT.resolve(STOPPED).resolve("meta/ids"))) {
+            byte[] bytes = Files.readAllBytes(file);
+            for (int offset : new int[] {0, bytes.length - 40, bytes.length - 1}) {
+                Path copy = copyOf(STOPPED).resolve("meta/ids").resolve(file.getFileName());
+                byte[] changed = bytes.clone();
+                changed[offset] ^= 1;
+                Files.write(copy, changed);
+
+                assertThat(problems(copy.getParent().getParent().getParent()))
+                        .singleElement()
+                        .asString()
+                        .startsWith(copy + " is damaged");
             }
         }
     }
 
     @Test
     void anEditThatMendsItsChecksumStillBreaksTheHashChain() throws IOException {
-        Path data = copyOf("stopped");
+        Path data = copyOf(STOPPED);
         Path file = data.resolve("paths/by/tx.diff");
         String edited =
                 Files.readString(file).replace("\"value\":1", "\"value\":2").replaceAll(",\"crc\".*\n", "}");
@@ -120,11 +141,13 @@ class StoredDataTest {
     }
 
     private static List<Path> durableFiles(String name) throws IOException {
-        Path root = Sample.FORMAT_1.resolve(name);
+        Path root = Sample.KEPT.resolve(name);
         return Trees.files(root).stream()
                 .filter(file -> file.toFile().length() > 0)
                 .map(root::relativize)
-                .filter(file -> name.equals("stopped") || file.startsWith("journal") || file.startsWith("meta"))
+                // What the ids' files lose is collected again, or named in the status: see DamageTest.
+                .filter(file -> !file.startsWith("meta/ids"))
+                .filter(file -> name.endsWith("stopped") || file.startsWith("journal") || file.startsWith("meta"))
                 .toList();
     }
 

@@ -1,0 +1,158 @@
+package dev.logd.storage.index;
+
+import dev.logd.storage.disk.Appender;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The Bloom filter of a run of ids, by which a fresh id needs no read. It comes in pages, each for a range of keys, so
+ * that it is written in passing and cached in part. The run's last pair, the trailer, has the ordinal of the last id
+ * and then, for each page, the start of its last key and its offset.
+ */
+final class IdFilter {
+    /** Above every key, since those are 16 bytes long. */
+    static final byte[] TRAILER_KEY = new Bytes().putLong(-1).putLong(-1).put(0).toArray();
+
+    // With 16 bits and 7 probes for each key, about one fresh id in 1,400 passes a run's filter.
+    private static final int KEYS_A_PAGE = 1024;
+    private static final int PAGE_BITS = 16 * KEYS_A_PAGE;
+    private static final int PROBES = 7;
+    private static final int SEALED_PAGE_BYTES = PAGE_BITS / 8 + 2 * Integer.BYTES;
+
+    private final long lastOrdinal;
+    private final long[] lastKeys;
+    private final long[] offsets;
+
+    IdFilter(Pair trailer) {
+        ByteBuffer from = trailer.reader();
+        lastOrdinal = from.getLong();
+        lastKeys = new long[from.remaining() / (2 * Long.BYTES)];
+        offsets = new long[lastKeys.length];
+        for (int page = 0; page < lastKeys.length; page++) {
+            lastKeys[page] = from.getLong();
+            offsets[page] = from.getLong();
+        }
+    }
+
+    long lastOrdinal() {
+        return lastOrdinal;
+    }
+
+    boolean isEmpty() {
+        return offsets.length == 0;
+    }
+
+    LongStream pageOffsets() {
+        return Arrays.stream(offsets);
+    }
+
+    /** Never reads a file: a page that is not in memory lets every key pass. */
+    boolean mayHold(Run run, byte[] key) {
+        int page = pageOf(key);
+        if (page == offsets.length) {
+            return false;
+        }
+        Block bits = run.cachedBlock(offsets[page]);
+        return bits == null || passes(bits, key);
+    }
+
+    boolean passes(Run run, byte[] key) throws IOException {
+        int page = pageOf(key);
+        return page < offsets.length && passes(run.block(offsets[page], SEALED_PAGE_BYTES, true), key);
+    }
+
+    /** Reads every page, which checks it. */
+    void check(Run run) throws IOException {
+        for (long offset : offsets) {
+            run.block(offset, SEALED_PAGE_BYTES, false);
+        }
+    }
+
+    private int pageOf(byte[] key) {
+        int found = Arrays.binarySearch(lastKeys, startOf(key));
+        return found >= 0 ? found : -found - 1;
+    }
+
+    private static boolean passes(Block bits, byte[] key) {
+        long hash = ByteBuffer.wrap(key).getLong(Long.BYTES);
+        for (int probe = 0; probe < PROBES; probe++) {
+            if (!bits.hasBit(bitOf(hash, probe))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** A number that sorts as the key does. */
+    private static long startOf(byte[] key) {
+        return ByteBuffer.wrap(key).getLong() >>> 1;
+    }
+
+    private static int bitOf(long hash, int probe) {
+        return ((int) hash + probe * ((int) (hash >>> 32) | 1)) & (PAGE_BITS - 1);
+    }
+
+    /** A trailer for {@link Writer} to complete. */
+    static Pair trailer(long lastOrdinal) {
+        return new Pair(TRAILER_KEY, new Bytes().putLong(lastOrdinal).toArray());
+    }
+
+    static boolean isTrailer(Pair pair) {
+        return pair.key().length == TRAILER_KEY.length;
+    }
+
+    /** Passes ids on, writes their pages as they fill, and lists those in the trailer that ends the ids. */
+    static final class Writer implements Pairs {
+        private final Pairs ids;
+        private final Appender out;
+        private final Bytes pages = new Bytes();
+        private final byte[] bits = new byte[PAGE_BITS / 8];
+        private int count;
+        private long lastKey;
+
+        Writer(Pairs ids, Appender out) {
+            this.ids = ids;
+            this.out = out;
+        }
+
+        @Override
+        public @Nullable Pair next() throws IOException {
+            Pair pair = ids.next();
+            if (pair == null) {
+                return null;
+            }
+            if (isTrailer(pair)) {
+                finishPage();
+                return new Pair(
+                        TRAILER_KEY,
+                        new Bytes()
+                                .putLong(pair.reader().getLong())
+                                .put(pages.toArray())
+                                .toArray());
+            }
+            if (count >= KEYS_A_PAGE && startOf(pair.key()) != lastKey) {
+                finishPage();
+            }
+            long hash = ByteBuffer.wrap(pair.key()).getLong(Long.BYTES);
+            for (int probe = 0; probe < PROBES; probe++) {
+                int bit = bitOf(hash, probe);
+                bits[bit >>> 3] |= (byte) (1 << (bit & 7));
+            }
+            count++;
+            lastKey = startOf(pair.key());
+            return pair;
+        }
+
+        private void finishPage() throws IOException {
+            if (count > 0) {
+                pages.putLong(lastKey).putLong(out.offset());
+                out.write(Block.seal(new Bytes().put(bits).putInt(0)));
+                Arrays.fill(bits, (byte) 0);
+                count = 0;
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+package dev.logd.storage.index;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.storage.format.Hashes;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** {@code meta/ids}: the ids of checkpointed commits, each under its hash, in runs like those of the index. */
+public final class IdIndex {
+    private final Index files;
+
+    public IdIndex(Index files) {
+        this.files = files;
+    }
+
+    public Index files() {
+        return files;
+    }
+
+    /** How many ids the commits up to the last file have had. */
+    public long lastOrdinal() {
+        List<Run> runs = files.runs();
+        return runs.isEmpty() ? 0 : runs.get(runs.size() - 1).filter().lastOrdinal();
+    }
+
+    /** False if the id is certainly not here. Never reads a file. */
+    public boolean mayHold(String id) {
+        byte[] key = keyOf(id);
+        for (Run run : files.runs()) {
+            if (run.filter().mayHold(run, key)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The id's latest use, however old. */
+    public @Nullable CommittedId find(String id) throws IOException {
+        byte[] key = keyOf(id);
+        try (Lookup lookup = files.lookup()) {
+            for (int i = lookup.runs().size() - 1; i >= 0; i--) {
+                Run run = lookup.runs().get(i);
+                // Leaves are left out of the cache, where they would push the filters aside.
+                Pair pair = run.filter().passes(run, key) ? run.from(key, false).next() : null;
+                if (pair != null && Arrays.equals(pair.key(), key)) {
+                    return CommittedId.of(pair);
+                }
+            }
+            return null;
+        }
+    }
+
+    /** Writes the file for a stretch of commits, for {@link Index#adopt}. */
+    public void write(long first, long last, long timeMillis, Map<String, CommittedId> ids, long lastOrdinal)
+            throws IOException {
+        List<Pair> pairs = new ArrayList<>(ids.size() + 1);
+        ids.forEach((id, committed) -> pairs.add(new Pair(keyOf(id), committed.toBytes())));
+        pairs.add(IdFilter.trailer(lastOrdinal));
+        files.write(first, last, timeMillis, Pairs.sorted(pairs), IdFilter.Writer::new);
+    }
+
+    /** Merges what is due, and empties the oldest files once all their ids have left the window. */
+    public void merge(CommittedId.Cutoff cutoff) throws IOException {
+        Index.Sieve sieve = (pairs, out) -> new IdFilter.Writer(
+                pairs.filter(pair -> IdFilter.isTrailer(pair) || cutoff.keeps(CommittedId.of(pair))), out);
+        files.mergeChosen(runs -> expired(runs, cutoff), sieve);
+        files.mergeSome(sieve);
+    }
+
+    private static List<Run> expired(List<Run> runs, CommittedId.Cutoff cutoff) {
+        List<Run> old = runs.stream()
+                .takeWhile(run -> run.stamp() <= cutoff.millis() && run.filter().lastOrdinal() <= cutoff.ordinal())
+                .toList();
+        return old.stream().anyMatch(run -> !run.filter().isEmpty()) ? old : List.of();
+    }
+
+    /** Reads every block, which checks it. */
+    public void check() throws IOException {
+        files.check();
+        for (Run run : files.runs()) {
+            run.filter().check(run);
+        }
+    }
+
+    private static byte[] keyOf(String id) {
+        return Hashes.bytesOf(id.getBytes(UTF_8));
+    }
+}

@@ -1,0 +1,97 @@
+package dev.logd.storage.upkeep;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Damage;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Known;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.format.Retry;
+import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.History;
+import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.index.IdIndex;
+import dev.logd.storage.index.Located;
+import dev.logd.storage.index.Lookup;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Adds the files that {@code meta/ids} lacks. Cut short, it goes on after the last one that it wrote. */
+public final class IdRebuild {
+    private static final int IDS_A_RUN = 100_000;
+
+    private final IdIndex ids;
+    private final Map<String, CommittedId> batch = new HashMap<>();
+    private long reached;
+    private long ordinal;
+
+    public IdRebuild(IdIndex ids) {
+        this.ids = ids;
+        this.reached = ids.files().reach();
+        this.ordinal = ids.lastOrdinal();
+    }
+
+    /** Takes commits in order, and passes over those that it has. */
+    public void add(Known known) throws IOException {
+        if (known.commit() <= reached) {
+            return;
+        }
+        reached = known.commit();
+        known.ids().forEach(id -> batch.put(id, CommittedId.of(known, known.timeMillis(), ++ordinal)));
+        if (batch.size() >= IDS_A_RUN) {
+            flush(known.commit(), known.timeMillis());
+        }
+    }
+
+    /** Adds the commits between the horizon and a checkpoint from their lines, leaving out the damaged ones. */
+    public void addFromHistory(Lookup index, History history, Checkpoint last) throws IOException {
+        for (long commit = Math.max(reached, history.horizon().commit()) + 1; commit <= last.commit(); commit++) {
+            try {
+                Known known = read(commit, requireNonNull(index.locate(commit)), history)
+                        .known();
+                if (known != null) {
+                    add(known);
+                }
+            } catch (StoreException fault) {
+                Damage.only(fault);
+            }
+        }
+    }
+
+    private static CommitRecord read(long commit, Located located, History history) throws IOException {
+        List<Line> lines = new ArrayList<>();
+        Retry retry = null;
+        for (Located.Place place : located.places()) {
+            try (DiffFile file = history.open(place.target())) {
+                byte[] bytes = file.read(place.offset(), place.length());
+                Entry entry = file.entry(commit, place.offset(), bytes);
+                retry = lines.isEmpty() ? entry.retry() : retry;
+                lines.add(Line.of(entry, place.offset(), bytes));
+            }
+            if (retry == null) {
+                break;
+            }
+        }
+        return new CommitRecord(commit, located.timeMillis(), lines, retry);
+    }
+
+    public void finish(Checkpoint last) throws IOException {
+        if (ids.files().reach() < last.commit()) {
+            flush(last.commit(), last.timeMillis());
+        }
+    }
+
+    private void flush(long last, long timeMillis) throws IOException {
+        long first = ids.files().reach() + 1;
+        ids.write(first, last, timeMillis, batch, ordinal);
+        ids.files().adopt(first, last);
+        ids.merge(CommittedId.Cutoff.NONE);
+        batch.clear();
+    }
+}

@@ -1,0 +1,73 @@
+package dev.logd.storage.upkeep;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.disk.Damage;
+import dev.logd.storage.format.Line;
+import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.History;
+import dev.logd.storage.index.Keys;
+import dev.logd.storage.index.Located;
+import dev.logd.storage.index.Lookup;
+import dev.logd.storage.index.Terms;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Tells which tags and types are still in use below the horizon, where only the lines of live streams count. */
+final class LiveLabels implements Keys.Liveness {
+    private final Lookup index;
+    private final History history;
+
+    LiveLabels(Lookup index, History history) {
+        this.index = index;
+        this.history = history;
+    }
+
+    @Override
+    public boolean has(String term, long commit) throws IOException {
+        Located located = index.locate(commit);
+        if (located == null) {
+            return false;
+        }
+        List<Located.Place> live = new ArrayList<>();
+        for (Located.Place place : located.places()) {
+            if (place.target() instanceof StreamPath) {
+                Lookup.Deletion deletion =
+                        index.deletion(place.target(), history.horizon().commit());
+                if (deletion == null || isAfter(place, deletion)) {
+                    live.add(place);
+                }
+            }
+        }
+        // An index that has lost no line of the commit is right about it, which saves reading most lines.
+        if (live.size() == located.places().size()) {
+            return true;
+        }
+        for (Located.Place place : live) {
+            if (has(term, commit, place)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** By offset, since one commit may end a stream and start it again. */
+    private static boolean isAfter(Located.Place place, Lookup.Deletion deletion) {
+        return place.offset() > deletion.offset();
+    }
+
+    private boolean has(String term, long commit, Located.Place place) throws IOException {
+        try (DiffFile file = history.open(place.target())) {
+            if (place.offset() < file.resumes()) {
+                return false;
+            }
+            byte[] bytes = file.read(place.offset(), place.length());
+            return Terms.of(Line.of(file.entry(commit, place.offset(), bytes), place.offset(), bytes))
+                    .contains(term);
+        } catch (StoreException fault) {
+            Damage.only(fault);
+            return true;
+        }
+    }
+}

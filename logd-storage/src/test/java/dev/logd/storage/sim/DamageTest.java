@@ -1,0 +1,121 @@
+package dev.logd.storage.sim;
+
+import static dev.logd.storage.sim.SimStore.faultOf;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.match.Json;
+import dev.logd.storage.Action;
+import dev.logd.storage.At;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.ListQuery;
+import dev.logd.storage.Listing;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Write;
+import dev.logd.storage.read.Overlay;
+import dev.logd.storage.upkeep.Compaction;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class DamageTest {
+    private static final Path BAD = SimStore.LAYOUT.history(new DocPath("/bad"));
+
+    private final SimStore store = new SimStore();
+
+    /** Leaves a process that was killed with a write to each document in its journal. */
+    @BeforeEach
+    void write() {
+        store.start(StoreOptions.DEFAULT);
+        for (int i = 0; i < 4; i++) {
+            if (i == 3) {
+                store.checkpoint();
+            }
+            store.commit(count("/bad", i).withId("id-" + i), count("/good", i));
+        }
+    }
+
+    private static Write count(String path, int n) {
+        return Write.put(path, Json.parse("{\"name\":\"" + "long".repeat(50) + "\",\"n\":" + n + "}"));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"flipped", "short", "missing"})
+    void allButADamagedDiffFileIsServedCompactedAndBackedUp(String how) throws IOException {
+        switch (how) {
+            case "flipped" -> store.flipByte(BAD, 40);
+            case "short" -> store.disk.writeAll(BAD, Arrays.copyOf(store.disk.readAll(BAD), 100));
+            default -> store.disk.delete(BAD);
+        }
+        store.crash();
+
+        assertThat(store.engine.status().damaged()).containsOnlyKeys(BAD);
+        assertThat(store.engine.status().fault()).isNull();
+        assertThat(faultOf(() -> store.get("/bad", At.NOW), Code.DAMAGED)).hasMessageContaining(BAD.toString());
+        faultOf(() -> store.commit(count("/bad", 9)), Code.DAMAGED);
+        Listing listing = store.await(store.engine.reads().list(ListQuery.under("/"), Overlay.NONE, target -> true));
+        assertThat(listing.docs()).map(doc -> doc.path().value()).containsExactly("/good");
+        assertThat(listing.damaged()).containsExactly(new DocPath("/bad"));
+        String tx = store.engine.transactions().begin(null).id();
+        faultOf(() -> store.await(store.engine.txReads().list(tx, ListQuery.under("/"), target -> true)), Code.DAMAGED);
+
+        Compaction.Result compacted = store.compactAll();
+        assertThat(compacted.files()).isEqualTo(1);
+        assertThat(faultOf(compacted::orThrow, Code.DAMAGED)).hasMessageContaining(BAD.toString());
+        assertThat(store.filesWith("\"id\":\"id-3\""))
+                .as("the journalled line is kept")
+                .contains(BAD);
+
+        SimStore copy = new SimStore();
+        assertThat(faultOf(() -> store.backUp(copy.disk, SimStore.LAYOUT.root()), Code.DAMAGED))
+                .hasMessageContaining(BAD.toString());
+        copy.start(StoreOptions.DEFAULT);
+        assertThat(copy.get("/good", At.NOW))
+                .isEqualTo(store.get("/good", At.NOW))
+                .isNotNull();
+        faultOf(() -> copy.get("/bad", At.NOW), Code.DAMAGED);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"index", "meta/ids"})
+    void aDamagedRunIsRebuiltAtTheStart(String directory) throws IOException {
+        store.flipByte(
+                SimStore.LAYOUT.root().resolve(directory).resolve("1-3.run"), directory.equals("index") ? 20 : 2080);
+        store.crash();
+
+        assertThat(store.commit(count("/bad", 0).withId("id-0"), count("/good", 0))
+                        .commit())
+                .isEqualTo(1);
+        assertThat(store.engine.status().damaged()).isEmpty();
+    }
+
+    @Test
+    void damageToTheIndexThatOnlyTheJournalsReplayFindsIsMendedToo() throws IOException {
+        for (int i = 0; i < 500; i++) {
+            store.put("/many/" + i, i);
+        }
+        store.compactAll();
+        store.commit(count("/bad", 4));
+        Path run = SimStore.LAYOUT.index().resolve("1-504.run");
+        store.flipByte(run, new String(store.disk.readAll(run), ISO_8859_1).indexOf("D/bad"));
+        store.crash();
+
+        assertThat(store.get("/bad", At.NOW))
+                .hasToString(((Action.Put) count("/bad", 4).action()).value().toString());
+    }
+
+    @Test
+    void theLossOfIdsThatNoDiffFileHasIsNamed() throws IOException {
+        store.compactAll();
+        store.engine.close();
+        store.disk.delete(SimStore.LAYOUT.ids().resolve("1-3.run"));
+        store.crash();
+
+        assertThat(store.engine.status().damaged().get(SimStore.LAYOUT.ids())).contains("commits 1 to 4 are lost");
+    }
+}

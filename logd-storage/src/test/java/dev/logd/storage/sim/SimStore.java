@@ -1,0 +1,133 @@
+package dev.logd.storage.sim;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
+
+import dev.logd.match.Json;
+import dev.logd.storage.At;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Write;
+import dev.logd.storage.action.Batch;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.engine.Engine;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.upkeep.DirectorySink;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+
+/** A store on a simulated disk and clock, for tests that tell one story. */
+final class SimStore {
+    static final Layout LAYOUT = new Layout(Path.of("/data"));
+
+    final SimDisk disk = new SimDisk();
+    final AtomicLong nowMicros = new AtomicLong(1_800_000_000_000_000L);
+    SimScheduler scheduler;
+    Engine engine;
+    private StoreOptions options;
+    private Duration clockError = Duration.ZERO;
+
+    void start(StoreOptions with) {
+        options = with;
+        engine = Engine.open(disk, LAYOUT, this::newScheduler, options);
+    }
+
+    private SimScheduler newScheduler() {
+        scheduler = new SimScheduler(new Random(1), disk, nowMicros);
+        scheduler.setClockError(clockError);
+        return scheduler;
+    }
+
+    void restart() {
+        engine.close();
+        start(options);
+    }
+
+    /** Starts a new process, with no word to the old one. */
+    void crash() {
+        disk.revive();
+        start(options);
+    }
+
+    void setClockError(Duration error) {
+        clockError = error;
+        scheduler.setClockError(error);
+    }
+
+    Instant now() {
+        return Instant.ofEpochMilli(scheduler.nowMillis());
+    }
+
+    void pass(Duration time) {
+        scheduler.pass(time);
+    }
+
+    <T> T await(CompletableFuture<T> result) {
+        return scheduler.await(result);
+    }
+
+    Receipt commit(Write... writes) {
+        return await(engine.commit(Batch.of(List.of(writes), List.of()), false)).orThrow();
+    }
+
+    Receipt put(String path, int value) {
+        return commit(Write.put(path, Json.of(value)));
+    }
+
+    Json get(String path, At at) {
+        return await(engine.reads().get(new DocPath(path), at)).value();
+    }
+
+    void checkpoint() {
+        await(engine.checkpoint());
+    }
+
+    Compaction.Result compactAll() {
+        return await(engine.compact(new At.Commit(engine.commit() + 1)));
+    }
+
+    long backUp(Disk to, Path directory) throws IOException {
+        return await(engine.backup(new DirectorySink(to, directory)));
+    }
+
+    /** The files that hold a text. */
+    List<Path> filesWith(String text) throws IOException {
+        List<Path> found = new ArrayList<>();
+        search(LAYOUT.root(), text, found);
+        return found;
+    }
+
+    private void search(Path path, String text, List<Path> found) throws IOException {
+        for (String name : disk.list(path)) {
+            search(path.resolve(name), text, found);
+        }
+        if (disk.isFile(path) && new String(disk.readAll(path), ISO_8859_1).contains(text)) {
+            found.add(path);
+        }
+    }
+
+    void flipByte(Path file, int offset) throws IOException {
+        byte[] bytes = disk.readAll(file);
+        bytes[offset] ^= 1;
+        disk.writeAll(file, bytes);
+    }
+
+    static StoreException faultOf(ThrowingCallable call, Code code) {
+        StoreException fault = catchThrowableOfType(StoreException.class, call);
+        assertThat(fault).isNotNull().extracting(StoreException::code).isEqualTo(code);
+        return fault;
+    }
+}
