@@ -24,6 +24,12 @@ need() {
   done
 }
 
+# check WHAT GOT WANTED stops the script unless the two are equal.
+check() {
+  [ "$2" = "$3" ] || { echo "FAILED: $1: got $2, expected $3" >&2; exit 1; }
+  echo "ok: $1"
+}
+
 # start_logd DIRECTORY [OPTION...] serves on logd_port or a free loopback port, and sets logd_pid and logd_url.
 start_logd() {
   local out

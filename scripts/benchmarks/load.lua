@@ -57,6 +57,8 @@ local workloads = {
 
 -- These differ every time, so they are not made beforehand.
 local fresh = {
+  anonymous = function() return patch("/a/" .. any()) end,
+  identified = function() return patch("/a/" .. any(), (',"id":"%016x%016x"'):format(math.random(2 ^ 52), math.random(2 ^ 52))) end,
   spread = function() return patch("/a/" .. any(), ',"type":"Moved"') end,
   create = function() return wrk.format("PUT", "/v1/docs/new/" .. math.random(1e15), json, document) end,
   cold = function() return wrk.format("GET", "/v1/docs/a/" .. sent * 7919 % count) end,

@@ -9,10 +9,10 @@ write_up_to() {
   awk -v ms=$(($(millis) - start)) -v writes=$(($(commit) - first)) 'BEGIN { printf "%.1f", ms * 1000 / writes }'
 }
 
-# restart sets restart_millis to the time from launch to the first answer.
+# restart [SIGNAL] sets restart_millis to the time from launch to the first answer.
 restart() {
   local start
-  stop "$logd_pid"
+  stop "$logd_pid" "$@"
   start=$(millis)
   start_logd "$data"
   curl -sf -o /dev/null "$logd_url/healthz"
