@@ -38,6 +38,8 @@ final class PathParser {
         PathParser parser = new PathParser(text, true);
         if (text.sees("/")) {
             throw text.invalid("it looks like a JSON Pointer; write /a/0 as $.a[0]");
+        } else if (text.sees("{`")) {
+            throw text.invalid("a path has no braces or backticks around it; write {.a} as $.a");
         } else if (!text.take("$") && !text.take("@") && !text.sees(".[")) {
             parser.afterDot(false);
         }
@@ -203,6 +205,8 @@ final class PathParser {
         } else {
             if (gathers) {
                 add(new PathStep.Gather());
+            } else if (!definite && function.picks()) {
+                add(new PathStep.ArraysOnly(function));
             }
             boolean ofPaths = function.combines() && arguments.stream().anyMatch(PathQuery.class::isInstance);
             add(new PathStep.Call(function, arguments, ofPaths && atStart()));

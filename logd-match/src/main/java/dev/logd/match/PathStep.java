@@ -113,6 +113,22 @@ sealed interface PathStep {
         }
     }
 
+    /** Keeps {@code $.items[*].price.first()} from selecting nothing, unseen, where the first price was meant. */
+    record ArraysOnly(PathFunction function) implements PathStep {
+        @Override
+        public List<Json> from(List<Json> nodes, PathScope scope) {
+            for (Json node : nodes) {
+                if (!(node instanceof JsonArray)) {
+                    throw new ValueException(
+                            Kind.MATCH_ERROR,
+                            function + "() applies to each node that the path selects, not to their list, and "
+                                    + Excerpt.of(node) + " is no array");
+                }
+            }
+            return nodes;
+        }
+    }
+
     /** The number of elements and fields in all nodes together, as {@code $..book.length()} asks. */
     record Total() implements PathStep {
         @Override

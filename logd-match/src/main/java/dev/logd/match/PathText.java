@@ -26,8 +26,8 @@ final class PathText {
 
     private static final Pattern LOGIC = Pattern.compile("&&|\\|\\||!(?==)");
     private static final Pattern INVISIBLE_EDGE = Pattern.compile("^[\\p{Z}\\p{Cf}'\"]|[\\p{Z}\\p{Cf}\\\\]\\z");
-    private static final Pattern SIGN_BEFORE_PATH = Pattern.compile("[-+/%^&|!][@$]\\z");
-    private static final Pattern SIGN_BEFORE_NUMBER = Pattern.compile(".[+/%^&|]-?\\d+\\z");
+    private static final Pattern SIGN_BEFORE_PATH = Pattern.compile("[-+/%^&|!×÷−≠≤≥][@$]\\z");
+    private static final Pattern SIGN_BEFORE_NUMBER = Pattern.compile(".[+/%^&|×÷−≠≤≥]-?\\d+\\z");
     private static final String NO_ARITHMETIC = "there is no arithmetic; write a name with such signs as ['a*b']";
 
     private final String path;
