@@ -5,6 +5,7 @@ import io.undertow.server.Connectors;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.server.protocol.http.HttpServerConnection;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -80,21 +81,25 @@ final class Departure {
         if (!(exchange.getConnection() instanceof HttpServerConnection connection)) {
             return Connectors.getConduitSinkChannel(exchange).isOpen();
         }
-        if (!exchange.isRequestComplete() || connection.getExtraBytes() != null) {
+        if (!exchange.isRequestComplete()) {
             return true;
         }
-        PooledByteBuffer pooled = connection.getByteBufferPool().allocate();
+        // What the client has sent beyond this request is the start of its next one. One buffer of that is kept.
+        PooledByteBuffer ahead = connection.getExtraBytes();
+        PooledByteBuffer pooled = ahead == null ? connection.getByteBufferPool().allocate() : ahead;
+        ByteBuffer buffer =
+                ahead == null ? pooled.getBuffer() : pooled.getBuffer().compact();
         int count;
         try {
-            count = connection.getOriginalSourceConduit().read(pooled.getBuffer());
+            count = buffer.hasRemaining()
+                    ? connection.getOriginalSourceConduit().read(buffer)
+                    : 0;
         } catch (IOException reset) {
             count = -1;
         }
-        if (count > 0) {
-            // The start of the client's next request.
-            pooled.getBuffer().flip();
-            connection.ungetRequestBytes(pooled);
-        } else {
+        if (buffer.flip().hasRemaining()) {
+            connection.setExtraBytes(pooled);
+        } else if (ahead == null) {
             pooled.close();
         }
         return count >= 0;

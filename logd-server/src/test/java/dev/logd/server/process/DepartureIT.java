@@ -43,6 +43,8 @@ class DepartureIT {
             List<Raw> leaving = List.of(
                     new Raw(http).start("GET " + POLL),
                     new Raw(http).start("GET " + POLL, "Connection: close"),
+                    new Raw(http).start("GET " + POLL).start("GET /v1/status"),
+                    new Raw(http).start("POST " + POLL, "Content-Length: 2").send("{}\r\n"),
                     new Raw(http).start("POST " + POLL, "Content-Length: 2").send("{}"),
                     new Raw(http).start("GET " + POLL, "Accept: text/event-stream"),
                     new Raw(http).start("GET /v1/stream/s?offset=now&live=long-poll"),
