@@ -17,6 +17,7 @@ import java.security.Signature;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
+import java.security.spec.InvalidKeySpecException;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.Base64;
 import java.util.Map;
@@ -67,6 +68,9 @@ public final class Pem {
             checkPair(key, chain[0]);
             return new Identity.Certified(
                     key, Stream.of(chain).map(X509Certificate.class::cast).toList());
+        } catch (InvalidKeySpecException otherKind) {
+            throw StoreException.invalid("Cannot use the key in " + keyFile + ": it is not the "
+                    + chain[0].getPublicKey().getAlgorithm() + " key that the certificate needs");
         } catch (IOException | GeneralSecurityException | IllegalArgumentException failure) {
             throw StoreException.invalid("Cannot use the key in " + keyFile + ": " + FileFaults.why(failure));
         }
@@ -109,9 +113,13 @@ public final class Pem {
         String algorithm = Map.of("RSA", "SHA256withRSA", "EC", "SHA256withECDSA")
                 .getOrDefault(key.getAlgorithm(), key.getAlgorithm());
         Signature signature = Signature.getInstance(algorithm);
+        // JDK 17 verifies no EdDSA signature of an empty message.
+        byte[] message = {1};
         signature.initSign(key);
+        signature.update(message);
         byte[] signed = signature.sign();
         signature.initVerify(certificate.getPublicKey());
+        signature.update(message);
         if (!signature.verify(signed)) {
             throw new GeneralSecurityException("it does not belong to the certificate");
         }

@@ -16,11 +16,15 @@ public record Certificate(String file, String keyFile, SSLContext trusting) {
     private static final String PASSWORD = "throwaway";
 
     public static Certificate create(Path folder) throws Exception {
+        return create(folder, "EC");
+    }
+
+    public static Certificate create(Path folder, String algorithm) throws Exception {
         ProcessBuilder keytool = new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "keytool")
                         .toString())
                 .directory(Files.createDirectories(folder).toFile());
-        String arguments =
-                "-genkeypair -alias logd -keyalg EC -dname CN=logd -ext san=ip:127.0.0.1 -keystore keys.p12 -storepass ";
+        String arguments = "-genkeypair -alias logd -keyalg " + algorithm
+                + " -dname CN=logd -ext san=ip:127.0.0.1 -keystore keys.p12 -storepass ";
         keytool.command().addAll(List.of((arguments + PASSWORD).split(" ", -1)));
         assertThat(Logd.run(keytool).exit()).isZero();
         KeyStore keys = KeyStore.getInstance(folder.resolve("keys.p12").toFile(), PASSWORD.toCharArray());

@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 @Timeout(120)
@@ -152,13 +153,18 @@ class TlsIT {
         assertThat(stays.join().body()).contains("/polled/");
     }
 
-    @Test
-    void aRenewedCertificateIsPickedUpAndHalfOfOneIsNot() throws Exception {
-        Certificate renewed = Certificate.create(folder.resolve("renewed"));
+    @ParameterizedTest
+    @CsvSource({
+        "EC, does not belong to the certificate",
+        "Ed25519, is not the EdDSA key that the certificate needs",
+        "RSA, is not the RSA key that the certificate needs"
+    })
+    void aRenewedCertificateIsPickedUpAndHalfOfOneIsNot(String algorithm, String fault) throws Exception {
+        Certificate renewed = Certificate.create(folder.resolve(algorithm), algorithm);
         Files.copy(Path.of(renewed.file()), Path.of(certificate.file()), REPLACE_EXISTING);
         HttpClient old =
                 HttpClient.newBuilder().sslContext(certificate.trusting()).build();
-        awaitStatus(old, "does not belong to the certificate");
+        awaitStatus(old, fault);
 
         Files.copy(Path.of(renewed.keyFile()), Path.of(certificate.keyFile()), REPLACE_EXISTING);
         while (status(old).contains("fault")) {
