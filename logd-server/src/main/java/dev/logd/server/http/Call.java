@@ -359,6 +359,13 @@ public final class Call {
         return exchange.getRequestMethod().equals(Methods.POST) && READS_BY_POST.contains(rawPath());
     }
 
+    /** Answers a HEAD for which the length of the GET's body is not known. */
+    public void sendHead() {
+        // With the channel taken, the answer does not claim a length of 0.
+        exchange.getResponseChannel();
+        exchange.endExchange();
+    }
+
     public void send(int status) {
         exchange.setStatusCode(status).endExchange();
     }

@@ -53,7 +53,7 @@ final class StreamReadRoutes {
             call.set(Headers.CONTENT_TYPE, stream.contentType())
                     .set(Wire.TTL, stream.ttlSeconds())
                     .set(Wire.EXPIRES_AT, stream.expiresAt());
-            call.set(Headers.CACHE_CONTROL, "no-store").send(200);
+            call.set(Headers.CACHE_CONTROL, "no-store").sendHead();
         });
     }
 

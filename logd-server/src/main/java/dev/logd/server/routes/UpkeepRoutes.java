@@ -19,9 +19,7 @@ final class UpkeepRoutes {
         requireAll(call).only();
         call.set(Headers.CONTENT_TYPE, "application/x-tar").set(Headers.CACHE_CONTROL, "no-store");
         if (call.exchange().getRequestMethod().equals(Methods.HEAD)) {
-            // With the channel taken, the answer does not claim a length of 0.
-            call.exchange().getResponseChannel();
-            call.exchange().endExchange();
+            call.sendHead();
             return;
         }
         Archive.Writer archive = new Archive.Writer(call.blockingOutput());
