@@ -11,7 +11,7 @@
   <description>The journal on Apache Ratis</description>
 
   <properties>
-    <ratis.version>3.2.0</ratis.version>
+    <ratis.version>3.2.2</ratis.version>
   </properties>
 
   <dependencies>
