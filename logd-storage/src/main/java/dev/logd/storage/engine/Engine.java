@@ -104,12 +104,10 @@ public final class Engine implements AutoCloseable {
     public static Engine open(Path directory, StoreOptions options) {
         Disk disk = new LocalDisk();
         Layout layout = new Layout(directory);
-        if (disk.exists(layout.raft())) {
+        if (disk.exists(layout.raft()) || disk.exists(layout.cluster())) {
             throw new StoreException(
                     Code.UNAVAILABLE,
-                    layout.root()
-                            + " belongs to a cluster. Start it with --cluster or, to take it out of the cluster as of its last checkpoint, delete "
-                            + layout.raft());
+                    layout.root() + " belongs to a cluster. Start it with --cluster, or take it out with logd recover");
         }
         return open(disk, layout, ThreadScheduler::new, options);
     }

@@ -78,6 +78,11 @@ public record Layout(Path root) {
         return root.resolve("raft");
     }
 
+    /** Says which cluster the directory is a node of. It lies outside {@code raft/}, so that the loss of that shows. */
+    public Path cluster() {
+        return root.resolve("cluster");
+    }
+
     public Path paths() {
         return root.resolve("paths");
     }

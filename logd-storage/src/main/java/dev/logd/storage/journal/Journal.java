@@ -11,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Commits in, in order; durable commits out. */
 public interface Journal extends Closeable {
+    /** The storage format of this release. */
+    int NEWEST_FORMAT = 2;
+
     /**
      * Replays what is durable beyond a checkpoint, and from then on takes commits from the feed.
      *
@@ -31,7 +34,7 @@ public interface Journal extends Closeable {
 
     /** The newest storage format that every node which applies these commits can read. */
     default int format() {
-        return 2;
+        return NEWEST_FORMAT;
     }
 
     /** Says that a checkpoint holds all commits up to this one. */
@@ -43,6 +46,12 @@ public interface Journal extends Closeable {
         List<CommitRecord> take(long maxBytes);
 
         boolean hasQueued();
+
+        /**
+         * The history that is published. The first call must come before any commit is published. From then on, {@link
+         * #replay} throws {@link Divergence} at a commit that does not continue the hash chains.
+         */
+        Fingerprint fingerprint();
 
         /** The oldest commits taken and not yet published, this many of them, are durable. */
         void publish(int count);

@@ -8,6 +8,7 @@ import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.journal.Journal;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -17,7 +18,7 @@ import java.util.stream.Stream;
 
 /** Makes data directories, and checks their format and their owner. */
 public final class DataDirectory {
-    public static final int FORMAT = 2;
+    public static final int FORMAT = Journal.NEWEST_FORMAT;
 
     private static final String FORMAT_START = "logd format ";
 

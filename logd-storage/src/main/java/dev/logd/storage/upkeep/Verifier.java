@@ -102,6 +102,10 @@ public final class Verifier {
                 survey.forEachCommit((count, places) -> {});
             }
         }
+        if (disk.exists(layout.cluster()) && !disk.exists(layout.raft())) {
+            problems.add(layout.raft() + " is missing, and may have held commits that were answered. Put it back, or"
+                    + " give them up with logd recover");
+        }
         findStrays(layout.paths());
         findStrays(layout.streams());
         check(new PendingFiles(disk, layout)::check);

@@ -107,6 +107,7 @@ public final class Pipeline {
                 throw new StoreException(Code.OVERLOADED, "Too many writes are waiting; nothing was written");
             }
             checkSize(request.steps().size());
+            request.steps().forEach(this::checkFormat);
             admit(job, 0);
         });
         return job.answer();
@@ -116,6 +117,15 @@ public final class Pipeline {
         if (writes > options.maxWrites()) {
             throw new StoreException(
                     Code.TOO_LARGE, "A commit is limited to " + options.maxWrites() + " writes (--max-writes)");
+        }
+    }
+
+    private void checkFormat(Step step) {
+        if (step.format() > 1 && step.format() > journal.format()) {
+            throw new StoreException(
+                    Code.UNAVAILABLE,
+                    "A member of the cluster may run a release that cannot apply this kind of commit, so nothing was"
+                            + " written. Finish the upgrade, and start every member");
         }
     }
 

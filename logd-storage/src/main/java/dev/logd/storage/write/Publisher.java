@@ -7,10 +7,14 @@ import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Line;
+import dev.logd.storage.journal.Divergence;
+import dev.logd.storage.journal.Fingerprint;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.state.Replay;
 import dev.logd.storage.state.State;
+import dev.logd.storage.state.View;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,6 +33,9 @@ final class Publisher implements Journal.Feed {
     private final Pipeline.Listener listener;
     private volatile @Nullable StoreException halted;
     private volatile long takenAtNanos;
+
+    /** Kept only for a journal that has asked for it. */
+    private volatile @Nullable Fingerprint fingerprint;
 
     Publisher(Acceptor acceptor, Published published, Pipeline.Listener listener) {
         this.acceptor = acceptor;
@@ -53,6 +60,35 @@ final class Publisher implements Journal.Feed {
     }
 
     @Override
+    public Fingerprint fingerprint() {
+        if (fingerprint == null) {
+            try (View view = published.view()) {
+                fingerprint = Fingerprint.of(view, published.position().timeMillis());
+            } catch (IOException failure) {
+                throw Faults.of(failure);
+            }
+        }
+        return fingerprint;
+    }
+
+    /** A damaged file has no hash to go by. */
+    private void checkContinues(Entry entry, State previous) {
+        if (fingerprint != null
+                && previous.damage() == null
+                && !entry.stamp()
+                        .hash(previous.hash(), entry.change().toBytes())
+                        .equals(entry.hash())) {
+            throw new Divergence("Commit " + entry.commit() + " was decided on a value that this node does not have");
+        }
+    }
+
+    private void extendFingerprint(CommitRecord record) {
+        if (fingerprint != null) {
+            fingerprint = fingerprint.after(record);
+        }
+    }
+
+    @Override
     public void publish(int count) {
         long syncNanos = System.nanoTime() - takenAtNanos;
         List<Accepted> batch;
@@ -60,6 +96,7 @@ final class Publisher implements Journal.Feed {
             batch = acceptor.oldestTaken(count);
             for (Accepted commit : batch) {
                 published.add(commit.record(), commit.answer().states());
+                extendFingerprint(commit.record());
             }
             acceptor.retire(batch);
         }
@@ -101,6 +138,7 @@ final class Publisher implements Journal.Feed {
         for (int i = 0; i < entries.size(); i++) {
             Entry entry = entries.get(i);
             State previous = states.computeIfAbsent(entry.target(), published::loadForReplay);
+            checkContinues(entry, previous);
             Line line = Line.of(entry, previous.bytes(), bytes.get(i));
             lines.add(line);
             states.put(entry.target(), new Replay(previous).add(entry, line).state());
@@ -112,6 +150,7 @@ final class Publisher implements Journal.Feed {
         CommitRecord record =
                 new CommitRecord(first.commit(), first.stamp().timeMillis(), List.copyOf(lines), first.retry());
         acceptor.adopt(record, states);
+        extendFingerprint(record);
         listener.published(record);
     }
 

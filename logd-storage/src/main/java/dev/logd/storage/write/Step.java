@@ -12,6 +12,11 @@ public interface Step {
     @Nullable
     Json identity();
 
+    /** The storage format that a node needs to apply this. A cluster refuses it until every member has that format. */
+    default int format() {
+        return 1;
+    }
+
     default @Nullable String id() {
         return null;
     }
