@@ -915,6 +915,9 @@ components:
           type: object
           required: [node, role, leader, lag, members]
           properties:
+            id: { type: string, description: "The cluster's random id, once no member runs release 1.0.0." }
+            format: { type: integer, description: The storage format that every member is known to read. }
+            problem: { type: string, description: "Why this node cannot serve, if it cannot." }
             node: { type: string }
             role: { type: string }
             leader: { type: [string, "null"] }

@@ -1,35 +1,31 @@
 package dev.logd.cluster;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.disk.Faults;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.journal.Journal;
+import java.io.Closeable;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
-import org.apache.ratis.conf.Parameters;
-import org.apache.ratis.conf.RaftProperties;
-import org.apache.ratis.protocol.RaftGroup;
-import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftServer;
@@ -39,50 +35,69 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * One node of a cluster: a store whose journal is the Raft log.
- *
- * <p>A node that brings data starts as the only member and then adds the others, since Ratis does not count the votes of
- * empty nodes for one that is not. Until they have joined, it serves only stale reads.
- */
+/** One node of a cluster: a store whose journal is the Raft log. */
 public final class Cluster implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Cluster.class);
-    private static final int MAX_TICKS_WITH_FAULT = 5;
+    private static final long TICK_MILLIS = 200;
+    private static final int MAX_TICKS_WITH_FAULT = 25;
 
-    /** Short tasks that must not run on a thread of Ratis's. */
-    static final ScheduledExecutorService CALLBACKS = Executors.newScheduledThreadPool(2, task -> {
+    /** An idle node confirms this often that it is in touch with a majority. */
+    private static final long PROBE_MILLIS = 400;
+
+    private static final long IN_TOUCH_MILLIS = 1000;
+    private static final long HEALTHY_MILLIS = 3000;
+
+    private final ScheduledExecutorService chores = Executors.newScheduledThreadPool(4, task -> {
         Thread thread = new Thread(task, "logd-cluster");
         thread.setDaemon(true);
         return thread;
     });
 
+    private final ClusterConfig config;
+    private final NodeDirectory directory;
     private final Peers peers;
+    private final Links links;
     private final Replica replica;
+    private final Senders senders;
+    private final ReadIndex reads;
+    private final Messages messages;
+    private final Membership membership;
+    private final Admission admission;
     private final RaftServer server;
-    private final RaftServer.Division division;
-    private final Future<?> ticking;
-    private volatile boolean formed;
-    private int ticksWithFault;
+
+    /** Which members belong to another cluster, if any do. */
+    private volatile @Nullable String strangers;
+
+    private volatile boolean isOutnumbered;
+    private volatile int ticksWithFault;
+    private CompletableFuture<?> errand = completedFuture(null);
 
     /**
      * How this node sees the cluster.
      *
+     * @param format the storage format that every member is known to read
      * @param lag entries of the Raft log: on the leader, how far the slowest node is behind; elsewhere, how many this
      *     node has received and not yet applied
+     * @param problem why this node cannot serve, if it cannot; it names no file and no document
      */
     public record Status(
+            @Nullable String id,
+            int format,
             String node,
             String role,
             @Nullable String leader,
             long lag,
             SortedMap<String, String> members,
-            @Nullable StoreException fault) {}
+            @Nullable String problem) {}
 
     /** {@code onOpen} gets the store each time that it is opened: at the start, and after each installed snapshot. */
     public static Cluster start(Path data, StoreOptions options, ClusterConfig config, Consumer<Engine> onOpen) {
         ExitUtils.disableSystemExit();
         try {
-            return new Cluster(new NodeDirectory(new Layout(data), options), options, config, onOpen);
+            NodeDirectory directory = new NodeDirectory(new Layout(data), options);
+            directory.checkUsable();
+            return new Cluster(
+                    directory, new RatisSettings(config, options.values().maxBytes()), config, onOpen);
         } catch (IOException | RuntimeException failure) {
             Throwable cause = failure;
             while (!(cause instanceof StoreException) && cause.getCause() != null) {
@@ -97,117 +112,237 @@ public final class Cluster implements AutoCloseable {
         }
     }
 
-    private Cluster(NodeDirectory directory, StoreOptions options, ClusterConfig config, Consumer<Engine> onOpen)
+    private Cluster(NodeDirectory directory, RatisSettings settings, ClusterConfig config, Consumer<Engine> onOpen)
             throws IOException {
-        NodeDirectory.Seed seed = directory.seed();
-        Path raft = directory.layout().raft();
-        boolean isNew = !Files.exists(raft.resolve(RatisSettings.GROUP.getUuid().toString())
-                .resolve("current")
-                .resolve("raft-meta"));
-        RaftProperties properties =
-                RatisSettings.properties(config, raft, options.values().maxBytes(), isNew && seed.commit() == 0);
-        Parameters parameters = RatisSettings.parameters(config);
-        peers = new Peers(properties, parameters);
-        formed = seed.commit() == 0 || directory.isFormed();
-        List<RaftPeer> all = peersOf(config.members());
-        Map<Boolean, List<RaftPeer>> isSelf = all.stream()
-                .collect(Collectors.partitioningBy(
-                        peer -> peer.getId().toString().equals(config.node())));
-        if (!formed
-                && isNew
-                && (config.joining()
-                        || requireNonNull(isSelf.get(false)).stream().anyMatch(peers::hasHistory))) {
-            throw directory.foreignData();
+        this.config = config;
+        this.directory = directory;
+        peers = new Peers(config, settings);
+        links = new Links(this::hello, settings::channel);
+        replica = new Replica(config, directory, new Services(), onOpen);
+        senders = new Senders(peers, links, replica.snapshots(), directory.standing());
+        reads = new ReadIndex(peers, links, senders, replica);
+        messages = new Messages(peers, links);
+        membership = new Membership(peers, links, directory.standing());
+        admission = new Admission(config, settings, directory, peers, links);
+        boolean hasLog = directory.hasLog();
+        if (!hasLog) {
+            replica.openWithoutLog();
         }
-        replica = new Replica(config, directory, seed, peers, onOpen);
         server = RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(config.node()))
-                .setGroup(RaftGroup.valueOf(
-                        RatisSettings.GROUP,
-                        config.joining() ? List.of() : formed ? all : requireNonNull(isSelf.get(true))))
-                .setProperties(properties)
-                .setParameters(parameters)
+                .setGroup(hasLog ? admission.group() : null)
+                .setProperties(settings.properties(
+                        directory.layout().raft(),
+                        !directory.standing().returningTo().isEmpty()))
+                .setParameters(settings.parameters(senders, links, new Gate(peers, links, directory, replica)))
                 .setStateMachine(replica)
-                .setOption(isNew ? RaftStorage.StartupOption.FORMAT : RaftStorage.StartupOption.RECOVER)
+                .setOption(RaftStorage.StartupOption.RECOVER)
                 .build();
         server.start();
-        division = server.getDivision(RatisSettings.GROUP);
-        peers.connect(division);
-        ticking = CALLBACKS.scheduleWithFixedDelay(this::tick, 1, 1, TimeUnit.SECONDS);
-        if (!formed) {
-            form(directory, all);
+        if (hasLog) {
+            peers.connect(server.getDivision(RatisSettings.GROUP));
+        }
+        every(TICK_MILLIS, this::greet);
+        every(TICK_MILLIS, this::tick);
+        every(TICK_MILLIS, this::admit);
+        every(1000, new Trimmer(config, directory, peers, replica)::trim);
+    }
+
+    private final class Services implements RaftJournal.Services {
+        @Override
+        public CompletableFuture<?> append(Fragment fragment) {
+            return peers.append(fragment);
+        }
+
+        @Override
+        public CompletableFuture<Void> caughtUp() {
+            return reads.caughtUp();
+        }
+
+        @Override
+        public void spreadCommitIndex() {
+            senders.spread(replica.appliedIndex());
+        }
+
+        @Override
+        public Charter charter() {
+            return membership.charter();
         }
     }
 
-    /** Tries to add the other members, again and again. */
-    private void form(NodeDirectory directory, List<RaftPeer> all) {
-        Runnable again = () -> {
-            var unused = CALLBACKS.schedule(() -> form(directory, all), 100, TimeUnit.MILLISECONDS);
-        };
-        try {
-            if (division.getRaftConf().getPreviousPeers().isEmpty() && members().size() >= Math.min(2, all.size())) {
-                directory.setFormed();
-                formed = true;
-            } else if (!ticking.isCancelled()) {
-                var unused = peers.setMembers(all).whenComplete((done, failure) -> again.run());
+    private interface Chore {
+        void run() throws IOException;
+    }
+
+    private void every(long millis, Chore chore) {
+        Runnable guarded = () -> {
+            try {
+                chore.run();
+            } catch (IOException | RuntimeException failure) {
+                if (!chores.isShutdown()) {
+                    LOG.warn("A chore of the cluster failed, and will be tried again: {}", failure.toString());
+                }
             }
-        } catch (IOException | RuntimeException notYet) {
-            again.run();
+        };
+        var unused = chores.scheduleWithFixedDelay(guarded, 0, millis, TimeUnit.MILLISECONDS);
+    }
+
+    private Hello hello() {
+        return new Hello(
+                config.node(),
+                config.address(),
+                directory.standing().charter().id(),
+                Journal.NEWEST_FORMAT,
+                peers.isAlive(),
+                peers.term(),
+                admission.bringsData() && replica.fault() == null,
+                ticksWithFault > 0);
+    }
+
+    private void greet() {
+        Map<String, String> contacts = new HashMap<>(admission.isDone() ? Map.of() : admission.contacts());
+        contacts.putAll(membership.contacts());
+        links.keep(contacts);
+        messages.giveUpOnFormerLeaders();
+        noteStrangers(membership.strangers());
+        if (peers.isAlive() && !reads.confirmedWithin(PROBE_MILLIS)) {
+            var unused = reads.nextRound();
         }
     }
 
-    private static List<RaftPeer> peersOf(Map<String, String> members) {
-        return members.entrySet().stream()
-                .map(member -> RatisSettings.peer(member.getKey(), member.getValue()))
-                .toList();
+    private void noteStrangers(List<Hello> found) {
+        String now = found.isEmpty()
+                ? null
+                : found.stream()
+                        .map(hello -> hello.node() + " belongs to cluster " + hello.cluster())
+                        .collect(Collectors.joining(
+                                ", ",
+                                "This node belongs to cluster "
+                                        + directory.standing().charter().id() + ", but ",
+                                ". Nodes of different clusters refuse each other; check --data and --cluster"));
+        if (now != null && !now.equals(strangers)) {
+            LOG.error("{}", now);
+        }
+        strangers = now;
+        isOutnumbered = !found.isEmpty() && 2 * found.size() >= peers.members().size();
+    }
+
+    private void admit() {
+        try {
+            if (replica.fault() == null) {
+                admission.step(server);
+            }
+        } catch (IOException | RuntimeException failure) {
+            if (!chores.isShutdown()) {
+                var unused = replica.leave(failure);
+            }
+        }
     }
 
     private void tick() {
         Engine.Status store = engine().status();
         ticksWithFault = store.fault() == null ? 0 : ticksWithFault + 1;
-        if ((replica.fault() != null || store.halted()) && division.getInfo().isAlive()) {
+        boolean leading = replica.run().journal().takesWrites();
+        if ((replica.fault() != null || store.halted()) && peers.isAlive()) {
+            if (directory.standing().differs() != null) {
+                engine().watchers().end();
+            }
             // So that another node takes over.
-            division.close();
-        } else if (isLeader() && !division.getInfo().isLeader()) {
+            Objects.requireNonNull(peers.division()).close();
+        } else if (leading && !peers.leads()) {
             // Ratis may tell of a step down before it has finished telling of the election.
             replica.stepDown();
-        } else if (isLeader()
-                && ticksWithFault > MAX_TICKS_WITH_FAULT
-                && members().size() > 1) {
-            LOG.warn("Giving up the lead, since checkpoints keep failing");
-            ticksWithFault = 0;
-            var unused = peers.giveUpLead();
-        } else if (isLeader()) {
-            // Ratis notices that a node has lost its disk only when it has an entry to send.
-            var unused = replica.run().journal().announce(0);
+        } else if (!leading && peers.leader() != null && !peers.leads()) {
+            replica.snapshots().forgetFailure();
+        } else if (leading && errand.isDone()) {
+            errand = lead();
         }
+    }
+
+    private CompletableFuture<?> lead() {
+        boolean checkpointsFail = ticksWithFault > MAX_TICKS_WITH_FAULT;
+        boolean hasSuccessor = membership.contacts().keySet().stream().anyMatch(this::couldLead);
+        if ((checkpointsFail || replica.snapshots().isFailing()) && hasSuccessor) {
+            LOG.warn("Giving up the lead, since {} keep failing", checkpointsFail ? "checkpoints" : "snapshots");
+            ticksWithFault = 1;
+            return peers.giveUpLead(this::couldLead);
+        }
+        return membership.charter().equals(directory.standing().charter())
+                ? completedFuture(null)
+                : replica.run().journal().announce(0);
+    }
+
+    /** If all disks are full, a steady leader serves best: it takes the deletes that make room. */
+    private boolean couldLead(String node) {
+        Hello hello = links.heard(node);
+        return peers.members().containsKey(node)
+                && (hello == null ? links.isOldRelease(node) : hello.started() && !hello.isAiling());
     }
 
     public Engine engine() {
         return replica.run().engine();
     }
 
+    Replica replica() {
+        return replica;
+    }
+
     public boolean isLeader() {
-        return formed && replica.run().journal().takesWrites();
+        return !admission.bringsData() && replica.run().journal().takesWrites();
+    }
+
+    /** The leader, if that is another node. */
+    public @Nullable String otherLeader() {
+        String leader = peers.leader();
+        return config.node().equals(leader) ? null : leader;
+    }
+
+    public boolean runsOldRelease(String node) {
+        return links.isOldRelease(node);
+    }
+
+    /** Whether this node has just been in touch with a majority, and can reach its leader. */
+    public boolean isInTouch() {
+        String leader = peers.leader();
+        return leader != null
+                && reads.confirmedWithin(IN_TOUCH_MILLIS)
+                && (leader.equals(config.node()) || links.answering(leader) != null || links.isOldRelease(leader));
+    }
+
+    /** Throws if this node's own copy is not the cluster's data, and so must not be served even as stale. */
+    public void checkBelongs() {
+        boolean wasRefused = peers.division() == null && replica.fault() != null;
+        if (wasRefused || isOutnumbered || directory.standing().differs() != null) {
+            throw new StoreException(Code.UNAVAILABLE, String.valueOf(obstacle()));
+        }
     }
 
     /** Completes once this node shows everything that any node has answered before the call. */
     public CompletableFuture<Void> caughtUp() {
-        StoreException fault = replica.fault();
-        if (fault == null && !formed) {
-            fault = new StoreException(
-                    Code.UNAVAILABLE, "This node brought the cluster's data, and waits for all other members to start");
+        String obstacle = obstacle();
+        return obstacle != null ? failedFuture(new StoreException(Code.UNAVAILABLE, obstacle)) : reads.caughtUp();
+    }
+
+    /** What keeps this node from serving, whatever the others do. */
+    private @Nullable String obstacle() {
+        String differs = directory.standing().differs();
+        if (differs != null) {
+            return NodeDirectory.differs(differs).getMessage();
+        } else if (replica.fault() != null || (peers.division() != null && !peers.isAlive())) {
+            return "This node has left the cluster, or was removed; its log says why";
         }
-        return fault != null ? failedFuture(fault) : peers.caughtUp();
+        return isOutnumbered ? strangers : admission.waiting();
     }
 
     /** Sends a message to the leader's {@link #onMessage} handler, and gives its answer. */
-    public CompletableFuture<byte[]> toLeader(byte[] message) {
-        return peers.toLeader(message);
+    public CompletableFuture<byte[]> send(String leader, byte[] message) {
+        return messages.send(leader, message);
     }
 
+    /** The handler runs on the network's thread, and must not block. */
     public void onMessage(Function<byte[], CompletableFuture<byte[]>> handler) {
-        peers.onMessage(handler);
+        links.answer(Frame.Kind.MESSAGE, handler);
+        replica.onMessage(handler);
     }
 
     /** Makes every node drop its history before a commit. For the leader. */
@@ -217,69 +352,51 @@ public final class Cluster implements AutoCloseable {
 
     /** Adds a node that is running with {@code --join}, or removes one if the address is null. For the leader. */
     public CompletableFuture<?> setMember(String name, @Nullable String address) {
-        SortedMap<String, String> members = members();
-        String before = address == null ? members.remove(name) : members.put(name, address);
-        if (before == null && address == null) {
-            throw new StoreException(Code.NOT_FOUND, "There is no member " + name);
-        }
-        if (members.isEmpty() || (before != null && address != null && !before.equals(address))) {
-            throw StoreException.invalid(
-                    members.isEmpty()
-                            ? "The last member cannot be removed"
-                            : "To give " + name + " another address, remove it first");
-        }
-        try {
-            return peers.setMembers(peersOf(members)).exceptionally(failure -> {
-                throw new StoreException(
-                        Code.UNAVAILABLE,
-                        "The members may not have changed; see /v1/status. A new node must be running with --join. "
-                                + failure.getMessage(),
-                        failure);
-            });
-        } catch (IOException failure) {
-            throw Faults.of(failure);
-        }
-    }
-
-    private SortedMap<String, String> members() {
-        SortedMap<String, String> members = new TreeMap<>();
-        division.getRaftConf()
-                .getCurrentPeers()
-                .forEach(peer -> members.put(peer.getId().toString(), peer.getAddress()));
-        return members;
+        return address == null ? membership.remove(name) : membership.add(name, address);
     }
 
     public Status status() {
-        DivisionInfo info = division.getInfo();
-        String node = division.getId().toString();
-        if (!info.isAlive()) {
-            return new Status(node, "stopped", null, 0, members(), replica.fault());
+        String problem = obstacle();
+        if (problem == null && !reads.confirmedWithin(HEALTHY_MILLIS)) {
+            problem = peers.members().containsKey(config.node())
+                    ? "This node is not up to date with a leader that has a majority"
+                    : "This node is not a member yet, or no longer";
         }
+        RaftServer.Division self = peers.division();
+        boolean alive = self != null && peers.isAlive();
+        return new Status(
+                directory.standing().charter().id(),
+                membership.charter().format(),
+                config.node(),
+                self == null
+                        ? "joining"
+                        : alive ? self.getInfo().getCurrentRole().name().toLowerCase(Locale.ROOT) : "stopped",
+                peers.leader(),
+                self != null && alive ? lagOf(self) : 0,
+                peers.members(),
+                problem);
+    }
+
+    private static long lagOf(RaftServer.Division self) {
+        DivisionInfo info = self.getInfo();
         long[] followers = info.getFollowerMatchIndices();
         long behind = followers == null
                 ? info.getLastAppliedIndex()
                 : LongStream.of(followers).min().orElse(info.getLastAppliedIndex());
-        RaftPeerId leader = info.getLeaderId();
-        return new Status(
-                node,
-                info.getCurrentRole().name().toLowerCase(Locale.ROOT),
-                leader == null ? null : leader.toString(),
-                Math.max(0, division.getRaftLog().getNextIndex() - 1 - behind),
-                members(),
-                replica.fault());
+        return Math.max(0, self.getRaftLog().getNextIndex() - 1 - behind);
     }
 
     @Override
     public void close() {
-        ticking.cancel(false);
+        chores.shutdown();
         engine().watchers().end();
-        try {
-            server.close();
-            peers.close();
-        } catch (IOException failure) {
-            LOG.warn("Replication did not stop cleanly: {}", failure.toString());
+        for (Closeable part : List.<Closeable>of(links::close, admission, server, peers)) {
+            try {
+                part.close();
+            } catch (IOException failure) {
+                LOG.warn("Replication did not stop cleanly: {}", failure.toString());
+            }
         }
-        replica.stepDown();
-        engine().close();
+        replica.closeStore();
     }
 }

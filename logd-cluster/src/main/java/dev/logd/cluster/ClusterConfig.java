@@ -1,5 +1,7 @@
 package dev.logd.cluster;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.logd.storage.upkeep.Backup;
 import java.io.IOException;
 import java.io.InputStream;
@@ -17,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * @param listen where this node takes replication traffic
  * @param joining whether this node waits to be added to a running cluster
  * @param mayLeaveLoopback whether members beyond loopback may be added
- * @param logEntries how many applied entries of the Raft log are kept for nodes that lag
+ * @param logEntries how many applied entries of the Raft log are kept, at most, for nodes that lag
+ * @param logBytes how many bytes of them
  */
 public record ClusterConfig(
         String node,
@@ -27,7 +30,12 @@ public record ClusterConfig(
         boolean mayLeaveLoopback,
         @Nullable Tls tls,
         int logEntries,
+        long logBytes,
         Archives archives) {
+
+    String address() {
+        return requireNonNull(members.get(node));
+    }
 
     public record Tls(KeyManager identity, TrustManager trust) {}
 

@@ -19,33 +19,129 @@ import dev.logd.storage.journal.LocalJournal;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
 import dev.logd.storage.state.Published;
+import dev.logd.storage.upkeep.Backup;
 import dev.logd.storage.upkeep.DirectorySink;
+import dev.logd.storage.upkeep.Verifier;
 import java.io.BufferedInputStream;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
 
-/** What a node does to its data directory while its store is closed. */
+/** A node's data directory, apart from its running store. */
 final class NodeDirectory {
+    private static final String CHARTER = "charter";
+
     private final Disk disk = new LocalDisk();
     private final Layout layout;
     private final StoreOptions options;
     private final Path seedFile;
+    private final Standing standing;
+    private volatile List<String> syncedLog = List.of();
 
     /** The data that the directory had when it first became a node's; both are 0 for none. */
     record Seed(long origin, long commit) {}
 
-    NodeDirectory(Layout layout, StoreOptions options) {
+    NodeDirectory(Layout layout, StoreOptions options) throws IOException {
         this.layout = layout;
         this.options = options;
         this.seedFile = layout.raft().resolve("seed");
+        this.standing = new Standing(disk, layout.cluster());
     }
 
     Layout layout() {
         return layout;
+    }
+
+    Standing standing() {
+        return standing;
+    }
+
+    private Path group() {
+        return layout.raft().resolve(RatisSettings.GROUP.getUuid().toString());
+    }
+
+    /** Where Ratis keeps its segments and its vote. */
+    Path log() {
+        return group().resolve("current");
+    }
+
+    Path snapshots() {
+        return group().resolve("sm");
+    }
+
+    /** Whether this node has ever taken part in Raft. */
+    boolean hasLog() {
+        return disk.exists(log().resolve("raft-meta"));
+    }
+
+    /** Oldest first. */
+    List<Segment> segments() throws IOException {
+        return disk.list(log()).stream()
+                .map(name -> Segment.at(log().resolve(name)))
+                .filter(Objects::nonNull)
+                .sorted(Comparator.comparingLong(Segment::start))
+                .toList();
+    }
+
+    void syncLog() throws IOException {
+        List<String> names = disk.list(log());
+        disk.sync(syncedLog.isEmpty() ? List.of(log(), group(), layout.raft()) : List.of(log()));
+        syncedLog = names;
+    }
+
+    void syncLogIfChanged() throws IOException {
+        if (!disk.list(log()).equals(syncedLog)) {
+            syncLog();
+        }
+    }
+
+    /** Refuses a directory that must not take part in a cluster as it is. */
+    void checkUsable() {
+        if (standing.differs() != null) {
+            throw differs(standing.differs());
+        }
+        if (disk.exists(layout.cluster()) && !disk.exists(layout.raft())) {
+            throw lostLog();
+        }
+    }
+
+    static StoreException differs(String how) {
+        return new StoreException(
+                Code.UNAVAILABLE,
+                "This node differs from its cluster, and serves nothing. " + how
+                        + ". Its data is kept: move it aside, and start the node with an empty directory");
+    }
+
+    StoreException lostLog() {
+        return new StoreException(
+                Code.UNAVAILABLE,
+                layout.root() + " has lost its Raft log. Start this node with an empty directory, or make this one a"
+                        + " single node's with logd recover");
+    }
+
+    /** What a crash or a transfer that was cut short may have left. */
+    void deleteLeftovers() throws IOException {
+        for (Path leftover : List.of(group().resolve("tmp"), incoming(), outgoing(), scratch())) {
+            deleteTree(leftover);
+        }
+    }
+
+    private Path incoming() {
+        return layout.raft().resolve("incoming");
+    }
+
+    private Path outgoing() {
+        return layout.raft().resolve("outgoing");
+    }
+
+    private Path scratch() {
+        return layout.raft().resolve("scratch");
     }
 
     Seed seed() throws IOException {
@@ -89,8 +185,8 @@ final class NodeDirectory {
                         + " and start this node first. To join them instead, start with an empty directory");
     }
 
-    /** Opens and closes the directory as a single node would, which makes it, or empties its journal. */
-    private Published.Position settle() throws IOException {
+    /** Opens and closes the directory as a single node would, which makes or upgrades it, or empties its journal. */
+    Published.Position settle() throws IOException {
         Scheduler scheduler = new ThreadScheduler();
         Engine.open(disk, layout, scheduler, new LocalJournal(disk, layout, scheduler), options)
                 .close();
@@ -102,14 +198,54 @@ final class NodeDirectory {
         return Engine.open(disk, layout, scheduler, journal, options);
     }
 
-    /** Replaces the data by an archive's. If that is cut short, the archive is still there and it is done again. */
+    /** Writes the charter and a backup that every member can read to an archive, and checks that it unpacks to whole data. */
+    void pack(Engine engine, Path archive, ClusterConfig.Archives archives) throws IOException {
+        disk.writeDraft(archive, out -> {
+            Backup.Sink sink = archives.writer(out);
+            Charter charter = standing.charter();
+            if (!charter.equals(Charter.NONE)) {
+                byte[] json = standing.agreed().build().toBytes();
+                sink.add(CHARTER, json.length, content -> content.write(json));
+            }
+            engine.scheduler().await(engine.backup(sink, charter.format()));
+        });
+        try {
+            unpack(archive, archives, outgoing());
+        } catch (IOException | RuntimeException failure) {
+            disk.delete(archive);
+            throw failure;
+        } finally {
+            deleteTree(outgoing());
+        }
+    }
+
+    private void unpack(Path archive, ClusterConfig.Archives archives, Path into) throws IOException {
+        deleteTree(into);
+        try (InputStream in = new BufferedInputStream(Files.newInputStream(archive))) {
+            archives.unpack(in, new DirectorySink(disk, into));
+        }
+        disk.createDirectories(scratch());
+        List<String> problems =
+                Verifier.verify(disk, new Layout(into), scratch()).problems();
+        if (!problems.isEmpty()) {
+            throw new StoreException(
+                    Code.DAMAGED,
+                    "The leader's data is damaged. " + problems.get(0).replace(into + File.separator, ""));
+        }
+    }
+
+    /**
+     * Replaces the data by an archive's, once that is found whole. If that is cut short, the archive is still there and it
+     * is done again.
+     */
     void install(Path archive, ClusterConfig.Archives archives) throws IOException {
-        Path incoming = layout.raft().resolve("incoming");
+        Path incoming = incoming();
         disk.sync(Stream.concat(Stream.of(archive), disk.above(archive).stream().limit(2))
                 .toList());
-        deleteTree(incoming);
-        try (InputStream in = new BufferedInputStream(Files.newInputStream(archive))) {
-            archives.unpack(in, new DirectorySink(disk, incoming));
+        unpack(archive, archives, incoming);
+        if (disk.exists(incoming.resolve(CHARTER))) {
+            standing.adopt(disk.readAll(incoming.resolve(CHARTER)));
+            disk.delete(incoming.resolve(CHARTER));
         }
         for (Path part : List.of(
                 layout.meta(), layout.journal(), layout.paths(), layout.streams(), layout.index(), layout.pending())) {
@@ -122,7 +258,7 @@ final class NodeDirectory {
         settle();
     }
 
-    private void deleteTree(Path path) throws IOException {
+    void deleteTree(Path path) throws IOException {
         for (String name : disk.list(path)) {
             deleteTree(path.resolve(name));
         }

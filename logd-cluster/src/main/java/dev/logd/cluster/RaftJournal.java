@@ -6,6 +6,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.journal.Fingerprint;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.schedule.Scheduler;
 import java.io.IOException;
@@ -22,29 +23,43 @@ import org.jspecify.annotations.Nullable;
  * The journal of one node, for one run of its store.
  *
  * <p>One batch is on its way at a time, and the next is taken only when that one is published. So a batch is always
- * decided on a state that is in the log, which its count names; and every replica applies it only if the log is still at
- * that count. Whatever was accepted behind a batch that failed is abandoned with it.
+ * decided on a state that is in the log, which it names by count and hash; and every replica applies it only if
+ * the log is still at that count. Whatever was accepted behind a batch that failed is abandoned with it.
  */
 final class RaftJournal implements Journal {
     private static final long BATCH_BYTES = 1 << 19;
     private static final long HEARTBEAT_MICROS = 3000;
 
-    private final Peers peers;
+    private final Services services;
     private final Scheduler scheduler;
     private final long origin;
     private final AtomicBoolean awake = new AtomicBoolean();
     private volatile long checkpointed;
     private volatile boolean leading;
 
-    @GuardedBy("this")
-    private @Nullable Feed feed;
+    /** Changed only under this object's lock. */
+    private volatile @Nullable Feed feed;
 
     /** The batch that is on its way, or 0. */
     @GuardedBy("this")
     private long proposed;
 
-    RaftJournal(Peers peers, Scheduler scheduler, long origin) {
-        this.peers = peers;
+    /** What the journal needs of the rest of its node. */
+    interface Services {
+        /** Completes once this node has applied the entry. */
+        CompletableFuture<?> append(Fragment fragment);
+
+        CompletableFuture<Void> caughtUp();
+
+        /** Tells the followers how far the log is committed. */
+        void spreadCommitIndex();
+
+        /** What the leader would now have the members agree on. */
+        Charter charter();
+    }
+
+    RaftJournal(Services services, Scheduler scheduler, long origin) {
+        this.services = services;
         this.scheduler = scheduler;
         this.origin = origin;
     }
@@ -54,6 +69,11 @@ final class RaftJournal implements Journal {
         checkpointed = commit;
         feed = source;
         source.pause(notLeader());
+        var unused = source.fingerprint();
+    }
+
+    Fingerprint fingerprint() {
+        return requireNonNull(feed).fingerprint();
     }
 
     private static StoreException notLeader() {
@@ -80,7 +100,7 @@ final class RaftJournal implements Journal {
     private void abandon(StoreException ifProposed) {
         proposed = 0;
         requireNonNull(feed).pause(notLeader());
-        feed.abandon(ifProposed, notLeader());
+        requireNonNull(feed).abandon(ifProposed, notLeader());
     }
 
     @Override
@@ -93,6 +113,7 @@ final class RaftJournal implements Journal {
     private void proposeQueued() {
         long batch = ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE);
         List<CommitRecord> records;
+        Fingerprint base;
         synchronized (this) {
             awake.set(false);
             records = proposed == 0 ? requireNonNull(feed).take(BATCH_BYTES) : List.of();
@@ -100,24 +121,28 @@ final class RaftJournal implements Journal {
                 return;
             }
             proposed = batch;
+            base = fingerprint();
         }
         ByteString lines = ByteString.copyFrom(records.stream()
                 .flatMap(record -> record.lines().stream())
                 .map(line -> UnsafeByteOperations.unsafeWrap(line.bytes()))
                 .toList());
-        var unused = propose(batch, records.get(0).commit() - 1, records.size(), lines, 0)
-                .whenComplete((done, failure) -> giveUp(batch));
+        var unused = propose(batch, base, records.size(), lines, 0).whenComplete((done, failure) -> giveUp(batch));
     }
 
     /** Each fragment waits for the one before it, which bounds the memory that Ratis holds. */
-    private CompletableFuture<?> propose(long batch, long base, int commits, ByteString lines, int offset) {
-        int end = Math.min(lines.size(), offset + Fragment.MAX_BYTES);
-        CompletableFuture<?> sent = peers.append(
-                new Fragment(origin, batch, base, commits, 0, offset, lines.size(), lines.substring(offset, end)));
-        return end == lines.size()
+    private CompletableFuture<?> propose(long batch, Fingerprint base, int commits, ByteString lines, int offset) {
+        Fragment fragment = Fragment.of(origin, batch, base, commits, lines, offset);
+        CompletableFuture<?> sent = services.append(fragment);
+        return fragment.isLast()
                 ? sent
                 : sent.thenComposeAsync(
-                        done -> propose(batch, base, commits, lines, end),
+                        done -> propose(
+                                batch,
+                                base,
+                                commits,
+                                lines,
+                                offset + fragment.part().size()),
                         task -> scheduler.run(Scheduler.Lane.JOURNAL, task));
     }
 
@@ -129,9 +154,9 @@ final class RaftJournal implements Journal {
         }
     }
 
-    /** Proposes a batch without commits. */
+    /** Proposes a note. */
     CompletableFuture<?> announce(long compactBefore) {
-        return peers.append(new Fragment(origin, 0, 0, 0, compactBefore, 0, 0, ByteString.EMPTY));
+        return services.append(Fragment.note(origin, fingerprint(), compactBefore, services.charter()));
     }
 
     /** Publishes a batch that the log has committed, on the state that it was decided on. */
@@ -159,17 +184,22 @@ final class RaftJournal implements Journal {
                 return;
             }
         }
-        var unused = peers.spreadCommitIndex();
+        services.spreadCommitIndex();
     }
 
     @Override
     public CompletableFuture<Void> caughtUp() {
-        return peers.caughtUp();
+        return services.caughtUp();
     }
 
     @Override
     public boolean takesWrites() {
         return leading;
+    }
+
+    @Override
+    public int format() {
+        return services.charter().format();
     }
 
     @Override

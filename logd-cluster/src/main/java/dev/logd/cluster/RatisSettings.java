@@ -2,33 +2,67 @@ package dev.logd.cluster;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.apache.ratis.RaftConfigKeys;
 import org.apache.ratis.client.RaftClientConfigKeys;
+import org.apache.ratis.client.RaftClientRpc;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
+import org.apache.ratis.grpc.GrpcFactory;
 import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.apache.ratis.grpc.GrpcUtil;
+import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.RaftPeer;
-import org.apache.ratis.rpc.SupportedRpcType;
+import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.server.RaftServerConfigKeys.Log;
 import org.apache.ratis.server.RaftServerConfigKeys.Rpc;
+import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
+import org.apache.ratis.thirdparty.io.grpc.netty.NettyChannelBuilder;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslContext;
 import org.apache.ratis.util.SizeInBytes;
 import org.apache.ratis.util.TimeDuration;
+import org.jspecify.annotations.Nullable;
 
 /** Where logd departs from the defaults of Ratis, and why. */
 final class RatisSettings {
     /** A cluster has one group. Its directory under {@code raft/} has this name. */
     static final RaftGroupId GROUP = RaftGroupId.valueOf(UUID.fromString("6c6f6764-0000-4000-8000-000000000001"));
 
-    private RatisSettings() {}
+    static final long SEGMENT_BYTES = 4L << 20;
 
-    static RaftProperties properties(ClusterConfig config, Path directory, long maxBodyBytes, boolean isBlank) {
+    /** No entry may pass half of this limit: release 1.0.0 cannot reopen a log that has such an entry. */
+    static final SizeInBytes APPEND_BYTES = SizeInBytes.valueOf(2L << 20);
+
+    /** gRPC would report each connection that a peer breaks. A logger keeps its level only while it is held. */
+    private static final Logger GRPC_LOG = Logger.getLogger("org.apache.ratis.thirdparty");
+
+    private final ClusterConfig config;
+    private final @Nullable GrpcTlsConfig tls;
+    private final @Nullable SslContext clientTls;
+    private final SizeInBytes maxMessage;
+
+    RatisSettings(ClusterConfig config, long maxBodyBytes) {
+        this.config = config;
+        GRPC_LOG.setLevel(Level.SEVERE);
+        tls = config.tls() == null
+                ? null
+                : new GrpcTlsConfig(config.tls().identity(), config.tls().trust(), true);
+        clientTls = tls == null ? null : GrpcUtil.buildSslContextForClient(tls);
+        // A request that is passed to the leader, or its answer, may be large.
+        maxMessage = SizeInBytes.valueOf(Math.min(Integer.MAX_VALUE, Math.max(80L << 20, 5 * maxBodyBytes)));
+    }
+
+    RaftProperties properties(Path directory, boolean isReturning) {
         RaftProperties properties = new RaftProperties();
-        RaftConfigKeys.Rpc.setType(properties, SupportedRpcType.GRPC);
+        RaftConfigKeys.Rpc.setType(properties, new Senders.Transport());
+        GrpcConfigKeys.setMessageSizeMax(properties, maxMessage);
         RaftServerConfigKeys.setStorageDir(properties, List.of(directory.toFile()));
         GrpcConfigKeys.Server.setHost(properties, config.listen().getHostString());
         GrpcConfigKeys.Server.setPort(properties, config.listen().getPort());
@@ -38,14 +72,16 @@ final class RatisSettings {
         Rpc.setTimeoutMax(properties, millis(1200));
         RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, millis(500));
         Log.Appender.setRetryPolicy(properties, "10ms,10, 250ms,2000000000");
-        // A new node without data gives one that brings data the time to reach it, before it holds an election.
-        Rpc.setFirstElectionTimeoutMin(properties, millis(isBlank ? 3000 : 700));
-        Rpc.setFirstElectionTimeoutMax(properties, millis(isBlank ? 4000 : 1200));
-        // That node adds all the others at once. Any later change adds or removes one.
+        // Ratis shuts down a node that holds an election while it is no member.
+        Rpc.setFirstElectionTimeoutMin(properties, millis(isReturning ? 15_000 : 700));
+        Rpc.setFirstElectionTimeoutMax(properties, millis(isReturning ? 16_000 : 1200));
+        RaftServerConfigKeys.setStagingTimeout(properties, millis(8000));
+        // A node that brings data adds all the others at once. Any later change adds or removes one.
         RaftServerConfigKeys.LeaderElection.setMemberMajorityAdd(properties, true);
         // A node that was paused rejoins, however long it was away.
         RaftServerConfigKeys.setCloseThreshold(properties, TimeDuration.valueOf(3650, TimeUnit.DAYS));
 
+        // Only for peers of release 1.0.0.
         RaftServerConfigKeys.Read.setOption(properties, RaftServerConfigKeys.Read.Option.LINEARIZABLE);
         RaftServerConfigKeys.Read.setTimeout(properties, millis(2000));
 
@@ -56,37 +92,67 @@ final class RatisSettings {
         // A crash can tear the last entry, and Ratis would then refuse to start. It cuts the log there instead.
         Log.setCorruptionPolicy(properties, Log.CorruptionPolicy.WARN_AND_RETURN);
 
-        // Memory. Batches are cut into fragments, so no entry is large. None may pass half of this limit: Ratis 3.2.0
-        // cannot reopen a log that has such an entry.
-        Log.Appender.setBufferByteLimit(properties, SizeInBytes.valueOf(2L << 20));
+        // Memory. Batches are cut into fragments, so no entry is large.
+        Log.Appender.setBufferByteLimit(properties, APPEND_BYTES);
         Log.Appender.setSnapshotChunkSizeMax(properties, SizeInBytes.valueOf(Fragment.MAX_BYTES));
         Log.setWriteBufferSize(properties, SizeInBytes.valueOf(4L << 20));
-        Log.setSegmentSizeMax(properties, SizeInBytes.valueOf(4L << 20));
+        Log.setSegmentSizeMax(properties, SizeInBytes.valueOf(SEGMENT_BYTES));
         Log.setSegmentCacheNumMax(properties, 3);
         Log.setSegmentCacheSizeMax(properties, SizeInBytes.valueOf(16L << 20));
         RaftServerConfigKeys.RetryCache.setExpiryTime(properties, millis(5000));
 
-        // A node that is down must not keep the others' logs growing.
-        RaftServerConfigKeys.Snapshot.setAutoTriggerEnabled(properties, true);
-        RaftServerConfigKeys.Snapshot.setAutoTriggerThreshold(properties, Math.max(1, config.logEntries() / 4));
-        Log.setPurgeUptoSnapshotIndex(properties, true);
-        Log.setPurgePreservationLogNum(properties, config.logEntries());
+        // The trimmer takes snapshots and purges the log.
+        RaftServerConfigKeys.Snapshot.setAutoTriggerEnabled(properties, false);
         Log.setPurgeGap(properties, 1);
-
-        // Requests that are passed to the leader: a compaction takes long, and a body or an answer may be large.
-        RaftClientConfigKeys.Rpc.setRequestTimeout(properties, TimeDuration.valueOf(1, TimeUnit.HOURS));
-        GrpcConfigKeys.setMessageSizeMax(properties, SizeInBytes.valueOf(Math.max(80L << 20, 5 * maxBodyBytes)));
         return properties;
     }
 
-    static Parameters parameters(ClusterConfig config) {
+    Parameters parameters(Senders senders, Links links, Gate gate) {
+        Parameters parameters = tlsParameters();
+        parameters.put(Senders.Transport.class.getName(), senders, Senders.class);
+        GrpcConfigKeys.Server.setServicesCustomizer(
+                parameters,
+                (server, types) -> server.addService(links.service()).intercept(gate));
+        return parameters;
+    }
+
+    private Parameters tlsParameters() {
         Parameters parameters = new Parameters();
-        if (config.tls() != null) {
-            GrpcConfigKeys.TLS.setConf(
-                    parameters,
-                    new GrpcTlsConfig(config.tls().identity(), config.tls().trust(), true));
+        if (tls != null) {
+            GrpcConfigKeys.TLS.setConf(parameters, tls);
         }
         return parameters;
+    }
+
+    RaftClientRpc client(ClientId id, long timeoutMillis) {
+        RaftProperties properties = new RaftProperties();
+        RaftClientConfigKeys.Rpc.setRequestTimeout(properties, millis(timeoutMillis));
+        GrpcConfigKeys.setMessageSizeMax(properties, maxMessage);
+        return new GrpcFactory(tlsParameters()).newRaftClientRpc(id, properties);
+    }
+
+    /** For a {@link Link}, with the TLS that Ratis's own channels have. */
+    ManagedChannel channel(String address) {
+        NettyChannelBuilder channel = NettyChannelBuilder.forTarget(address)
+                .proxyDetector(target -> null)
+                .maxInboundMessageSize(maxMessage.getSizeInt())
+                .disableRetry()
+                .directExecutor();
+        return (clientTls == null ? channel.usePlaintext() : channel.sslContext(clientTls)).build();
+    }
+
+    static SetConfigurationRequest.Arguments change(Map<String, String> before, Map<String, String> after) {
+        return SetConfigurationRequest.Arguments.newBuilder()
+                .setMode(SetConfigurationRequest.Mode.COMPARE_AND_SET)
+                .setServersInCurrentConf(peers(before))
+                .setServersInNewConf(peers(after))
+                .build();
+    }
+
+    static List<RaftPeer> peers(Map<String, String> members) {
+        return members.entrySet().stream()
+                .map(member -> peer(member.getKey(), member.getValue()))
+                .toList();
     }
 
     static RaftPeer peer(String name, String address) {

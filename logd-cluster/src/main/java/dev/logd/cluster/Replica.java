@@ -2,79 +2,97 @@ package dev.logd.cluster;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.engine.Engine;
+import dev.logd.storage.journal.Divergence;
+import dev.logd.storage.journal.Fingerprint;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
+import dev.logd.storage.upkeep.Compaction;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.RaftGroupMemberId;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftServer;
-import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.StateMachineStorage;
 import org.apache.ratis.statemachine.TransactionContext;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Ratis's state machine: this node's store. One thread of Ratis's applies entries and takes and installs snapshots. */
+/** Ratis's state machine: this node's store. One thread of Ratis's applies entries and installs snapshots. */
 final class Replica extends BaseStateMachine {
     private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
+    private static final long APPLY_PATIENCE_MILLIS = 1000;
 
     private final ClusterConfig config;
     private final NodeDirectory directory;
     private final NodeDirectory.Seed seed;
-    private final Peers peers;
+    private final RaftJournal.Services services;
     private final Consumer<Engine> onOpen;
-    private final Snapshots snapshots = new Snapshots(this::backUp);
+    private final Snapshots snapshots;
+    private final ConcurrentNavigableMap<Long, CompletableFuture<Void>> awaited = new ConcurrentSkipListMap<>();
 
-    /** Places between batches that a checkpoint has yet to pass, oldest first. */
+    /** Places between batches, oldest first. A checkpoint has passed at most the first. */
+    @GuardedBy("marks")
     private final ArrayDeque<Mark> marks = new ArrayDeque<>();
 
     private volatile @Nullable Run run;
     private volatile @Nullable StoreException fault;
+    private volatile RaftServer.@Nullable Division division;
+    private volatile boolean installing;
+    private volatile long appliedIndex = -1;
 
-    private volatile boolean paused;
-    private long logCommit;
+    private volatile Function<byte[], CompletableFuture<byte[]>> receiver = message -> failedFuture(Peers.noMajority());
     private long origin;
-    private long partialBatch;
-    private ByteString partial = ByteString.EMPTY;
+
+    /** The compaction that this run of the store has last been asked for. */
+    private long askedBefore;
 
     /** The store is opened anew after each installed snapshot. */
-    record Run(Engine engine, RaftJournal journal) {}
+    record Run(Engine engine, RaftJournal journal, Batches batches) {}
 
-    Replica(
-            ClusterConfig config,
-            NodeDirectory directory,
-            NodeDirectory.Seed seed,
-            Peers peers,
-            Consumer<Engine> onOpen) {
+    Replica(ClusterConfig config, NodeDirectory directory, RaftJournal.Services services, Consumer<Engine> onOpen)
+            throws IOException {
         this.config = config;
         this.directory = directory;
-        this.seed = seed;
-        this.peers = peers;
+        this.seed = directory.seed();
+        this.services = services;
         this.onOpen = onOpen;
+        this.origin = seed.origin();
+        this.snapshots = new Snapshots(
+                directory.snapshots(), archive -> directory.pack(run().engine(), archive, config.archives()));
     }
 
     Run run() {
         return requireNonNull(run);
+    }
+
+    Snapshots snapshots() {
+        return snapshots;
     }
 
     /** Why this node has left the cluster, if it has. */
@@ -83,68 +101,133 @@ final class Replica extends BaseStateMachine {
         return fault;
     }
 
+    /** Opens the store of a node that has no Raft log yet. */
+    void openWithoutLog() {
+        open(seed.commit());
+        if (run().engine().commit() != seed.commit()) {
+            throw directory.lostLog();
+        }
+    }
+
     @Override
     public void initialize(RaftServer server, RaftGroupId group, RaftStorage storage) throws IOException {
         super.initialize(server, group, storage);
-        snapshots.init(storage);
+        division = server.getDivision(group);
+        directory.deleteLeftovers();
         if (seed.commit() > 0 && snapshots.find() == null) {
             // With the log starting after a snapshot, every other node gets the data by Ratis's own transfer.
             snapshots.take(new Mark(0, 1, seed.commit(), seed.origin()));
         }
-        load();
+        long commit = adoptSnapshot();
+        if (run == null) {
+            open(commit);
+        }
+        directory.standing().save();
     }
 
+    /** Ratis calls it for each chunk of a snapshot that arrives. */
     @Override
     public void pause() {
-        paused = true;
+        snapshots.hold();
     }
 
+    /** Ratis asks only to assert this, before it has a snapshot installed. */
     @Override
     public LifeCycle.State getLifeCycleState() {
-        return paused ? LifeCycle.State.PAUSED : LifeCycle.State.RUNNING;
+        return LifeCycle.State.PAUSED;
     }
 
     @Override
     public void reinitialize() throws IOException {
         LOG.info("Installing a snapshot from the leader");
-        run().engine().close();
-        load();
-        paused = false;
+        installing = true;
+        try {
+            synchronized (marks) {
+                marks.clear();
+            }
+            run().engine().close();
+            open(adoptSnapshot());
+            advanceTo(getLastAppliedTermIndex().getIndex());
+        } catch (IOException | RuntimeException failure) {
+            throw leave(failure);
+        } finally {
+            installing = false;
+        }
     }
 
-    private void load() throws IOException {
-        Mark mark = snapshots.find();
-        if (mark != null) {
-            origin = seed.origin() == 0 ? mark.origin() : seed.origin();
-            checkOrigin(mark.origin());
-            Path archive = snapshots.received(mark);
-            if (archive != null) {
-                directory.install(archive, config.archives());
-            }
-            snapshots.take(mark);
-            updateLastAppliedTermIndex(mark.term(), mark.index());
-        }
-        logCommit = mark == null ? 0 : mark.commit();
+    /** Ratis would overlook a snapshot that arrives meanwhile, and yet drop the log before it. */
+    boolean isInstalling() {
+        return installing;
+    }
 
-        marks.clear();
-        partial = ByteString.EMPTY;
+    /** Returns the count at the newest mark, from which the log goes on. */
+    private long adoptSnapshot() throws IOException {
+        Mark mark = snapshots.find();
+        if (mark == null) {
+            return 0;
+        }
+        origin = seed.origin() == 0 ? mark.origin() : seed.origin();
+        checkOrigin(mark.origin());
+        Path archive = snapshots.received(mark);
+        if (archive != null) {
+            directory.install(archive, config.archives());
+        }
+        snapshots.take(mark);
+        updateLastAppliedTermIndex(mark.term(), mark.index());
+        return mark.commit();
+    }
+
+    /** A start that finds the index damaged deletes it, and the next rebuilds it. */
+    private void open(long logCommit) {
+        try {
+            openOnce(logCommit);
+        } catch (StoreException failure) {
+            if (failure.code() != Code.DAMAGED) {
+                throw failure;
+            }
+            openOnce(logCommit);
+        }
+    }
+
+    private void openOnce(long logCommit) {
         Scheduler scheduler = new ThreadScheduler();
-        RaftJournal journal = new RaftJournal(peers, scheduler, origin);
+        RaftJournal journal = new RaftJournal(services, scheduler, origin);
         Engine engine = directory.open(scheduler, journal);
-        engine.transactions().sweep(true);
-        onOpen.accept(engine);
-        run = new Run(engine, journal);
+        try {
+            Batches batches = new Batches(logCommit, engine.commit());
+            engine.transactions().sweep(true);
+            onOpen.accept(engine);
+            run = new Run(engine, journal, batches);
+            askedBefore = 0;
+            compactIfDue();
+        } catch (Divergence behind) {
+            engine.close();
+            throw leave(behind);
+        }
     }
 
     private void checkOrigin(long found) {
         if (found != origin) {
-            throw leave(directory.foreignData());
+            throw directory.foreignData();
         }
     }
 
-    private StoreException leave(Throwable cause) {
+    /** From now on this node applies nothing. Returns why. */
+    synchronized StoreException leave(Throwable cause) {
+        if (fault != null) {
+            return fault;
+        }
         StoreException reason = new StoreException(
                 Code.UNAVAILABLE, "This node has left the cluster until it is restarted. " + cause.getMessage(), cause);
+        if (cause instanceof Divergence) {
+            String how = requireNonNull(cause.getMessage());
+            reason = NodeDirectory.differs(how);
+            try {
+                directory.standing().setDiffers(how);
+            } catch (IOException failure) {
+                LOG.warn("Could not record that this node differs: {}", failure.toString());
+            }
+        }
         LOG.error("{}", reason.getMessage());
         fault = reason;
         return reason;
@@ -153,55 +236,52 @@ final class Replica extends BaseStateMachine {
     @Override
     public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
         LogEntryProto entry = transaction.getLogEntry();
-        Fragment fragment = Fragment.parse(entry.getStateMachineLogEntry().getLogData());
-        if (!fragment.isBarrier()) {
-            checkOrigin(fragment.origin());
-        }
         try {
-            apply(fragment);
-        } catch (IOException | InterruptedException | RuntimeException failure) {
-            // Ratis stops this node when its state machine throws.
-            throw leave(failure);
-        }
-        if (partial.isEmpty()) {
-            if (!marks.isEmpty() && marks.getLast().commit() == logCommit) {
-                marks.removeLast();
+            if (fault == null) {
+                apply(Fragment.parse(entry.getStateMachineLogEntry().getLogData()));
+                note(entry);
             }
-            marks.add(new Mark(entry.getTerm(), entry.getIndex(), logCommit, origin));
+        } catch (IOException | InterruptedException | RuntimeException failure) {
+            var unused = leave(failure);
         }
-        updateLastAppliedTermIndex(entry.getTerm(), entry.getIndex());
+        notifyTermIndexUpdated(entry.getTerm(), entry.getIndex());
         return completedFuture(Message.EMPTY);
     }
 
     private void apply(Fragment fragment) throws IOException, InterruptedException {
-        Run now = run();
-        if (fragment.commits() == 0) {
-            if (fragment.compactBefore() > now.engine().status().horizon() + 1) {
-                var unused = now.engine()
-                        .compact(new At.Commit(fragment.compactBefore()))
-                        .whenComplete((done, failure) -> {
-                            if (failure != null) {
-                                LOG.warn(
-                                        "Compaction failed on this node: {}",
-                                        Faults.of(failure).getMessage());
-                            }
-                        });
-            }
+        if (fragment.isBlank()) {
             return;
         }
-        // A batch that another has interrupted is dropped, by every replica alike.
-        boolean continues = fragment.batch() == partialBatch && fragment.offset() == partial.size();
-        ByteString lines = fragment.offset() == 0
-                ? fragment.part()
-                : continues ? partial.concat(fragment.part()) : ByteString.EMPTY;
-        partialBatch = fragment.batch();
-        partial = fragment.isLast() ? ByteString.EMPTY : lines;
-        if (fragment.isLast() && lines.size() == fragment.length() && fragment.base() == logCommit) {
+        checkOrigin(fragment.origin());
+        Run now = run();
+        ByteString lines = now.batches().add(fragment, now.journal().fingerprint());
+        if (lines != null) {
             awaitRoom(now.engine());
-            logCommit += fragment.commits();
-            if (logCommit > now.engine().commit()) {
-                now.journal().apply(fragment, lines, directory.layout().raft());
-            }
+            now.journal().apply(fragment, lines, directory.layout().raft());
+        } else if (fragment.isNote()) {
+            directory.standing().amend(fragment.charter(), fragment.compactBefore());
+        }
+        compactIfDue();
+    }
+
+    /** Starts the cluster's latest compaction here, once the store has come that far. */
+    private void compactIfDue() {
+        long before = directory.standing().historyFrom();
+        Engine engine = run().engine();
+        if (before <= askedBefore || engine.commit() < before - 1) {
+            return;
+        }
+        askedBefore = before;
+        if (before > engine.status().horizon() + 1) {
+            var unused = engine.compact(new At.Commit(before))
+                    .thenApply(Compaction.Result::orThrow)
+                    .whenComplete((done, failure) -> {
+                        if (failure != null && !engine.watchers().ended()) {
+                            LOG.warn(
+                                    "Compaction failed on this node: {}",
+                                    Faults.of(failure).getMessage());
+                        }
+                    });
         }
     }
 
@@ -218,25 +298,102 @@ final class Replica extends BaseStateMachine {
         }
     }
 
-    @Override
-    public long takeSnapshot() throws IOException {
-        Mark passed = null;
-        while (!snapshots.isHeld()
-                && !paused
-                && !marks.isEmpty()
-                && marks.getFirst().commit() <= run().journal().checkpointed()) {
-            passed = marks.removeFirst();
+    private void note(LogEntryProto entry) {
+        Batches batches = run().batches();
+        synchronized (marks) {
+            if (batches.isBetweenBatches()) {
+                if (!marks.isEmpty() && marks.getLast().commit() == batches.commit()) {
+                    marks.removeLast();
+                }
+                marks.add(new Mark(entry.getTerm(), entry.getIndex(), batches.commit(), origin));
+            }
         }
-        if (passed == null) {
-            return RaftLog.INVALID_LOG_INDEX;
-        }
-        snapshots.take(passed);
-        return passed.index();
     }
 
-    private void backUp(OutputStream out) {
-        Engine engine = run().engine();
-        engine.scheduler().await(engine.backup(config.archives().writer(out)));
+    /** The newest place in the log before which the store needs nothing, if there has been one since it was opened. */
+    @Nullable
+    Mark checkpointedMark() {
+        synchronized (marks) {
+            Mark passed = null;
+            while (!marks.isEmpty()
+                    && marks.getFirst().commit() <= run().journal().checkpointed()) {
+                passed = marks.removeFirst();
+            }
+            if (passed != null) {
+                marks.addFirst(passed);
+            }
+            return passed;
+        }
+    }
+
+    @Override
+    public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto members) {
+        try {
+            LostMembers.restore(
+                    requireNonNull(division),
+                    LogEntryProto.newBuilder()
+                            .setTerm(term)
+                            .setIndex(index)
+                            .setConfigurationEntry(members)
+                            .build());
+        } catch (ReflectiveOperationException failure) {
+            var unused = leave(failure);
+        }
+    }
+
+    @Override
+    public void notifyTermIndexUpdated(long term, long index) {
+        super.notifyTermIndexUpdated(term, index);
+        advanceTo(index);
+    }
+
+    private void advanceTo(long index) {
+        if (fault == null) {
+            appliedIndex = index;
+            awaited.headMap(index, true).values().forEach(waiter -> waiter.complete(null));
+        }
+    }
+
+    long appliedIndex() {
+        return appliedIndex;
+    }
+
+    /** Completes once this entry has been applied, and fails if that takes long. */
+    CompletableFuture<Void> applied(long index) {
+        if (appliedIndex >= index) {
+            return completedFuture(null);
+        }
+        CompletableFuture<Void> waiter = awaited.computeIfAbsent(index, unused -> new CompletableFuture<>());
+        var unused = waiter.orTimeout(APPLY_PATIENCE_MILLIS, TimeUnit.MILLISECONDS)
+                .whenComplete((done, failure) -> awaited.remove(index, waiter));
+        if (appliedIndex >= index) {
+            waiter.complete(null);
+        }
+        return waiter;
+    }
+
+    /** Holds the store against the leader's, after applying all that was committed when {@code since} was running. */
+    void compare(Run since, long commit, long history) {
+        try {
+            Fingerprint stored = since.journal().fingerprint();
+            if (since.equals(run)) {
+                since.batches().checkNotAhead(stored);
+                Batches.compare(stored, commit, history);
+            }
+        } catch (Divergence found) {
+            throw leave(found);
+        }
+    }
+
+    /** Ratis calls it before it counts entries as stored. It syncs their file, but not the name of a new one. */
+    @Override
+    public CompletableFuture<Void> flush(long logIndex) {
+        try {
+            directory.syncLogIfChanged();
+            return completedFuture(null);
+        } catch (IOException failure) {
+            return failedFuture(failure);
+        }
     }
 
     @Override
@@ -249,16 +406,30 @@ final class Replica extends BaseStateMachine {
         return completedFuture(Message.EMPTY);
     }
 
+    void onMessage(Function<byte[], CompletableFuture<byte[]>> handler) {
+        receiver = handler;
+    }
+
+    /** This is how a follower of release 1.0.0 sends a message. */
     @Override
     public CompletableFuture<Message> queryStale(Message request, long minIndex) {
-        return peers.receive(request);
+        return receiver.apply(request.getContent().toByteArray())
+                .thenApply(answer -> Message.valueOf(UnsafeByteOperations.unsafeWrap(answer)));
     }
 
     @Override
     public void notifyLeaderReady() {
-        run().engine().transactions().sweep(true);
-        run().journal().lead(true);
-        var unused = run().journal().announce(0);
+        Run now = run();
+        try {
+            now.batches().checkNotAhead(now.journal().fingerprint());
+        } catch (Divergence found) {
+            var unused = leave(found);
+        }
+        if (fault == null) {
+            now.engine().transactions().sweep(true);
+            now.journal().lead(true);
+            var unused = now.journal().announce(0);
+        }
     }
 
     @Override
@@ -269,7 +440,12 @@ final class Replica extends BaseStateMachine {
     @Override
     public void notifyLeaderChanged(RaftGroupMemberId self, @Nullable RaftPeerId leader) {
         LOG.info("The leader is {}", leader == null ? "unknown" : leader);
-        peers.leaderChanged();
+        try {
+            // Ratis has renamed the file with the term and with this node's vote for itself, but syncs no directory.
+            directory.syncLog();
+        } catch (IOException failure) {
+            var unused = leave(failure);
+        }
     }
 
     /** Open transactions live on the leader alone, and end with its lead. */
@@ -287,5 +463,13 @@ final class Replica extends BaseStateMachine {
     @Override
     public void notifyLogFailed(Throwable cause, LogEntryProto entry) {
         var unused = leave(cause);
+    }
+
+    /** Ratis closes its state machine when it stops, but the store outlives that. */
+    void closeStore() {
+        if (run != null) {
+            stepDown();
+            run().engine().close();
+        }
     }
 }

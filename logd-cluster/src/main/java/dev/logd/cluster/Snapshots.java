@@ -2,16 +2,17 @@ package dev.logd.cluster;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
 import java.io.File;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.storage.FileInfo;
 import org.apache.ratis.server.storage.RaftStorage;
@@ -19,6 +20,8 @@ import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.statemachine.SnapshotRetentionPolicy;
 import org.apache.ratis.statemachine.StateMachineStorage;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Ratis's snapshots. The diff files are the state, so taking one only writes an empty file whose name is a {@link Mark}
@@ -26,36 +29,43 @@ import org.jspecify.annotations.Nullable;
  * mark, as {@code NAME.mark.tar}. Such a file without its mark beside it has been received and is yet to be installed.
  */
 final class Snapshots implements StateMachineStorage {
+    private static final Logger LOG = LoggerFactory.getLogger(Snapshots.class);
     private static final String ARCHIVE = ".tar";
-    private static final long TRANSFER_MILLIS = 20_000;
+    private static final long TRANSFER_NANOS = TimeUnit.SECONDS.toNanos(10);
+    private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(30);
 
     private final Disk disk = new LocalDisk();
-    private final Backups backups;
-    private @Nullable Path directory;
+    private final Path directory;
+    private final Packer packer;
     private volatile @Nullable Snapshot latest;
-    private volatile long heldUntilMillis;
+    private volatile boolean failing;
 
-    interface Backups {
-        void writeTo(OutputStream out);
+    @GuardedBy("this")
+    private boolean packing;
+
+    @GuardedBy("this")
+    private long packingNanos;
+
+    @GuardedBy("this")
+    private long heldUntilNanos = System.nanoTime();
+
+    @GuardedBy("this")
+    private long retryAtNanos = System.nanoTime();
+
+    interface Packer {
+        /** Writes a backup to this file, and checks it. */
+        void pack(Path archive) throws IOException;
     }
 
-    Snapshots(Backups backups) {
-        this.backups = backups;
-    }
-
-    @Override
-    public void init(RaftStorage storage) {
-        directory = storage.getStorageDir().getStateMachineDir().toPath();
-    }
-
-    private Path file(String name) {
-        return requireNonNull(directory).resolve(name);
+    Snapshots(Path directory, Packer packer) {
+        this.directory = directory;
+        this.packer = packer;
     }
 
     /** The newest mark on disk. */
     @Nullable
     Mark find() throws IOException {
-        return disk.list(requireNonNull(directory)).stream()
+        return disk.list(directory).stream()
                 .map(Mark::parse)
                 .filter(Objects::nonNull)
                 .max(Comparator.comparingLong(Mark::index))
@@ -65,25 +75,90 @@ final class Snapshots implements StateMachineStorage {
     /** The archive that must be installed before this mark holds, if there is one. */
     @Nullable
     Path received(Mark mark) {
-        return disk.exists(file(mark.name())) ? null : file(mark.name() + ARCHIVE);
+        return disk.exists(directory.resolve(mark.name())) ? null : directory.resolve(mark.name() + ARCHIVE);
     }
 
-    /** Makes this the one snapshot. */
-    void take(Mark mark) throws IOException {
-        disk.createDirectories(requireNonNull(directory));
-        disk.writeAll(file(mark.name()), new byte[0]);
-        disk.sync(List.of(file(mark.name()), directory, requireNonNull(directory.getParent())));
+    /** Makes this the one snapshot, and deletes the others and all archives. */
+    synchronized void take(Mark mark) throws IOException {
+        Path file = directory.resolve(mark.name());
+        disk.createDirectories(directory);
+        disk.writeAll(file, new byte[0]);
+        disk.sync(List.of(file, directory, requireNonNull(directory.getParent())));
         latest = new Snapshot(mark);
         for (String name : disk.list(directory)) {
-            if (!name.equals(mark.name())) {
-                disk.delete(file(name));
+            Mark other = Mark.parse(name);
+            if (!name.equals(mark.name()) && (other == null || other.index() <= mark.index())) {
+                disk.delete(directory.resolve(name));
             }
         }
     }
 
-    /** While a node is being brought up to date, it still needs the log from this snapshot on. */
-    boolean isHeld() {
-        return System.currentTimeMillis() < heldUntilMillis;
+    /** As {@link #take}, unless a snapshot is on its way to or from this node. The log from that one on is still needed. */
+    synchronized void offer(Mark mark) throws IOException {
+        Snapshot now = latest;
+        if (!packing && System.nanoTime() - heldUntilNanos >= 0 && (now == null || now.getIndex() <= mark.index())) {
+            take(mark);
+        }
+    }
+
+    boolean hasArchive() {
+        Snapshot now = latest;
+        return now != null && now.archive != null;
+    }
+
+    synchronized void hold() {
+        heldUntilNanos = System.nanoTime() + TRANSFER_NANOS + 3 * packingNanos;
+    }
+
+    /** Whether a snapshot can be sent. If not, it is packed in the background. */
+    synchronized boolean isReady(SnapshotInfo wanted) {
+        Snapshot snapshot = requireNonNull(latest);
+        if (snapshot.archive != null) {
+            hold();
+            return snapshot.equals(wanted);
+        }
+        if (!packing && System.nanoTime() - retryAtNanos >= 0) {
+            packing = true;
+            Thread thread = new Thread(() -> pack(snapshot), "logd-snapshot");
+            thread.setDaemon(true);
+            thread.start();
+        }
+        return false;
+    }
+
+    private void pack(Snapshot snapshot) {
+        long start = System.nanoTime();
+        Path path = directory.resolve(snapshot.mark.name() + ARCHIVE);
+        try {
+            packer.pack(path);
+            snapshot.archive = new FileInfo(path, null);
+        } catch (IOException | RuntimeException failure) {
+            LOG.error(
+                    "Another node needs a snapshot, but none can be made here. {}",
+                    Faults.of(failure).getMessage());
+        } finally {
+            packed(snapshot.archive != null, System.nanoTime() - start);
+        }
+    }
+
+    private synchronized void packed(boolean whole, long nanos) {
+        packing = false;
+        failing = !whole;
+        packingNanos = nanos;
+        if (whole) {
+            hold();
+        } else {
+            retryAtNanos = System.nanoTime() + RETRY_NANOS + 3 * nanos;
+        }
+    }
+
+    /** Whether a snapshot was needed and could not be made, since {@link #forgetFailure}. */
+    boolean isFailing() {
+        return failing;
+    }
+
+    void forgetFailure() {
+        failing = false;
     }
 
     @Override
@@ -92,25 +167,27 @@ final class Snapshots implements StateMachineStorage {
     }
 
     @Override
+    public void init(RaftStorage storage) {}
+
+    @Override
     public void format() {}
 
     @Override
     public void cleanupOldSnapshots(SnapshotRetentionPolicy policy) {}
 
     @Override
-    public @Nullable File getSnapshotDir() {
-        return directory == null ? null : directory.toFile();
+    public File getSnapshotDir() {
+        return directory.toFile();
     }
 
     @Override
-    public @Nullable File getTmpDir() {
-        return directory == null ? null : directory.resolveSibling("tmp").toFile();
+    public File getTmpDir() {
+        return directory.resolveSibling("tmp").toFile();
     }
 
     private final class Snapshot implements SnapshotInfo {
         private final Mark mark;
-        private @Nullable FileInfo archive;
-        private long packingMillis;
+        private volatile @Nullable FileInfo archive;
 
         Snapshot(Mark mark) {
             this.mark = mark;
@@ -121,24 +198,12 @@ final class Snapshots implements StateMachineStorage {
             return TermIndex.valueOf(mark.term(), mark.index());
         }
 
-        /** Ratis asks before it sends the snapshot, and again for each chunk. */
+        /** Ratis asks again for each chunk that it sends. */
         @Override
-        public synchronized List<FileInfo> getFiles() {
-            long start = System.currentTimeMillis();
-            try {
-                if (archive == null) {
-                    heldUntilMillis = Long.MAX_VALUE;
-                    Path path = file(mark.name() + ARCHIVE);
-                    disk.writeDraft(path, backups::writeTo);
-                    archive = new FileInfo(path, null);
-                    packingMillis = System.currentTimeMillis() - start;
-                }
-                return List.of(archive);
-            } catch (IOException failure) {
-                throw new UncheckedIOException(failure);
-            } finally {
-                heldUntilMillis = System.currentTimeMillis() + TRANSFER_MILLIS + 5 * packingMillis;
-            }
+        public List<FileInfo> getFiles() {
+            hold();
+            FileInfo file = archive;
+            return file == null ? List.of() : List.of(file);
         }
 
         @Override

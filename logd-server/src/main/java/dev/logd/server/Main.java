@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.logd.server.admin.BackupCommand;
 import dev.logd.server.admin.Compact;
+import dev.logd.server.admin.Recover;
 import dev.logd.server.admin.Serve;
 import dev.logd.server.admin.Settings;
 import dev.logd.server.admin.TokenCommand;
@@ -50,7 +51,7 @@ import picocli.CommandLine.Command;
         versionProvider = Main.VersionProvider.class)
 public final class Main {
     private static final List<String> COMMANDS = List.of(
-            "serve get put patch delete edit ls commit log watch import export token verify backup compact completion"
+            "serve get put patch delete edit ls commit log watch import export token verify backup compact recover completion"
                     .split(" "));
 
     private Main() {}
@@ -113,6 +114,7 @@ public final class Main {
             case "verify" -> new Verify();
             case "backup" -> new BackupCommand();
             case "compact" -> new Compact();
+            case "recover" -> new Recover();
             case "completion" -> new Completion();
             default -> throw new IllegalArgumentException(name);
         };

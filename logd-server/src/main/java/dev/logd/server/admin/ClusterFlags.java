@@ -61,6 +61,13 @@ final class ClusterFlags {
             description = "Entries kept for nodes that lag; beyond them a node gets a snapshot (50000).")
     int logEntries = 50_000;
 
+    @Option(
+            names = "--raft-log-bytes",
+            paramLabel = "SIZE",
+            converter = Units.Size.class,
+            description = "Bytes of those entries, likewise (32M).")
+    long logBytes = 32 << 20;
+
     boolean isGiven() {
         return node != null
                 || !members.isEmpty()
@@ -113,6 +120,7 @@ final class ClusterFlags {
                 tls != null || insecure,
                 tls,
                 logEntries,
+                logBytes,
                 ClusterNode.archives());
     }
 }

@@ -11,7 +11,6 @@ import io.undertow.server.handlers.HttpContinueReadHandler;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.time.Duration;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.xnio.Options;
 
@@ -84,8 +83,7 @@ public final class Daemon implements AutoCloseable {
         } else {
             builder.addHttpsListener(config.address().getPort(), host, Pem.context(config.tls(), null));
         }
-        Consumer<URI> sideDoor = node.sideDoor();
-        server = (sideDoor == null ? builder : builder.addHttpListener(0, "127.0.0.1")).build();
+        server = builder.build();
         try {
             server.start();
         } catch (RuntimeException failure) {
@@ -99,18 +97,13 @@ public final class Daemon implements AutoCloseable {
                             + ". Choose another with --host and --port",
                     failure);
         }
-        if (sideDoor != null) {
-            sideDoor.accept(URI.create("http://127.0.0.1:" + portOf(1)));
-        }
-    }
-
-    private int portOf(int listener) {
-        return ((InetSocketAddress) server.getListenerInfo().get(listener).getAddress()).getPort();
+        node.relayThrough(
+                (head, body) -> door.relay(head, body, server.getWorker().getIoThread()));
     }
 
     public URI url() {
         String host = config.address().getHostString();
-        int port = portOf(0);
+        int port = ((InetSocketAddress) server.getListenerInfo().get(0).getAddress()).getPort();
         return URI.create((config.tls() == null ? "http://" : "https://")
                 + (host.contains(":") ? "[" + host + "]" : host) + ":" + port);
     }

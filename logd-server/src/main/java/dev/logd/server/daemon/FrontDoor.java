@@ -4,6 +4,7 @@ import dev.logd.server.access.Rights;
 import dev.logd.server.access.Tokens;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
+import dev.logd.server.http.Relay;
 import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
 import dev.logd.server.routes.Router;
@@ -16,9 +17,11 @@ import io.undertow.util.HttpString;
 import io.undertow.util.Methods;
 import io.undertow.util.SameThreadExecutor;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.xnio.XnioIoThread;
 
 /** What every request passes: counting, the headers that every answer has, and the checks of who is asking. */
 final class FrontDoor implements HttpHandler {
@@ -47,16 +50,33 @@ final class FrontDoor implements HttpHandler {
     @Override
     public void handleRequest(HttpServerExchange exchange) {
         long startNanos = System.nanoTime();
-        Call call = new Call(exchange, node.engine(), config.bounds(), rightsOf(exchange));
-        active.incrementAndGet();
+        Call call = begin(exchange);
         exchange.addExchangeCompleteListener((done, next) -> {
-            call.release();
-            active.decrementAndGet();
-            metrics.answered(call, System.nanoTime() - startNanos);
+            end(call, startNanos);
             next.proceed();
         });
         // Dispatching to this same thread keeps the exchange open after the handler returns.
         exchange.dispatch(SameThreadExecutor.INSTANCE, () -> call.run(() -> admit(call)));
+    }
+
+    /** Serves a request that another node has passed on, and has checked for its host and origin. */
+    CompletableFuture<byte[]> relay(HttpServerExchange head, byte[] body, XnioIoThread thread) {
+        long startNanos = System.nanoTime();
+        Relay relay = new Relay(thread, body, new CompletableFuture<>());
+        Call call = begin(head).over(relay);
+        thread.execute(() -> call.run(() -> enter(call)));
+        return relay.answer().whenComplete((answer, failure) -> end(call, startNanos));
+    }
+
+    private Call begin(HttpServerExchange exchange) {
+        active.incrementAndGet();
+        return new Call(exchange, node.engine(), config.bounds(), rightsOf(exchange));
+    }
+
+    private void end(Call call, long startNanos) {
+        call.release();
+        active.decrementAndGet();
+        metrics.answered(call, System.nanoTime() - startNanos);
     }
 
     private Supplier<@Nullable Rights> rightsOf(HttpServerExchange exchange) {
@@ -84,9 +104,12 @@ final class FrontDoor implements HttpHandler {
         if (config.tokens() == null) {
             config.origins().checkHost(call);
         }
-        if (config.origins().checkOrigin(call, config.tokens() != null)) {
-            return;
+        if (!config.origins().checkOrigin(call, config.tokens() != null)) {
+            enter(call);
         }
+    }
+
+    private void enter(Call call) {
         if (draining) {
             call.exchange().setPersistent(false);
             throw Faults.closed();

@@ -9,9 +9,7 @@ import dev.logd.server.routes.Node;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.engine.Engine;
-import java.net.URI;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A store that stands alone. */
@@ -32,9 +30,7 @@ public record SingleNode(Engine engine) implements Node {
     }
 
     @Override
-    public @Nullable Consumer<URI> sideDoor() {
-        return null;
-    }
+    public void relayThrough(Door door) {}
 
     @Override
     public void checkHealth() {}

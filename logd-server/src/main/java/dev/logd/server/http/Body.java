@@ -78,6 +78,16 @@ public final class Body {
         });
     }
 
+    /** The body as the request's headers describe it, for passing both on. */
+    public static CompletableFuture<byte[]> intact(Call call) {
+        byte[] unzipped = call.received();
+        if (unzipped == null) {
+            return new Body(call).receive();
+        }
+        call.exchange().getRequestHeaders().remove(Headers.CONTENT_ENCODING);
+        return completedFuture(unzipped);
+    }
+
     /** Reads JSON or YAML. A request may be deeper than the documents in it by its own few levels. */
     public static Json parse(Call call, byte[] body, Documents.Role role) {
         MediaType type = MediaType.of(call.header(Headers.CONTENT_TYPE));
@@ -124,6 +134,11 @@ public final class Body {
         HttpServerExchange exchange = call.exchange();
         if (exchange.getRequestContentLength() > maxBytes) {
             throw tooLarge();
+        }
+        Relay relay = call.relay();
+        if (relay != null) {
+            append(ByteBuffer.wrap(relay.body()));
+            return completedFuture(contents());
         }
         if (exchange.isRequestComplete()) {
             return completedFuture(bytes);

@@ -34,6 +34,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.xnio.IoUtils;
+import org.xnio.XnioIoThread;
 import org.xnio.channels.StreamSinkChannel;
 
 /**
@@ -53,6 +54,7 @@ public final class Call {
     private final Bounds bounds;
     private final Supplier<@Nullable Rights> rights;
 
+    private @Nullable Relay relay;
     private @Nullable Params params;
     private byte @Nullable [] received;
     private @Nullable String problemCode;
@@ -66,6 +68,20 @@ public final class Call {
         this.engine = engine;
         this.bounds = bounds;
         this.rights = rights;
+    }
+
+    /** Makes this a request that another node has passed on. Call it before anything else. */
+    public Call over(Relay instead) {
+        relay = instead;
+        return this;
+    }
+
+    public @Nullable Relay relay() {
+        return relay;
+    }
+
+    private XnioIoThread ioThread() {
+        return relay != null ? relay.thread() : exchange.getIoThread();
     }
 
     public HttpServerExchange exchange() {
@@ -267,10 +283,10 @@ public final class Call {
     }
 
     void onIoThread(Runnable step) {
-        if (exchange.isInIoThread()) {
+        if (Thread.currentThread().equals(ioThread())) {
             run(step);
         } else {
-            exchange.getIoThread().execute(() -> run(step));
+            ioThread().execute(() -> run(step));
         }
     }
 
@@ -344,8 +360,7 @@ public final class Call {
         } else if (isRead()) {
             throw bounds.answers().refusal();
         } else {
-            exchange.getIoThread()
-                    .executeAfter(() -> run(() -> whenHeld(bytes, next)), WAIT_MILLIS, TimeUnit.MILLISECONDS);
+            ioThread().executeAfter(() -> run(() -> whenHeld(bytes, next)), WAIT_MILLIS, TimeUnit.MILLISECONDS);
         }
     }
 
@@ -367,13 +382,20 @@ public final class Call {
     }
 
     public void send(int status) {
-        exchange.setStatusCode(status).endExchange();
+        exchange.setStatusCode(status);
+        if (relay != null) {
+            relay.answer().complete(new byte[0]);
+        } else {
+            exchange.endExchange();
+        }
     }
 
     private void write(int status, String contentType, byte[] body) {
         exchange.setStatusCode(status).setResponseContentLength(body.length);
         set(Headers.CONTENT_TYPE, contentType);
-        if (body.length <= SMALL_BYTES) {
+        if (relay != null) {
+            relay.answer().complete(body);
+        } else if (body.length <= SMALL_BYTES) {
             exchange.getResponseSender().send(ByteBuffer.wrap(body));
         } else {
             writePart(body, exchange::endExchange);

@@ -6,36 +6,40 @@ import dev.logd.match.Documents;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.format.Fields;
+import io.undertow.util.HeaderMap;
+import io.undertow.util.HeaderValues;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 
-/** An HTTP request or answer between nodes: a line of JSON, and then the body. */
+/** A request or an answer between nodes: a line of JSON, in which each char of a header is one byte, and then the body. */
+@SuppressWarnings("ArrayRecordComponent")
 record Envelope(Fields head, byte[] body) {
     /** What belongs to one connection, or has been dealt with by the node that the client spoke to. */
-    private static final Set<String> NOT_PASSED_ON = Set.of(
-            "connection",
-            "content-length",
-            "content-encoding",
-            "date",
-            "expect",
-            "host",
-            "http2-settings",
-            "keep-alive",
-            "origin",
-            "te",
-            "trailer",
-            "transfer-encoding",
-            "upgrade");
+    private static final Set<HttpString> NOT_PASSED_ON = Set.of(
+            Headers.CONNECTION,
+            Headers.CONTENT_LENGTH,
+            Headers.DATE,
+            Headers.EXPECT,
+            Headers.HOST,
+            new HttpString("HTTP2-Settings"),
+            Headers.KEEP_ALIVE,
+            Headers.ORIGIN,
+            Headers.TE,
+            Headers.TRAILER,
+            Headers.TRANSFER_ENCODING,
+            Headers.UPGRADE);
 
-    static byte[] of(JsonObject.Builder head, Map<String, ? extends List<String>> headers, byte[] body) {
+    static byte[] of(JsonObject.Builder head, HeaderMap headers, byte[] body) {
         JsonObject.Builder passed = JsonObject.builder();
-        headers.forEach((name, values) -> passed.put(
-                name, NOT_PASSED_ON.contains(name.toLowerCase(Locale.ROOT)) ? null : JsonArray.ofStrings(values)));
+        for (HeaderValues values : headers) {
+            if (!NOT_PASSED_ON.contains(values.getHeaderName())) {
+                passed.put(values.getHeaderName().toString(), JsonArray.ofStrings(values));
+            }
+        }
         byte[] line = head.put("headers", passed.build()).build().toBytes();
         return ByteBuffer.allocate(line.length + 1 + body.length)
                 .put(line)
@@ -54,10 +58,11 @@ record Envelope(Fields head, byte[] body) {
                 Arrays.copyOfRange(bytes, end + 1, bytes.length));
     }
 
-    void forEachHeader(BiConsumer<String, String> visitor) {
+    void forEachHeader(BiConsumer<HttpString, String> visitor) {
         JsonObject headers = (JsonObject) requireNonNull(head.get("headers"));
+        Fields values = new Fields(headers, "The headers");
         for (String name : headers.names()) {
-            new Fields(headers, "The headers").texts(name).forEach(value -> visitor.accept(name, value));
+            values.texts(name).forEach(value -> visitor.accept(new HttpString(name), value));
         }
     }
 }

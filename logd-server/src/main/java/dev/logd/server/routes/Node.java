@@ -3,9 +3,8 @@ package dev.logd.server.routes;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
 import dev.logd.storage.engine.Engine;
-import java.net.URI;
+import io.undertow.server.HttpServerExchange;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The store behind the routes: alone, or one of a cluster. */
@@ -17,9 +16,13 @@ public interface Node extends AutoCloseable {
     /** Answers a request by the local routes once that is right, or passes it to the node that can. */
     void admit(Call call, Runnable local);
 
-    /** If this node needs its routes on a plain loopback port too, takes that address. */
-    @Nullable
-    Consumer<URI> sideDoor();
+    /** Gives this node the way into the routes, for requests that other nodes pass on. */
+    void relayThrough(Door door);
+
+    interface Door {
+        /** Sets the status and the headers of the answer on the exchange, and gives its body. */
+        CompletableFuture<byte[]> serve(HttpServerExchange head, byte[] body);
+    }
 
     /** This node's place in its cluster; null if it is alone. */
     @Nullable

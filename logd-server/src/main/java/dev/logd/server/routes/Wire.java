@@ -18,6 +18,7 @@ public final class Wire {
     static final HttpString SEQ = new HttpString("Logd-Seq");
     static final HttpString HASH = new HttpString("Logd-Hash");
     static final HttpString WARNING = new HttpString("Logd-Warning");
+    public static final HttpString LEADER = new HttpString("Logd-Leader");
     static final HttpString IDEMPOTENCY_KEY = new HttpString("Idempotency-Key");
     static final HttpString LAST_EVENT_ID = new HttpString("Last-Event-ID");
     static final HttpString NEXT_OFFSET = new HttpString("Stream-Next-Offset");
@@ -68,6 +69,7 @@ public final class Wire {
             SEQ,
             HASH,
             WARNING,
+            LEADER,
             REPLAYED,
             NEXT_OFFSET,
             UP_TO_DATE,

@@ -1,0 +1,173 @@
+package dev.logd.cluster;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import java.io.IOException;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
+import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
+import org.apache.ratis.thirdparty.io.grpc.stub.ServerCallStreamObserver;
+import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
+import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
+import org.jspecify.annotations.Nullable;
+
+/** This node's links to others, and its answers on theirs. They share the port, and so the TLS, of Ratis. */
+final class Links implements AutoCloseable {
+    private static final byte[] NOTHING = new byte[0];
+
+    private final Supplier<Hello> self;
+    private final Function<String, ManagedChannel> channels;
+    private final Map<String, Link> byAddress = new ConcurrentHashMap<>();
+    private final Set<Caller> callers = ConcurrentHashMap.newKeySet();
+    private final Map<Frame.Kind, Function<byte[], CompletableFuture<byte[]>>> handlers = new ConcurrentHashMap<>();
+    private volatile Map<String, String> addresses = Map.of();
+    private volatile boolean closed;
+
+    Links(Supplier<Hello> self, Function<String, ManagedChannel> channels) {
+        this.self = self;
+        this.channels = channels;
+    }
+
+    /** A handler runs on the network's thread, and must not block. */
+    void answer(Frame.Kind kind, Function<byte[], CompletableFuture<byte[]>> handler) {
+        handlers.put(kind, handler);
+    }
+
+    /** Greets these nodes, given by name and address, and drops the links to all others. */
+    synchronized void keep(Map<String, String> nodes) {
+        addresses = closed ? Map.of() : nodes;
+        for (String address : Set.copyOf(byAddress.keySet())) {
+            if (!addresses.containsValue(address)) {
+                Objects.requireNonNull(byAddress.remove(address)).close();
+            }
+        }
+        Hello own = self.get();
+        for (String address : addresses.values()) {
+            byAddress
+                    .computeIfAbsent(address, unused -> new Link(() -> channels.apply(address)))
+                    .greet(own);
+        }
+    }
+
+    private @Nullable Link to(String node) {
+        String address = addresses.get(node);
+        return address == null ? null : byAddress.get(address);
+    }
+
+    /** What answers at a node's address, which may have another name; null if the link is down. */
+    @Nullable
+    Hello answering(String node) {
+        Link link = to(node);
+        return link == null ? null : link.hello();
+    }
+
+    /** What a node says of itself, on a link that is up in either direction. */
+    @Nullable
+    Hello heard(String node) {
+        Hello answer = answering(node);
+        return answer != null && answer.node().equals(node)
+                ? answer
+                : callers().stream()
+                        .filter(hello -> hello.node().equals(node))
+                        .findAny()
+                        .orElse(null);
+    }
+
+    /** Whether a node of another cluster calls under this name. Ratis's own messages do not say which of the two sent them. */
+    boolean hasNamesake(String node, @Nullable String cluster) {
+        return callers().stream().anyMatch(hello -> hello.node().equals(node) && hello.isForeignTo(cluster));
+    }
+
+    Collection<Hello> callers() {
+        return callers.stream()
+                .map(caller -> caller.hello)
+                .filter(Objects::nonNull)
+                .toList();
+    }
+
+    /** Whether a node is there, takes part in Raft, and belongs to no other cluster. */
+    boolean isReady(String node, @Nullable String cluster) {
+        Hello hello = heard(node);
+        return hello != null && hello.started() && !hello.isForeignTo(cluster);
+    }
+
+    boolean isOldRelease(String node) {
+        Link link = to(node);
+        return link != null && link.isOldRelease();
+    }
+
+    CompletableFuture<byte[]> call(String node, Frame.Kind kind, byte[] content) {
+        Link link = to(node);
+        return link == null ? failedFuture(new IOException("There is no link to " + node)) : link.call(kind, content);
+    }
+
+    ServerServiceDefinition service() {
+        return ServerServiceDefinition.builder(Frame.SERVICE)
+                .addMethod(Frame.STREAM, ServerCalls.asyncBidiStreamingCall(Caller::new))
+                .build();
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        keep(Map.of());
+    }
+
+    /** The other end of another node's link. */
+    private final class Caller implements StreamObserver<Frame> {
+        private final StreamObserver<Frame> out;
+        private volatile @Nullable Hello hello;
+        private volatile boolean foreign = true;
+
+        Caller(StreamObserver<Frame> out) {
+            this.out = out;
+            // With a handler, an answer to a caller that has gone is dropped instead of thrown.
+            ((ServerCallStreamObserver<Frame>) out).setOnCancelHandler(() -> callers.remove(this));
+            callers.add(this);
+        }
+
+        @Override
+        public void onNext(Frame frame) {
+            var unused = completedFuture(frame)
+                    .thenCompose(this::handle)
+                    .whenComplete((answer, failure) -> send(
+                            failure == null
+                                    ? new Frame(Frame.Kind.ANSWER, frame.call(), answer)
+                                    : new Frame(Frame.Kind.REFUSAL, frame.call(), NOTHING)));
+        }
+
+        private CompletableFuture<byte[]> handle(Frame frame) {
+            if (frame.kind() == Frame.Kind.HELLO) {
+                Hello said = Hello.parse(frame.content());
+                Hello own = self.get();
+                hello = said;
+                foreign = said.isForeignTo(own.cluster());
+                return completedFuture(own.toBytes());
+            }
+            Function<byte[], CompletableFuture<byte[]>> handler = handlers.get(frame.kind());
+            return handler == null || foreign ? failedFuture(new IOException()) : handler.apply(frame.content());
+        }
+
+        private synchronized void send(Frame frame) {
+            out.onNext(frame);
+        }
+
+        @Override
+        public void onError(Throwable cause) {
+            callers.remove(this);
+        }
+
+        @Override
+        public void onCompleted() {
+            callers.remove(this);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+package dev.logd.server.admin;
+
+import dev.logd.cluster.Recovery;
+import dev.logd.server.replication.ClusterNode;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code logd recover}. */
+@Command(
+        name = "recover",
+        description = "Turn a stopped cluster node into a single node, with every commit that its Raft log holds.",
+        footer = {"", "Example:", "  logd recover --data ./data"})
+public final class Recover implements Callable<Integer> {
+    /** It has no default, since there is no way back into the cluster. */
+    @Option(names = "--data", paramLabel = "DIR", required = true, description = "The node's data directory.")
+    Path data = Path.of("data");
+
+    @Override
+    public Integer call() throws IOException {
+        Recovery.Result result = Recovery.run(data, ClusterNode.archives());
+        System.out.println(data + " is now a single node's directory, at commit " + result.commit() + " of Raft term "
+                + result.term() + "; " + result.fromLog() + " commits came from its Raft log");
+        if (result.flaw() != null) {
+            System.err.println("logd: " + result.flaw() + ", so commits after " + result.commit()
+                    + " may have been answered and are missing");
+            return 1;
+        }
+        return Verify.check(data);
+    }
+}
