@@ -35,11 +35,19 @@ final class Transport {
     private final Duration timeout;
     private final Duration retryFor;
 
-    /** The node to ask first. It changes only when that node fails. */
+    /** The node to ask first. It changes when that node fails, or is not the leader. */
     private final AtomicInteger preferred = new AtomicInteger();
 
     private final Set<String> warnings = ConcurrentHashMap.newKeySet();
+
+    /** The leader that writes were last passed to, and how many nodes have been tried in search of it. */
+    private volatile Search search = Search.NONE;
+
     private volatile boolean hasConnected;
+
+    private record Search(String leader, int moves) {
+        static final Search NONE = new Search("", 0);
+    }
 
     /** One try's failure. {@code reached}: a node is there. {@code inDoubt}: it may have acted on the request. */
     private record Setback(LogdException failure, boolean reached, boolean inDoubt, long retryAfterMillis) {}
@@ -76,6 +84,7 @@ final class Transport {
                     if (isFinal(answer, inDoubt)) {
                         hasConnected = true;
                         answer.headers().allValues("Logd-Warning").forEach(this::warnOnce);
+                        seekLeader(node, request, answer);
                         return answer;
                     }
                     setback = setbackOf(answer);
@@ -113,6 +122,20 @@ final class Transport {
     private void warnOnce(String warning) {
         if (warnings.size() < MAX_WARNINGS && warnings.add(warning)) {
             LOG.log(Level.WARNING, "Warning: " + warning.replaceAll("\\p{Cc}", " "));
+        }
+    }
+
+    /** Moves on from a node that passes requests to the leader. After one round it stays: the leader is out of reach. */
+    private void seekLeader(int node, Request request, Answer answer) {
+        String leader = answer.header("Logd-Leader").orElse(null);
+        Search before = search;
+        if (leader != null) {
+            int moves = before.leader().equals(leader) ? before.moves() : 0;
+            if (moves < urls.size() - 1 && preferred.compareAndSet(node, (node + 1) % urls.size())) {
+                search = new Search(leader, moves + 1);
+            }
+        } else if (request.writes() && before.moves() > 0) {
+            search = Search.NONE;
         }
     }
 
