@@ -1,16 +1,15 @@
 package dev.logd.server.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.logd.server.harness.Certificate;
 import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Together;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -33,9 +32,7 @@ class LifecycleTrial {
                         .put("/v1/docs/old", "{\"n\":1.50}", "Idempotency-Key", "before")
                         .expect(201);
             }
-            nodes.start("node-b");
-            nodes.start("node-a");
-            nodes.start("node-c");
+            nodes.startAll();
             Http follower = nodes.http(nodes.follower());
             assertThat(follower.put("/v1/docs/old", "{\"n\":1.50}", "Idempotency-Key", "before")
                             .expect(201)
@@ -43,7 +40,18 @@ class LifecycleTrial {
                     .isEqualTo(first.text());
 
             String address = nodes.declare("node-d");
+            Instant asked = Instant.now();
+            assertThat(follower.put("/v1/cluster/members/node-d", "{\"address\":\"" + address + "\"}")
+                            .expect(400)
+                            .text())
+                    .contains("have not changed", "no node answers");
+            assertThat(Instant.now()).isBefore(asked.plusSeconds(15));
             nodes.start("node-d", "--join");
+            assertThat(follower.put("/v1/cluster/members/node-e", "{\"address\":\"" + address + "\"}")
+                            .expect(400)
+                            .text())
+                    .contains("name is node-d");
+            assertThat(follower.get("/v1/status").each("/cluster/members")).hasSize(3);
             assertThat(follower.put("/v1/cluster/members/node-d", "{\"address\":\"" + address + "\"}")
                             .expect(200)
                             .string("/members/3/name"))
@@ -74,17 +82,21 @@ class LifecycleTrial {
 
     @Test
     void dataThatTheClusterDidNotStartFromIsNeitherServedNorOverwritten() throws Exception {
-        try (Nodes nodes = new Nodes(root)) {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            nodes.put("node-a", "/v1/docs/theirs", "2");
+            nodes.emptyDisk("node-c");
             try (Logd alone = Logd.serve(nodes.data("node-c"))) {
                 alone.http().put("/v1/docs/mine", "1").expect(201);
             }
-            Together.run(2, number -> nodes.start(Nodes.THREE.get(number)));
-            nodes.http(nodes.leader()).put("/v1/docs/theirs", "2").expect(201);
 
-            assertThatThrownBy(() -> nodes.start("node-c")).hasMessageContaining("have started without the data");
+            Logd refused = nodes.start("node-c");
+            nodes.await("it says why", () -> refused.errors().contains("have started without the data"));
+            refused.http().get("/v1/docs/mine").expect(503);
+            refused.http().get("/v1/docs/mine?stale=true").expect(503);
             assertThat(nodes.data("node-c").resolve("paths/mine.diff"))
                     .content()
                     .contains("\"value\":1");
+            nodes.kill("node-c");
             nodes.http(nodes.leader()).get("/v1/docs/theirs").expect(200);
         }
     }
@@ -155,8 +167,10 @@ class LifecycleTrial {
         Function<Certificate, String[]> as =
                 own -> new String[] {"--cluster-cert", own.file(), "--cluster-key", own.keyFile()};
         try (Nodes nodes = new Nodes(root, "--cluster-ca", ours.file())) {
-            Together.run(2, number -> nodes.start(Nodes.THREE.get(number), as.apply(ours)));
-            putSurely(nodes, nodes.http(nodes.follower()), "/v1/docs/secret", "1");
+            Together.run(3, number -> nodes.start(Nodes.THREE.get(number), as.apply(ours)));
+            nodes.leader();
+            nodes.emptyDisk("node-c");
+            nodes.put(nodes.follower(), "/v1/docs/secret", "1");
 
             Http stranger = nodes.start("node-c", as.apply(foreign)).http();
             stranger.put("/v1/docs/intruder", "1").expect(503);
@@ -179,7 +193,11 @@ class LifecycleTrial {
                     .toArray(String[]::new);
             var client = dev.logd.client.Logd.connect(addresses);
             client.put("/n", 1);
-            nodes.await("another node leads", () -> !nodes.leader().equals(failing));
+            nodes.await(
+                    "another node leads",
+                    () -> nodes.all().stream()
+                            .map(node -> node.get("/v1/status").string("/cluster/leader"))
+                            .allMatch(leader -> leader != null && !leader.equals(failing)));
             String log = nodes.process(failing).errors();
             assertThat(log.substring(log.indexOf("Giving up the lead"))).doesNotContain("The leader is " + failing);
 
@@ -187,6 +205,63 @@ class LifecycleTrial {
             assertThat(client.put("/n", 2).commit()).isEqualTo(2);
             Files.delete(obstacle);
             nodes.start(failing);
+            nodes.stopAndCompare();
+        }
+    }
+
+    @Test
+    void aNodeThatWasAwayGetsTheIdsAndAHeldBackCompactionWithItsSnapshot() throws Exception {
+        try (Nodes nodes = new Nodes(root, "--dedup-capacity", "10", "--retry-window", "24h", "--raft-log-entries", "4")
+                .startAll()) {
+            String away = nodes.follower();
+            nodes.kill(away);
+            Http leader = nodes.http(nodes.leader());
+            String once = "{\"patch\":{\"n\":{\"$inc\":1}},\"id\":\"once\"}";
+            nodes.put(nodes.leader(), "/v1/docs/first", "1");
+            leader.post("/v1/tx", "").expect(201);
+            leader.patch("/v1/docs/a", once).expect(200);
+            leader.post("/v1/compact?before=3", "").expect(200);
+            for (int i = 0; i < 30; i++) {
+                nodes.put(
+                        nodes.leader(),
+                        "/v1/docs/large",
+                        "\"" + String.valueOf(10 + i).repeat(200_000) + "\"");
+            }
+            nodes.awaitPurge(nodes.leader());
+
+            nodes.start(away);
+            nodes.makeLeader(away);
+
+            assertThat(nodes.process(away).errors()).contains("Installing a snapshot");
+            nodes.await(
+                    "it has compacted", () -> nodes.http(away).get("/v1/status").number("/historyFrom") == 3);
+            nodes.http(away).patch("/v1/docs/a", once).expect(410, "compacted");
+            assertThat(nodes.http(away).get("/v1/docs/a").number("/n")).isOne();
+            nodes.stopAndCompare();
+        }
+    }
+
+    @Test
+    void aLeaderThatWasCutOffWhileWritingLearnsOfANewMember() throws Exception {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            String deposed = nodes.leader();
+            Http other = nodes.http(nodes.follower());
+            String address = "{\"address\":\"" + nodes.declare("node-d") + "\"}";
+            nodes.isolate(deposed);
+            nodes.http(deposed).put("/v1/docs/lost", "1").expect(500, "outcome_unknown");
+            nodes.start("node-d", "--join");
+            nodes.await(
+                    "a node is added",
+                    () -> other.put("/v1/cluster/members/node-d", address).status() == 200);
+
+            nodes.isolate(null);
+
+            assertThat(nodes.leader()).isNotEqualTo(deposed);
+            assertThat(nodes.http(deposed).get("/v1/status").each("/cluster/members"))
+                    .hasSize(4);
+            assertThat(nodes.http(deposed).get("/metrics").text()).contains("logd_cluster_leader 0");
+            nodes.http(deposed).get("/v1/docs/lost").expect(404);
+            nodes.http(deposed).put("/v1/docs/passed", "1").expect(201);
             nodes.stopAndCompare();
         }
     }
@@ -207,13 +282,6 @@ class LifecycleTrial {
         }
     }
 
-    /** On a busy machine the leader may change at any time. */
-    private static void putSurely(Nodes nodes, Http node, String path, String body) throws Exception {
-        nodes.await(
-                path + " is written",
-                () -> node.put(path, body, "Idempotency-Key", path).status() == 201);
-    }
-
     private static boolean startsWith(Path file, String text) {
         try {
             return Files.readString(file).startsWith(text);
@@ -226,22 +294,14 @@ class LifecycleTrial {
     void theLargestWriteReplicatesAndNodesThatLagOrLoseTheirDiskGetASnapshot() throws Exception {
         try (Nodes nodes = new Nodes(root, "--raft-log-entries", "4").startAll()) {
             String lagging = nodes.follower();
-            Http leader = nodes.http(nodes.leader());
+            String leader = nodes.leader();
             String largest = "\"" + "x".repeat((16 << 20) - 2) + "\"";
-            putSurely(nodes, nodes.http(lagging), "/v1/docs/large/0", largest);
+            nodes.put(lagging, "/v1/docs/large/0", largest);
             nodes.kill(lagging);
             tearLog(nodes.data(lagging));
-            putSurely(nodes, leader, "/v1/docs/large/1", largest);
-            putSurely(nodes, leader, "/v1/docs/large/2", "\"" + "y".repeat(6 << 20) + "\"");
-            nodes.await("the leader drops that part of its log", () -> {
-                try (Stream<Path> files = Files.walk(nodes.data(nodes.leader()).resolve("raft"))) {
-                    return files.filter(file -> file.getFileName().toString().startsWith("log_"))
-                                    .count()
-                            <= 3;
-                } catch (UncheckedIOException deletedMeanwhile) {
-                    return false;
-                }
-            });
+            nodes.put(leader, "/v1/docs/large/1", largest);
+            nodes.put(leader, "/v1/docs/large/2", "\"" + "y".repeat(6 << 20) + "\"");
+            nodes.awaitPurge(nodes.leader());
 
             nodes.start(lagging);
             nodes.leader();
@@ -251,7 +311,7 @@ class LifecycleTrial {
 
             nodes.kill(lagging);
             Files.move(nodes.data(lagging), root.resolve("lost"));
-            putSurely(nodes, leader, "/v1/docs/meanwhile", "1");
+            nodes.put(leader, "/v1/docs/meanwhile", "1");
             nodes.start(lagging);
             nodes.leader();
             assertThat(nodes.http(lagging).get("/v1/docs/meanwhile?stale=true").text())

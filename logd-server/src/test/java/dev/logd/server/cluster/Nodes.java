@@ -6,6 +6,7 @@ import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Together;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -13,21 +14,28 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Real processes that form a cluster on loopback, each behind a {@link Link}. */
-final class Nodes implements AutoCloseable {
+public final class Nodes implements AutoCloseable {
     static final List<String> THREE = List.of("node-a", "node-b", "node-c");
 
     private final Path root;
@@ -35,9 +43,10 @@ final class Nodes implements AutoCloseable {
     private final Map<String, Link> links = new TreeMap<>();
     private final Map<String, Integer> ports = new HashMap<>();
     private final Map<String, Logd> running = new ConcurrentHashMap<>();
+    private final Queue<Logd> started = new ConcurrentLinkedQueue<>();
     private volatile String isolated;
 
-    Nodes(Path root, String... options) throws IOException {
+    public Nodes(Path root, String... options) throws IOException {
         this.root = root;
         this.options = List.of(options);
         for (String name : THREE) {
@@ -64,16 +73,22 @@ final class Nodes implements AutoCloseable {
         return root.resolve(name);
     }
 
-    Nodes startAll() throws Exception {
+    public Nodes startAll() throws Exception {
         Together.run(THREE.size(), number -> start(THREE.get(number)));
         return this;
     }
 
     Logd start(String name, String... more) throws IOException {
+        return start(name, command -> {}, more);
+    }
+
+    /** {@code adjust} may change the command, for another jar or another clock. */
+    Logd start(String name, Consumer<ProcessBuilder> adjust, String... more) throws IOException {
         String members = links.entrySet().stream()
                 .map(link -> link.getKey() + "=" + link.getValue().address())
                 .collect(Collectors.joining(","));
         String[] all = Stream.of(
+                        List.of("serve", "--data", data(name).toString(), "--port", "0"),
                         List.of(
                                 "--node",
                                 name,
@@ -85,15 +100,95 @@ final class Nodes implements AutoCloseable {
                         List.of(more))
                 .flatMap(List::stream)
                 .toArray(String[]::new);
-        running.put(name, Logd.serve(data(name), all));
+        ProcessBuilder command = Logd.command(all);
+        adjust.accept(command);
+        running.put(name, Logd.start(command));
+        started.add(running.get(name));
         return running.get(name);
+    }
+
+    /** Those that run, sorted. */
+    List<String> names() {
+        return running.keySet().stream().sorted().toList();
+    }
+
+    /** Kills a node if it runs, and takes its directory away. */
+    void emptyDisk(String name) throws IOException {
+        if (running.containsKey(name)) {
+            kill(name);
+        }
+        delete(data(name));
+    }
+
+    static void delete(Path tree) throws IOException {
+        try (Stream<Path> files = Files.walk(tree)) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(file);
+            }
+        }
+    }
+
+    String address(String name) {
+        return links.get(name).address();
+    }
+
+    /** Why a node does not serve; empty if it does. */
+    String problem(String name) {
+        return Objects.toString(http(name).get("/v1/status").string("/cluster/problem"), "");
+    }
+
+    /** On a busy machine the leader may change at any time. */
+    void put(String name, String path, String body) throws Exception {
+        String key = UUID.randomUUID().toString();
+        await(
+                path + " is written",
+                () -> http(name).put(path, body, "Idempotency-Key", key).status() < 300);
+    }
+
+    /** Drops all history so far. */
+    void compact(String name) throws Exception {
+        long before = http(name).newest() + 1;
+        await(
+                "a compaction",
+                () -> http(name).post("/v1/compact?before=" + before, "").status() == 200);
+    }
+
+    String logs() throws IOException {
+        StringBuilder logs = new StringBuilder();
+        for (String name : names()) {
+            logs.append('\n')
+                    .append(name)
+                    .append(": ")
+                    .append(statusOf(name))
+                    .append('\n')
+                    .append(process(name).errors());
+        }
+        return logs.toString();
+    }
+
+    /** By all processes, also those that have ended. */
+    long timesLogged(String text) throws IOException {
+        long times = 0;
+        for (Logd process : started) {
+            times +=
+                    process.errors().lines().filter(line -> line.contains(text)).count();
+        }
+        return times;
+    }
+
+    private String statusOf(String name) {
+        try {
+            return http(name).get("/v1/status").text();
+        } catch (UncheckedIOException noAnswer) {
+            return noAnswer.toString();
+        }
     }
 
     Logd process(String name) {
         return running.get(name);
     }
 
-    Http http(String name) {
+    public Http http(String name) {
         return running.get(name).http();
     }
 
@@ -135,13 +230,26 @@ final class Nodes implements AutoCloseable {
                     && leader.get() != null
                     && running.containsKey(leader.get())
                     && all().stream()
-                            .allMatch(node ->
-                                    node.get("/v1/log?limit=1&order=desc").status() != 503);
+                            .allMatch(node -> node.get("/healthz").status() == 200
+                                    && node.get("/v1/docs/none").status() == 404);
         });
         return leader.get();
     }
 
-    String follower() throws Exception {
+    /** Pauses leaders until the wanted node wins. */
+    void makeLeader(String wanted) throws Exception {
+        for (String leader = leader(); !leader.equals(wanted); leader = leader()) {
+            String paused = leader;
+            signal(paused, "STOP");
+            await("another leads", () -> {
+                String next = http(wanted).get("/v1/status").string("/cluster/leader");
+                return next != null && !next.equals(paused);
+            });
+            signal(paused, "CONT");
+        }
+    }
+
+    public String follower() throws Exception {
         String leader = leader();
         return running.keySet().stream()
                 .filter(name -> !name.equals(leader))
@@ -153,21 +261,51 @@ final class Nodes implements AutoCloseable {
     void await(String what, Callable<Boolean> condition) throws Exception {
         for (long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(90); !condition.call(); Thread.sleep(50)) {
             if (System.nanoTime() - end > 0) {
-                StringBuilder logs = new StringBuilder();
-                for (Map.Entry<String, Logd> node : running.entrySet()) {
-                    logs.append('\n')
-                            .append(node.getKey())
-                            .append(":\n")
-                            .append(node.getValue().errors());
-                }
-                throw new AssertionError("Gave up waiting until " + what + logs);
+                throw new AssertionError("Gave up waiting until " + what + logs());
             }
         }
+    }
+
+    /** Waits until a node's Raft log is down to the segment in use and the one before it. */
+    void awaitPurge(String name) throws Exception {
+        await(
+                "the Raft log is purged",
+                () -> filesIn(data(name).resolve("raft")).stream()
+                                .filter(file -> file.getFileName().toString().startsWith("log_"))
+                                .count()
+                        <= 2);
+    }
+
+    /** Files come and go while a node runs. */
+    static List<Path> filesIn(Path tree) throws IOException {
+        try (Stream<Path> files = Files.walk(tree)) {
+            return files.filter(Files::isRegularFile).toList();
+        } catch (UncheckedIOException deletedMeanwhile) {
+            return filesIn(tree);
+        }
+    }
+
+    /** With no writes under way, every node must show the same documents, hashes and all, at the same count. */
+    void compare() throws Exception {
+        leader();
+        Set<String> contents = new HashSet<>();
+        for (Http node : all()) {
+            contents.add(
+                    node.get("/v1/docs/?limit=10000&stale=true").expect(200).text());
+        }
+        assertThat(contents.size()).as("the nodes hold one content").isOne();
     }
 
     /** Stops all nodes. Each must be whole, and their diff files equal, hashes and all. */
     void stopAndCompare() throws Exception {
         leader();
+        await("every node has finished the same compaction", () -> {
+            List<Http.Reply> all =
+                    all().stream().map(node -> node.get("/v1/status")).toList();
+            return all.stream()
+                    .allMatch(status -> status.at("/compaction") == null
+                            && status.number("/historyFrom") == all.get(0).number("/historyFrom"));
+        });
         List<String> names = List.copyOf(running.keySet());
         Together.run(names.size(), number -> assertThat(stop(names.get(number))).isZero());
         List<Map<Path, Integer>> contents = new ArrayList<>();

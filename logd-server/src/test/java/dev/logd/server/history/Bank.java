@@ -55,6 +55,25 @@ public final class Bank {
         return transfer(() -> node, 0, 1, 0);
     }
 
+    public void readThrough(Http node) {
+        list(node);
+    }
+
+    /** Writes many documents that are no accounts, in one commit. Returns whether that was answered. */
+    public boolean writeMany(Http node, String prefix, int documents) {
+        String tag = nextTag();
+        String body = IntStream.range(0, documents)
+                .mapToObj(i -> "{\"path\":\"%s%d\",\"put\":\"%s\"%s}"
+                        .formatted(prefix, i, tag, i > 0 ? "" : ",\"tags\":[\"%s\"],\"id\":\"%s\"".formatted(tag, tag)))
+                .collect(Collectors.joining(",", "{\"writes\":[", "]}"));
+        return write(tag, state -> true, Map.of(), () -> node.post("/v1/commit", body));
+    }
+
+    /** Unlike those of any bank before this one, since a tag is also a write's id. */
+    private String nextTag() {
+        return "t" + first.commit() + "-" + tags.incrementAndGet();
+    }
+
     public void act(Random random) throws InterruptedException {
         int from = random.nextInt(ACCOUNTS);
         int to = (from + 1 + random.nextInt(ACCOUNTS - 1)) % ACCOUNTS;
@@ -135,7 +154,7 @@ public final class Bank {
     }
 
     private boolean transfer(Supplier<Http> any, int from, int to, long amount) {
-        String tag = "t" + tags.incrementAndGet();
+        String tag = nextTag();
         String body = """
                 {"writes":[{"path":"/bank/%d","match":{"balance":{"$gte":%d}},"patch":{"balance":{"$inc":-%d}},"tags":["%s"],"id":"%s"},
                            {"path":"/bank/%d","patch":{"balance":{"$inc":%d}}}]}""".formatted(from, amount, amount, tag, tag, to, amount);
@@ -164,7 +183,7 @@ public final class Bank {
         Predicate<Observed.State> asRead = shows(from, had, Long.parseLong(source.header("Logd-Seq")))
                 .and(shows(to, has, Long.parseLong(target.header("Logd-Seq"))));
         saw(start, source, asRead);
-        String tag = "t" + tags.incrementAndGet();
+        String tag = nextTag();
         String writes = "{\"writes\":[" + put(from, had - had / 2, tag) + "," + put(to, has + had / 2, tag) + "]}";
         return is(ask(() -> any.get().post("/v1/commit?tx=" + tx, writes)), 202)
                 && write(

@@ -1,0 +1,243 @@
+package dev.logd.server.cluster;
+
+import static dev.logd.server.cluster.Nodes.filesIn;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.logd.server.harness.Http;
+import dev.logd.server.harness.Logd;
+import dev.logd.server.harness.Together;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Lost disks, lost majorities, strangers and damage. {@code scripts/cluster-trial} runs it. */
+class BadDayTrial {
+    @TempDir
+    Path root;
+
+    @Test
+    void aNodeThatHasLostItsDiskElectsNobodyWhoLacksAnsweredCommits() throws Exception {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            String lagging = nodes.follower();
+            nodes.kill(lagging);
+            String leader = nodes.leader();
+            String emptied = nodes.follower();
+            for (int i = 0; i < 30; i++) {
+                nodes.put(leader, "/v1/docs/large/" + i, "\"" + "x".repeat(1_000_000) + "\"");
+            }
+            nodes.emptyDisk(emptied);
+            nodes.start(emptied);
+            nodes.kill(leader);
+            nodes.start(lagging);
+
+            for (int i = 0; i < 2; i++) {
+                nodes.http(lagging).put("/v1/docs/large/0", "0").expect(503);
+            }
+            assertThat(nodes.problem(emptied)).contains("no vote");
+            nodes.http(emptied).get("/healthz").expect(503);
+
+            nodes.start(leader);
+            nodes.leader();
+            assertThat(nodes.all()).allMatch(node -> node.newest() == 30);
+            nodes.stopAndCompare();
+        }
+    }
+
+    @Test
+    void twoEmptiedNodesFoundNoClusterAndTheSurvivorIsRecoveredWithEveryCommit() throws Exception {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            String survivor = nodes.follower();
+            String id = nodes.http(survivor).get("/v1/status").string("/cluster/id");
+            for (int i = 0; i < 41; i++) {
+                nodes.put(survivor, "/v1/docs/" + i, "1");
+            }
+            nodes.http(survivor).get("/v1/docs/40").expect(200);
+            String data = nodes.data(survivor).toString();
+            assertThat(Logd.run("recover", "--data", data).err()).contains("in use");
+            nodes.kill(survivor);
+            List<String> lost = nodes.names();
+            for (String name : lost) {
+                nodes.emptyDisk(name);
+            }
+            Together.run(2, number -> nodes.start(lost.get(number)));
+            nodes.await(
+                    "they wait for the third", () -> nodes.problem(lost.get(0)).contains("hear from " + survivor));
+            nodes.http(lost.get(0)).put("/v1/docs/0", "2").expect(503);
+            nodes.start(survivor);
+            nodes.await(
+                    "they name the way out", () -> nodes.problem(lost.get(0)).contains("logd recover"));
+            nodes.stop(survivor);
+            lost.forEach(nodes::kill);
+
+            Path log = nodes.data(survivor).resolve("raft");
+            Files.move(log, root.resolve("aside"));
+            Logd.Ran verify = Logd.run("verify", "--data", data);
+            assertThat(verify.exit()).isOne();
+            assertThat(verify.err()).contains("raft is missing");
+            assertThat(Logd.run("serve", "--port", "0", "--data", data).err()).contains("logd recover");
+            assertThatThrownBy(() -> nodes.start(survivor)).hasMessageContaining("lost its Raft log");
+            Files.move(root.resolve("aside"), log);
+
+            Logd.Ran recover = Logd.run("recover", "--data", data);
+            assertThat(recover.exit()).as(recover.err()).isZero();
+            assertThat(recover.out()).contains("at commit 41", "is whole up to commit 41");
+            for (String name : lost) {
+                nodes.emptyDisk(name);
+            }
+            nodes.startAll().put(nodes.follower(), "/v1/docs/after", "1");
+            assertThat(nodes.all()).allMatch(node -> node.get("/v1/docs/40").status() == 200);
+            assertThat(nodes.http(survivor).get("/v1/status").string("/cluster/id"))
+                    .isNotNull()
+                    .isNotEqualTo(id);
+            nodes.stopAndCompare();
+        }
+    }
+
+    @Test
+    void aNodeOfAnotherClusterOrWithAnotherHistoryServesNothingAndKeepsItsData() throws Exception {
+        Path other = root.resolve("other");
+        try (Nodes nodes = new Nodes(other).startAll()) {
+            nodes.put("node-c", "/v1/docs/a", "\"theirs\"");
+            nodes.stopAndCompare();
+        }
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            nodes.put("node-c", "/v1/docs/a", "\"ours\"");
+            nodes.http("node-c").get("/v1/docs/a").expect(200);
+            nodes.stop("node-c");
+            Path own = Files.move(nodes.data("node-c"), root.resolve("own"));
+            Files.move(other.resolve("node-c"), nodes.data("node-c"));
+
+            Http stranger = nodes.start("node-c").http();
+            nodes.await("it says why", () -> nodes.problem("node-c").contains("node-a belongs to cluster"));
+            stranger.get("/v1/docs/a?stale=true").expect(503);
+            stranger.put("/v1/docs/a", "0").expect(503);
+            nodes.stop("node-c");
+
+            // The other cluster's data, under this one's Raft log.
+            for (String part : List.of("raft", "cluster")) {
+                Nodes.delete(nodes.data("node-c").resolve(part));
+                Files.move(own.resolve(part), nodes.data("node-c").resolve(part));
+            }
+            Logd differing = nodes.start("node-c");
+            nodes.await("it says why", () -> nodes.problem("node-c").contains("differs"));
+            differing.http().get("/v1/docs/a").expect(503);
+            differing.http().get("/v1/docs/a?stale=true").expect(503);
+            differing.http().get("/healthz").expect(503);
+            assertThat(differing.errors()).contains("history up to commit 1");
+            nodes.put("node-a", "/v1/docs/a", "\"later\"");
+            nodes.stop("node-c");
+            assertThatThrownBy(() -> nodes.start("node-c")).hasMessageContaining("differs");
+            assertThat(nodes.data("node-c").resolve("paths/a.diff"))
+                    .content()
+                    .contains("theirs")
+                    .doesNotContain("later");
+
+            nodes.emptyDisk("node-c");
+            nodes.start("node-c");
+            nodes.stopAndCompare();
+        }
+    }
+
+    @Test
+    void aLeaderWithoutItsMajorityIsUnhealthyWithinFiveSecondsIdleOrLoaded() throws Exception {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            for (boolean loaded : List.of(false, true)) {
+                String leader = nodes.leader();
+                Http survivor = nodes.http(leader);
+                List<String> followers = nodes.names().stream()
+                        .filter(name -> !name.equals(leader))
+                        .toList();
+                followers.forEach(nodes::kill);
+                long end = System.nanoTime() + 5_000_000_000L;
+                Together.run(5, client -> {
+                    while (client > 0 && loaded && System.nanoTime() - end < 0) {
+                        assertThat(survivor.put("/v1/docs/a", "1").status()).isIn(500, 503);
+                    }
+                    if (client == 0) {
+                        Thread.sleep(5000);
+                        survivor.get("/healthz").expect(503);
+                        assertThat(survivor.get("/v1/status").string("/cluster/role"))
+                                .isNotEqualTo("leader");
+                    }
+                    return client;
+                });
+                Together.run(2, number -> nodes.start(followers.get(number)));
+            }
+        }
+    }
+
+    @Test
+    void damageOnTheLeaderIsNotCopiedToANodeThatNeedsASnapshot() throws Exception {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            nodes.put("node-a", "/v1/docs/cold", "\"precious\"");
+            nodes.compact("node-a");
+            String emptied = nodes.follower();
+            String leader = nodes.leader();
+            nodes.await(
+                    "the log no longer has it", () -> !holds(nodes.data(leader).resolve("raft"), "precious"));
+            Path cold = nodes.data(leader).resolve("paths/cold.diff");
+            Files.writeString(cold, Files.readString(cold).replace("precious", "precioux"));
+
+            nodes.emptyDisk(emptied);
+            nodes.start(emptied);
+
+            assertThat(nodes.leader()).isNotEqualTo(leader);
+            assertThat(nodes.process(leader).errors()).contains("none can be made here", "cold.diff");
+            assertThat(nodes.http(emptied).get("/v1/docs/cold").text()).isEqualTo("\"precious\"");
+            nodes.stop(emptied);
+            assertThat(Logd.run("verify", "--data", nodes.data(emptied).toString())
+                            .exit())
+                    .isZero();
+        }
+    }
+
+    @Test
+    void theRaftLogIsBoundedInBytesAndACompactionPurgesItWhileANodeIsAway() throws Exception {
+        try (Nodes nodes = new Nodes(root, "--raft-log-bytes", "8M").startAll()) {
+            String away = nodes.follower();
+            nodes.kill(away);
+            String leader = nodes.leader();
+            for (int i = 0; i < 60; i++) {
+                nodes.put(
+                        leader, "/v1/docs/large", "\"" + String.valueOf(100 + i).repeat(266_000) + "\"");
+            }
+            nodes.put(leader, "/v1/docs/secret", "\"hush-hush\"");
+            for (String name : nodes.names()) {
+                Path log = nodes.data(name).resolve("raft");
+                nodes.await(
+                        "the log is short",
+                        () -> filesIn(log).stream()
+                                        .mapToLong(file -> file.toFile().length())
+                                        .sum()
+                                < 13 << 20);
+                assertThat(holds(log, "hush-hush")).isTrue();
+            }
+
+            nodes.http(leader).delete("/v1/docs/secret").expect(200);
+            nodes.compact(leader);
+            for (String name : nodes.names()) {
+                nodes.await("no file has what was deleted", () -> !holds(nodes.data(name), "hush-hush"));
+            }
+            nodes.start(away);
+            nodes.stopAndCompare();
+        }
+    }
+
+    private static boolean holds(Path tree, String text) throws IOException {
+        for (Path file : filesIn(tree)) {
+            try {
+                if (Files.readString(file, StandardCharsets.ISO_8859_1).contains(text)) {
+                    return true;
+                }
+            } catch (IOException deletedMeanwhile) {
+                return holds(tree, text);
+            }
+        }
+        return false;
+    }
+}
