@@ -85,25 +85,3 @@ bench_others() {
   echo "Begin, stage and commit, 16 clients: $(THREADS=16 repeat run_logd tx 16 "$seconds" | awk '{ printf "%d/s", $1 / 3 }')"
   echo "New documents, 64 clients: $(cell "$(repeat run_logd create 64 "$seconds")")"
 }
-
-bench_cluster() {
-  need etcd
-  local port logd etcd
-  port=$(free_ports)
-  start_cluster "$scratch/cluster" "$port"
-  logd_url=$leader_url
-  fill "$logd_url" 1000
-  start_etcd $((port + 10)) 3
-  warm_up 2
-  run_etcd write 64 "$seconds" >/dev/null
-  for _ in $(seq "$rounds"); do
-    run_logd write 64 "$seconds" >>"$scratch/logd.three"
-    sleep 2.5
-    run_etcd write 64 "$seconds" >>"$scratch/etcd.three"
-  done
-  logd=$(median "$scratch/logd.three") etcd=$(median "$scratch/etcd.three")
-  echo "Three nodes, conditional writes from 64 clients to the leader: logd $(cell "$logd"), etcd $(cell "$etcd"), × $(ratio "${logd%% *}" "${etcd%% *}")"
-  logd_url=${follower_urls[0]}
-  run_logd write 64 30 >/dev/null
-  echo "Through a follower: writes $(cell "$(repeat run_logd write 64 "$seconds")"), linearizable reads $(cell "$(repeat run_logd read 64 "$seconds")")"
-}

@@ -46,6 +46,7 @@ local workloads = {
     return post("/v1/commit", ('{"writes":[{"path":"/a/%d",%s},{"path":"/a/%d",%s}]}'):format(from, change(-1), to, change(1)))
   end,
   read = function() return wrk.format("GET", "/v1/docs/a/" .. any()) end,
+  stale = function() return wrk.format("GET", "/v1/docs/a/" .. any() .. "?stale=true") end,
   append = function() return post("/v1/stream/events", document) end,
   large = function() return patch("/large") end,
   watch = function() return wrk.format("GET", "/v1/log?path=/idle/" .. math.random(1e9), { Accept = "text/event-stream" }) end,

@@ -79,7 +79,7 @@ run_redis() {
   redis_run $((rate * $3)) "$2"
 }
 
-# start_etcd PORT NODES sets etcd_url to the leader's JSON gateway.
+# start_etcd PORT NODES sets etcd_url to the leader's JSON gateway, and etcd_follower_url to another node's.
 start_etcd() {
   local members='' i url value
   for i in $(seq "$2"); do members+=${members:+,}n$i=http://127.0.0.1:$(($1 + 5 + i)); done
@@ -93,7 +93,11 @@ start_etcd() {
   for i in $(seq "$2"); do
     url=http://127.0.0.1:$(($1 + i))
     wait_for curl -sf "$url/v3/kv/range" -d '{"key":"AA=="}'
-    if curl -sf "$url/v3/maintenance/status" -d '{}' | jq -e '.leader == .header.member_id' >/dev/null; then etcd_url=$url; fi
+    if curl -sf "$url/v3/maintenance/status" -d '{}' | jq -e '.leader == .header.member_id' >/dev/null; then
+      etcd_url=$url
+    else
+      etcd_follower_url=$url
+    fi
   done
   value=$(printf %s "$document" | base64 -w0)
   for from in $(seq 0 100 999); do
