@@ -10,8 +10,8 @@ public final class Budget {
     /** About half a second of work, and enough for a plain pass over a document of 16 MiB. */
     public static final long DEFAULT_STEPS = 25_000_000;
 
-    private final long steps;
-    private long remaining;
+    final long steps;
+    long remaining;
 
     public Budget(long steps) {
         this.steps = steps;
@@ -41,9 +41,5 @@ public final class Budget {
     /** Whether {@link #spend} has refused. */
     public boolean exhausted() {
         return remaining < 0;
-    }
-
-    long spent() {
-        return steps - remaining;
     }
 }

@@ -1,5 +1,8 @@
 package dev.logd.match;
 
+import dev.logd.match.diff.Differ;
+import dev.logd.match.diff.JsonPatchEditor;
+import dev.logd.match.diff.JsonPatchOperation;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -23,10 +26,10 @@ public final class Diff {
      * @throws ValueException if a diff is malformed or does not fit
      */
     public static Json replay(Json start, List<JsonArray> diffs) {
-        Editor editor = new Editor(start, ValueLimits.NONE, Budget.unlimited());
+        JsonPatchEditor editor = new JsonPatchEditor(start, ValueLimits.NONE, Budget.unlimited());
         for (JsonArray diff : diffs) {
             for (int i = 0; i < diff.size(); i++) {
-                Operation operation = Operation.of(diff.get(i), i);
+                JsonPatchOperation operation = JsonPatchOperation.of(diff.get(i), i);
                 if (editor.apply(operation) != null) {
                     throw operation.failed(operation.path(), "the value there is not the one tested for");
                 }

@@ -2,6 +2,10 @@ package dev.logd.match;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.logd.match.json.JsonReader;
+import dev.logd.match.json.TextDecoder;
+import dev.logd.match.value.Limits;
+import dev.logd.match.yaml.YamlReader;
 import java.nio.charset.Charset;
 import org.jspecify.annotations.Nullable;
 
@@ -33,7 +37,7 @@ public final class Documents {
     }
 
     public static Json readJson(byte[] bytes, @Nullable Charset declared, ValueLimits limits) {
-        limits.checkBytes(bytes.length);
+        Limits.checkBytes(limits, bytes.length);
         return JsonReader.read(decode(bytes, declared), limits);
     }
 
@@ -44,7 +48,7 @@ public final class Documents {
 
     /** Reads one document by the YAML 1.2 core schema, resolving aliases, merge keys and operator tags. */
     public static Json readYaml(byte[] bytes, @Nullable Charset declared, ValueLimits limits, Role role) {
-        limits.checkBytes(bytes.length);
+        Limits.checkBytes(limits, bytes.length);
         return YamlReader.read(decode(bytes, declared), limits, role);
     }
 }

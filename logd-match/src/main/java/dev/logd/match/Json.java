@@ -1,5 +1,11 @@
 package dev.logd.match;
 
+import dev.logd.match.json.JsonReader;
+import dev.logd.match.json.JsonWriter;
+import dev.logd.match.value.Comparison;
+import dev.logd.match.value.Limits;
+import dev.logd.match.yaml.YamlWriter;
+
 /**
  * An immutable JSON value. Numbers keep their digits and fields keep their order. An absent value is Java's null.
  *
@@ -9,7 +15,7 @@ package dev.logd.match;
 public sealed interface Json permits JsonObject, JsonArray, JsonString, JsonNumber, JsonLiteral {
     /** Reads JSON text within {@link ValueLimits#DEFAULT}. */
     static Json parse(String json) {
-        ValueLimits.DEFAULT.checkBytes(json.length());
+        Limits.checkBytes(ValueLimits.DEFAULT, json.length());
         return JsonReader.read(json, ValueLimits.DEFAULT);
     }
 

@@ -2,6 +2,8 @@ package dev.logd.match;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.logd.match.value.Comparison;
+import dev.logd.match.value.Sizes;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
@@ -34,7 +36,7 @@ public final class JsonArray implements Json, Iterable<Json> {
         this.heapBytes = heap;
     }
 
-    private JsonArray(JsonArray head, JsonArray tail) {
+    JsonArray(JsonArray head, JsonArray tail) {
         elements = Arrays.copyOf(head.elements, head.size() + tail.size());
         System.arraycopy(tail.elements, 0, elements, head.size(), tail.size());
         depth = Math.max(head.depth, tail.depth);
@@ -61,18 +63,6 @@ public final class JsonArray implements Json, Iterable<Json> {
     /** An unmodifiable view. */
     public List<Json> elements() {
         return Collections.unmodifiableList(Arrays.asList(elements));
-    }
-
-    JsonArray concat(JsonArray tail) {
-        if (tail.size() == 0) {
-            return this;
-        }
-        return size() == 0 ? tail : new JsonArray(this, tail);
-    }
-
-    /** A copy of the elements, cut or padded with nulls to the given length. */
-    Json[] copyElements(int length) {
-        return Arrays.copyOf(elements, length);
     }
 
     @Override

@@ -1,5 +1,7 @@
 package dev.logd.match;
 
+import dev.logd.match.value.Decimal;
+import dev.logd.match.value.Sizes;
 import java.math.BigDecimal;
 import java.util.Arrays;
 import java.util.Objects;
@@ -19,7 +21,7 @@ public final class JsonNumber implements Json {
     private final long value;
 
     /** Null exactly when the spelling is that of {@link Long#toString}; {@link #value} is then the number. */
-    private final @Nullable String text;
+    final @Nullable String text;
 
     private JsonNumber(long value, @Nullable String text) {
         this.value = value;
@@ -62,11 +64,6 @@ public final class JsonNumber implements Json {
      */
     public long longValueExact() {
         return text == null ? value : decimal().longValueExact();
-    }
-
-    /** Whether this is a long in its usual spelling, which needs no decimal arithmetic. */
-    boolean isLong() {
-        return text == null;
     }
 
     @Override

@@ -3,47 +3,33 @@ package dev.logd.match;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.logd.match.value.Comparison;
+import dev.logd.match.value.FieldNames;
+import dev.logd.match.value.ObjectBuilder;
+import dev.logd.match.value.ObjectEdit;
+import dev.logd.match.value.Sizes;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A JSON object. Its fields have distinct names and keep their order. */
 public final class JsonObject implements Json {
-    public static final JsonObject EMPTY = of(Keys.NONE, new Json[0]);
+    public static final JsonObject EMPTY = FieldNames.NONE.with();
 
-    private final Keys keys;
-    private final Json[] values;
+    final FieldNames keys;
+    final Json[] values;
     private final int depth;
     private final long byteSize;
     private final long heapBytes;
 
     /** Takes ownership of the array. The two sizes are sums over the values alone. */
-    JsonObject(Keys keys, Json[] values, int depth, long valueBytes, long valueHeap) {
+    JsonObject(FieldNames keys, Json[] values, int depth, long valueBytes, long valueHeap) {
         this.keys = keys;
         this.values = values;
         this.depth = Sizes.checkedDepth(depth);
-        this.byteSize = Sizes.add(valueBytes, ownBytes());
-        this.heapBytes = Sizes.add(valueHeap, ownHeap());
-    }
-
-    /** Takes ownership of the array. */
-    static JsonObject of(Keys keys, Json... values) {
-        int deepest = 0;
-        long bytes = 0;
-        long heap = 0;
-        for (Json value : values) {
-            deepest = Math.max(deepest, value.depth());
-            bytes = Sizes.add(bytes, value.byteSize());
-            heap = Sizes.add(heap, value.heapBytes());
-        }
-        return new JsonObject(keys, values, deepest + 1, bytes, heap);
-    }
-
-    static JsonObject of(String name, Json value) {
-        return of(Keys.of(name), value);
+        this.byteSize = Sizes.add(valueBytes, keys.objectBytes());
+        this.heapBytes = Sizes.add(valueHeap, keys.objectHeap());
     }
 
     public static Builder builder() {
@@ -68,12 +54,6 @@ public final class JsonObject implements Json {
         return index < 0 ? null : values[index];
     }
 
-    @Nullable
-    Json get(String name, Budget budget) {
-        int index = keys.find(name, budget);
-        return index < 0 ? null : values[index];
-    }
-
     /** An unmodifiable view, in order. */
     public List<String> names() {
         return keys.names();
@@ -90,24 +70,6 @@ public final class JsonObject implements Json {
         ObjectEdit edit = new ObjectEdit(this, Budget.unlimited());
         edit.remove(name);
         return edit.finish();
-    }
-
-    Keys keys() {
-        return keys;
-    }
-
-    Json[] copyValues() {
-        return values.clone();
-    }
-
-    /** The part of {@link #byteSize()} that is not the values. */
-    long ownBytes() {
-        return Sizes.punctuation(values.length) + keys.byteSize();
-    }
-
-    /** The part of {@link #heapBytes()} that is not the values. */
-    long ownHeap() {
-        return Sizes.containerHeap(values.length) + keys.heapBytes();
     }
 
     @Override
@@ -136,7 +98,7 @@ public final class JsonObject implements Json {
             names.add(name(order[i]));
             sorted[i] = values[order[i]].canonical();
         }
-        return of(names.equals(names()) ? keys : Keys.of(names.toArray(new String[0])), sorted);
+        return (names.equals(names()) ? keys : FieldNames.of(names.toArray(new String[0]))).with(sorted);
     }
 
     @Override
@@ -156,10 +118,7 @@ public final class JsonObject implements Json {
 
     /** Collects fields in order. Putting a name again replaces its value in its place. */
     public static final class Builder {
-        private String[] names = new String[4];
-        private Json[] values = new Json[4];
-        private int size;
-        private @Nullable Map<String, Integer> index;
+        private final ObjectBuilder fields = new ObjectBuilder();
 
         private Builder() {}
 
@@ -167,12 +126,7 @@ public final class JsonObject implements Json {
         @CanIgnoreReturnValue
         public Builder put(String name, @Nullable Json value) {
             if (value != null) {
-                int position = find(name);
-                if (position < 0) {
-                    add(name, value);
-                } else {
-                    values[position] = value;
-                }
+                fields.put(name, value);
             }
             return this;
         }
@@ -194,43 +148,7 @@ public final class JsonObject implements Json {
         }
 
         public JsonObject build() {
-            return build(Keys.NONE);
-        }
-
-        /** Shares the given keys if they are the right ones. */
-        JsonObject build(Keys likely) {
-            if (size == 0) {
-                return EMPTY;
-            }
-            return of(
-                    likely.are(names, size) ? likely : Keys.of(Arrays.copyOf(names, size)),
-                    Arrays.copyOf(values, size));
-        }
-
-        boolean has(String name) {
-            return find(name) >= 0;
-        }
-
-        /** The name must be new. */
-        void add(String name, Json value) {
-            if (size == names.length) {
-                names = Arrays.copyOf(names, size + size / 2 + 2);
-                values = Arrays.copyOf(values, names.length);
-            }
-            names[size] = name;
-            values[size++] = value;
-            if (size > Keys.MAX_SCANNED) {
-                if (index == null) {
-                    index = new HashMap<>();
-                }
-                for (int i = index.size(); i < size; i++) {
-                    index.put(names[i], i);
-                }
-            }
-        }
-
-        private int find(String name) {
-            return index == null ? Keys.scan(names, 0, size, name) : index.getOrDefault(name, -1);
+            return fields.build(FieldNames.NONE);
         }
     }
 }

@@ -1,7 +1,10 @@
 package dev.logd.match;
 
-import dev.logd.match.Operation.Verb;
 import dev.logd.match.ValueException.Kind;
+import dev.logd.match.diff.JsonPatchEditor;
+import dev.logd.match.diff.JsonPatchOperation;
+import dev.logd.match.diff.JsonPatchOperation.Verb;
+import dev.logd.match.value.Excerpt;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -18,9 +21,9 @@ public final class JsonPatch {
     public record TestFailed(Mismatch mismatch) implements Result {}
 
     private final JsonArray source;
-    private final List<Operation> operations;
+    private final List<JsonPatchOperation> operations;
 
-    private JsonPatch(JsonArray source, List<Operation> operations) {
+    private JsonPatch(JsonArray source, List<JsonPatchOperation> operations) {
         this.source = source;
         this.operations = operations;
     }
@@ -35,9 +38,9 @@ public final class JsonPatch {
             throw new ValueException(
                     Kind.INVALID_PATCH, "a JSON Patch is a list of operations, not " + Excerpt.of(source));
         }
-        List<Operation> operations = new ArrayList<>();
+        List<JsonPatchOperation> operations = new ArrayList<>();
         for (Json operation : array) {
-            operations.add(Operation.of(operation, operations.size()));
+            operations.add(JsonPatchOperation.of(operation, operations.size()));
         }
         return new JsonPatch(array, operations);
     }
@@ -49,7 +52,7 @@ public final class JsonPatch {
     /** Whether an operation reads the document: a {@code test}, {@code copy} or {@code move}. */
     public boolean tests() {
         return operations.stream()
-                .map(Operation::verb)
+                .map(JsonPatchOperation::verb)
                 .anyMatch(verb -> verb == Verb.TEST || verb == Verb.COPY || verb == Verb.MOVE);
     }
 
@@ -59,8 +62,8 @@ public final class JsonPatch {
      * @throws ValueException of kind {@code PATCH_FAILED}, {@code TOO_LARGE} or {@code MATCH_ERROR}
      */
     public Result apply(Json value, ValueLimits limits, Budget budget) {
-        Editor editor = new Editor(value, limits, budget);
-        for (Operation operation : operations) {
+        JsonPatchEditor editor = new JsonPatchEditor(value, limits, budget);
+        for (JsonPatchOperation operation : operations) {
             Mismatch mismatch = editor.apply(operation);
             if (mismatch != null) {
                 return new TestFailed(mismatch);

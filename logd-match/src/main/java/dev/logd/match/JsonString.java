@@ -2,6 +2,7 @@ package dev.logd.match;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.logd.match.value.Sizes;
 import org.jspecify.annotations.Nullable;
 
 /** A JSON string. It may hold lone surrogates, as JSON text may. */
@@ -11,7 +12,7 @@ public final class JsonString implements Json {
 
     JsonString(String value) {
         this.value = value;
-        this.byteSize = JsonWriter.quotedSize(value);
+        this.byteSize = Sizes.quotedSize(value);
     }
 
     public String value() {

@@ -1,15 +1,21 @@
 package dev.logd.match;
 
 import dev.logd.match.ValueException.Kind;
+import dev.logd.match.patch.PatchCompiler;
+import dev.logd.match.patch.PatchNode;
+import dev.logd.match.value.FieldNames;
+import dev.logd.match.value.ObjectBuilder;
+import dev.logd.match.value.Pointer;
+import dev.logd.match.value.SizeMeter;
 import org.jspecify.annotations.Nullable;
 
 /** A compiled RFC 7396 merge patch, with operators. Immutable, and safe to share between threads. */
 public final class Patch {
     private final Json source;
-    private final Change change;
+    private final PatchNode change;
     private final boolean tests;
 
-    private Patch(Json source, Change change, boolean tests) {
+    private Patch(Json source, PatchNode change, boolean tests) {
         this.source = source;
         this.change = change;
         this.tests = tests;
@@ -22,7 +28,7 @@ public final class Patch {
      */
     public static Patch of(Json source) {
         PatchCompiler compiler = new PatchCompiler();
-        Change change = compiler.compile(source, Pointer.ROOT);
+        PatchNode change = compiler.compile(source, Pointer.ROOT);
         return new Patch(source, change, compiler.sawPattern());
     }
 
@@ -37,19 +43,19 @@ public final class Patch {
 
     /** Plain RFC 7396, in which no key is an operator and a null at the top is the new value. */
     public static Patch plain(Json source) {
-        return of(source == JsonLiteral.NULL ? JsonObject.of("$set", source) : escaped(source));
+        return of(source == JsonLiteral.NULL ? FieldNames.of("$set").with(source) : escaped(source));
     }
 
     private static Json escaped(Json patch) {
         if (!(patch instanceof JsonObject object)) {
             return patch;
         }
-        JsonObject.Builder fields = JsonObject.builder();
+        ObjectBuilder fields = new ObjectBuilder();
         for (int i = 0; i < object.size(); i++) {
             String name = object.name(i);
             fields.add(name.startsWith("$") ? "$" + name : name, escaped(object.value(i)));
         }
-        return fields.build(object.keys());
+        return fields.build(Internals.names(object));
     }
 
     /** What {@link #of} compiles to this patch. */
@@ -68,7 +74,7 @@ public final class Patch {
      * @throws ValueException of kind {@code PATCH_FAILED}, {@code TOO_LARGE} or {@code MATCH_ERROR}
      */
     public Json apply(@Nullable Json value, ValueLimits limits, Budget budget) {
-        Json result = change.apply(value, Pointer.ROOT, new Change.Context(limits, budget, new Tally(limits)));
+        Json result = change.apply(value, Pointer.ROOT, new PatchNode.Context(limits, budget, new SizeMeter(limits)));
         limits.check(result);
         return result;
     }

@@ -1,14 +1,19 @@
 package dev.logd.match;
 
 import dev.logd.match.ValueException.Kind;
+import dev.logd.match.pattern.Compilation;
+import dev.logd.match.pattern.MismatchTrail;
+import dev.logd.match.pattern.PatternCompiler;
+import dev.logd.match.pattern.PatternNode;
+import dev.logd.match.value.Pointer;
 import org.jspecify.annotations.Nullable;
 
 /** A compiled condition on a value, which may be absent. Immutable, and safe to share between threads. */
 public final class Pattern {
     private final Json source;
-    private final Check check;
+    private final PatternNode check;
 
-    private Pattern(Json source, Check check) {
+    private Pattern(Json source, PatternNode check) {
         this.source = source;
         this.check = check;
     }
@@ -51,7 +56,7 @@ public final class Pattern {
      * @throws ValueException of kind {@code MATCH_ERROR} if it could not be evaluated
      */
     public @Nullable Mismatch mismatch(@Nullable Json value, Budget budget) {
-        Miss miss = check.miss(value, budget);
+        MismatchTrail miss = check.miss(value, budget);
         return miss == null ? null : miss.toMismatch();
     }
 

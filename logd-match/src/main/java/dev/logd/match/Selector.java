@@ -1,7 +1,6 @@
 package dev.logd.match;
 
-import dev.logd.match.ValueException.Kind;
-import java.util.function.Function;
+import dev.logd.match.jsonpath.CompiledPath;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,17 +8,12 @@ import org.jspecify.annotations.Nullable;
  * Immutable, and safe to share between threads.
  */
 public final class Selector {
-    /** More than a small budget holds, so that a caller who tries one first never runs Jayway on it. */
-    private static final long START_STEPS = 5_001;
-
-    private static final long RESULT_BYTES_PER_STEP = 4;
-
     private final String source;
-    private final PathQuery query;
+    private final CompiledPath path;
 
-    private Selector(String source, PathQuery query) {
+    private Selector(String source) {
         this.source = source;
-        this.query = query;
+        this.path = new CompiledPath(source);
     }
 
     /**
@@ -28,7 +22,7 @@ public final class Selector {
      * @throws ValueException of kind {@code INVALID_MATCH}
      */
     public static Selector parse(String path) {
-        return new Selector(path, PathParser.parse(path));
+        return new Selector(path);
     }
 
     /**
@@ -38,30 +32,7 @@ public final class Selector {
      *     result could not be written out
      */
     public JsonArray select(Json value, Budget budget) {
-        JsonArray selected = evaluate(value, budget, scope -> JsonArray.of(query.select(scope)));
-        // The values overlap, so their text can be far larger than the document.
-        long excess = Math.max(0, selected.byteSize() - value.byteSize());
-        budget.spend(excess / RESULT_BYTES_PER_STEP);
-        ValueLimits.DEFAULT.checkHeap(excess);
-        return selected;
-    }
-
-    boolean selectsAny(Json value, Budget budget) {
-        return evaluate(value, budget, query::selectsAny);
-    }
-
-    private <T> T evaluate(Json value, Budget budget, Function<PathScope, T> evaluation) {
-        budget.spend(START_STEPS);
-        try {
-            return evaluation.apply(PathScope.of(value, budget));
-        } catch (ValueException e) {
-            if (budget.exhausted() || e.kind() == Kind.TOO_LARGE) {
-                throw e;
-            }
-            throw new ValueException(
-                    Kind.MATCH_ERROR,
-                    "the JSONPath " + Excerpt.quote(source) + " could not be evaluated: " + e.getMessage());
-        }
+        return path.select(value, budget);
     }
 
     @Override

@@ -23,18 +23,13 @@ public final class ValueException extends RuntimeException {
     private final Kind kind;
 
     /** There is no stack trace: the fault is in the input, and an exhausted budget is routine. */
-    ValueException(Kind kind, String message) {
+    public ValueException(Kind kind, String message) {
         super(message, null, false, false);
         this.kind = kind;
     }
 
     public Kind kind() {
         return kind;
-    }
-
-    /** The same refusal, with its place in the input. */
-    ValueException at(Position position) {
-        return new ValueException(kind, position + ": " + getMessage());
     }
 
     /** The same refusal under another kind, unless it is about a limit. */

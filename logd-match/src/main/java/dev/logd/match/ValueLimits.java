@@ -1,6 +1,6 @@
 package dev.logd.match;
 
-import dev.logd.match.ValueException.Kind;
+import dev.logd.match.value.Limits;
 
 /**
  * How large a value may be.
@@ -33,53 +33,8 @@ public record ValueLimits(long maxBytes, int maxDepth, int maxDigits, int maxExp
      * @throws ValueException of kind {@code TOO_LARGE}
      */
     public void check(Json value) {
-        checkBytes(value.byteSize());
-        checkDepth(value.depth());
-        checkHeap(value.heapBytes());
-    }
-
-    void checkBytes(long bytes) {
-        if (bytes > maxBytes) {
-            throw tooManyBytes(maxBytes);
-        }
-    }
-
-    void checkDepth(int depth) {
-        if (depth > maxDepth) {
-            throw tooDeep();
-        }
-    }
-
-    void checkHeap(long heapBytes) {
-        if (heapBytes > maxHeapBytes) {
-            throw tooLarge("the value needs more than the limit of " + maxHeapBytes + " bytes of memory", "-Xmx");
-        }
-    }
-
-    void checkDigits(long digits) {
-        if (digits > maxDigits) {
-            throw tooLarge("a number has more than the limit of " + maxDigits + " digits", "--max-number-digits");
-        }
-    }
-
-    /** The number that this JSON text spells, if it is within the limits. */
-    JsonNumber number(String text) {
-        checkDigits(Decimal.writtenDigits(text));
-        if (Math.abs(Decimal.exponent(text)) > maxExponent) {
-            throw tooLarge("a number's exponent is beyond the limit of " + maxExponent, "--max-number-exponent");
-        }
-        return JsonNumber.spelled(text);
-    }
-
-    ValueException tooDeep() {
-        return tooLarge("the value is nested deeper than the limit of " + maxDepth + " levels", "--max-depth");
-    }
-
-    static ValueException tooManyBytes(long limit) {
-        return tooLarge("the value is larger than the limit of " + limit + " bytes", "--max-body-bytes");
-    }
-
-    private static ValueException tooLarge(String problem, String option) {
-        return new ValueException(Kind.TOO_LARGE, problem + "; make it smaller or raise " + option);
+        Limits.checkBytes(this, value.byteSize());
+        Limits.checkDepth(this, value.depth());
+        Limits.checkHeap(this, value.heapBytes());
     }
 }

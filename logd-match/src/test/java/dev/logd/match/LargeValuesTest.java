@@ -12,6 +12,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.logd.match.Documents.Role;
 import dev.logd.match.ValueException.Kind;
+import dev.logd.match.value.Limits;
+import dev.logd.match.value.Sizes;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -27,7 +29,7 @@ class LargeValuesTest {
         Budget small = new Budget(5_000);
         Json after = Patch.parse("{\"f7\":{\"$inc\":1}}").apply(wide, ValueLimits.DEFAULT, small);
         assertThat(Diff.between(wide, after, small)).containsExactly(operation("replace", "/f7", Json.of(8)));
-        assertThat(((JsonObject) after).keys()).isSameAs(wide.keys());
+        assertThat(((JsonObject) after).keys).isSameAs(wide.keys);
         assertMeasured(after);
     }
 
@@ -80,7 +82,7 @@ class LargeValuesTest {
     @Test
     void theDefaultBudgetCoversAPassOverTheLargestDocument() {
         Json densest = repeated(8 * 1024 - 8, repeated(1023, Json.of(0)));
-        ValueLimits.DEFAULT.checkBytes(densest.byteSize());
+        Limits.checkBytes(ValueLimits.DEFAULT, densest.byteSize());
         assertThat(Pattern.parse("{\"$subtree\":1}").matches(densest, budget())).isFalse();
     }
 

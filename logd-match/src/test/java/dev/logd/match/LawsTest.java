@@ -8,6 +8,10 @@ import static dev.logd.match.Fixtures.yaml;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.logd.match.pattern.Glob;
+import dev.logd.match.value.Addition;
+import dev.logd.match.value.Comparison;
+import dev.logd.match.value.Pointer;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;

@@ -25,7 +25,7 @@ public final class PatternFuzzer {
         Json document =
                 Objects.requireNonNullElse(lines.length > 1 ? attempt(() -> Json.parse(lines[1])) : null, SAMPLE);
         attempt(() -> Selector.parse(text).select(document, budget()).toBytes());
-        attempt(() -> Pattern.of(JsonObject.of("$subtree", JsonObject.of("$regex", Json.of(text))))
+        attempt(() -> Pattern.of(JsonObject.EMPTY.with("$subtree", JsonObject.EMPTY.with("$regex", Json.of(text))))
                 .matches(document, budget()));
         Json source = attempt(() -> Json.parse(text));
         if (source == null) {

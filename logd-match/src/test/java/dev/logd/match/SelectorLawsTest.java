@@ -29,7 +29,7 @@ class SelectorLawsTest {
     @StatisticsReport(onFailureOnly = true)
     void aPathSelectsWhatThePlainEvaluatorDoes(@ForAll("paths") Path path, @ForAll("documents") List<Json> documents) {
         Selector selector = Selector.parse(path.text());
-        Pattern guard = Pattern.of(JsonObject.of("$jsonpath", Json.of(path.text())));
+        Pattern guard = Pattern.of(JsonObject.EMPTY.with("$jsonpath", Json.of(path.text())));
         for (Json document : documents) {
             List<Json> expected = path.meaning().apply(document, document);
             assertThat(selector.select(document, budget()))

@@ -21,7 +21,12 @@ class ArchitectureTest {
         slices().assignedFrom(new SliceAssignment() {
                     @Override
                     public SliceIdentifier getIdentifierOf(JavaClass type) {
-                        // The facade sits above the internal packages, and the values of its package below them.
+                        // Store sits above the internal packages, and the values of its package below them. The like
+                        // holds
+                        // in logd-match, which tests that itself.
+                        if (type.getPackageName().equals("dev.logd.match")) {
+                            return SliceIdentifier.ignore();
+                        }
                         return SliceIdentifier.of(
                                 type.getName().matches(".*storage\\.Store(\\$.*)?") ? "Store" : type.getPackageName());
                     }
@@ -58,6 +63,17 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .haveNameMatching(
                         "java\\.nio\\.file\\.Files|java\\.nio\\.channels\\..*|java\\.io\\.(RandomAccess)?File.*")
+                .check(CLASSES);
+    }
+
+    @Test
+    void otherModulesUseOnlyWhatMatchingPromises() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("dev.logd.match..")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("dev\\.logd\\.match\\.(Internals|[a-z]+\\..*)")
                 .check(CLASSES);
     }
 

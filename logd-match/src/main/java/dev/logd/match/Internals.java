@@ -1,0 +1,45 @@
+package dev.logd.match;
+
+import dev.logd.match.value.FieldNames;
+
+/**
+ * Not promised, and not for use outside this module: the way by which the packages below reach the insides of values.
+ * Nothing here checks its arguments, and arrays change their owner without a copy.
+ */
+public final class Internals {
+    private Internals() {}
+
+    public static FieldNames names(JsonObject object) {
+        return object.keys;
+    }
+
+    public static Json[] copyValues(JsonObject object) {
+        return object.values.clone();
+    }
+
+    /** The two sizes are sums over the values alone. */
+    public static JsonObject object(FieldNames names, Json[] values, int depth, long valueBytes, long valueHeap) {
+        return new JsonObject(names, values, depth, valueBytes, valueHeap);
+    }
+
+    public static JsonArray array(Json[] elements) {
+        return new JsonArray(elements);
+    }
+
+    public static JsonArray concat(JsonArray head, JsonArray tail) {
+        return tail.size() == 0 ? head : head.size() == 0 ? tail : new JsonArray(head, tail);
+    }
+
+    public static JsonNumber number(String text) {
+        return JsonNumber.spelled(text);
+    }
+
+    /** Whether this is a long in its usual spelling, which needs no decimal arithmetic. */
+    public static boolean isLong(JsonNumber number) {
+        return number.text == null;
+    }
+
+    public static long spent(Budget budget) {
+        return budget.steps - budget.remaining;
+    }
+}

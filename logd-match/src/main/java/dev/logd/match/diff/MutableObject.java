@@ -1,0 +1,62 @@
+package dev.logd.match.diff;
+
+import dev.logd.match.Budget;
+import dev.logd.match.Json;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.match.value.ObjectEdit;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** An object under edit. */
+final class MutableObject implements MutableContainer {
+    private final ObjectEdit edit;
+
+    /** The fields that are drafts. Until the freeze, {@link #edit} holds a stale value in the place of each. */
+    private final Map<String, MutableContainer> thawed = new HashMap<>();
+
+    MutableObject(JsonObject object, Budget budget) {
+        budget.spend(16);
+        edit = new ObjectEdit(object, budget);
+    }
+
+    @Override
+    public @Nullable Object get(String name) {
+        MutableContainer draft = thawed.get(name);
+        return draft != null ? draft : edit.get(name);
+    }
+
+    @Override
+    public void replace(String name, Object member) {
+        if (member instanceof MutableContainer draft) {
+            thawed.put(name, draft);
+        } else {
+            thawed.remove(name);
+            edit.put(name, (Json) member);
+        }
+    }
+
+    @Override
+    public boolean add(String name, Object member) {
+        if (member instanceof MutableContainer) {
+            edit.put(name, JsonLiteral.NULL);
+        }
+        replace(name, member);
+        return true;
+    }
+
+    @Override
+    public void remove(String name) {
+        thawed.remove(name);
+        edit.remove(name);
+    }
+
+    @Override
+    public Json freeze() {
+        for (Map.Entry<String, MutableContainer> field : thawed.entrySet()) {
+            edit.put(field.getKey(), field.getValue().freeze());
+        }
+        return edit.finish();
+    }
+}

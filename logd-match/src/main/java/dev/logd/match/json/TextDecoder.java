@@ -1,0 +1,86 @@
+package dev.logd.match.json;
+
+import static java.nio.charset.StandardCharsets.UTF_16;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.CoderResult;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the charset of some bytes and decodes them, refusing what is not text in it. */
+public final class TextDecoder {
+    private static final Charset UTF_32BE = Charset.forName("UTF-32BE");
+    private static final Charset UTF_32LE = Charset.forName("UTF-32LE");
+    private static final char REPLACEMENT = 0xfffd;
+
+    private TextDecoder() {}
+
+    public static String decode(byte[] bytes, @Nullable Charset declared) {
+        if (startsWith(bytes, 0xef, 0xbb, 0xbf)) {
+            return decode(bytes, 3, UTF_8);
+        } else if (startsWith(bytes, 0xff, 0xfe, 0, 0)) {
+            return decode(bytes, 4, UTF_32LE);
+        } else if (startsWith(bytes, 0, 0, 0xfe, 0xff)) {
+            return decode(bytes, 4, UTF_32BE);
+        } else if (startsWith(bytes, 0xff, 0xfe)) {
+            return decode(bytes, 2, UTF_16LE);
+        } else if (startsWith(bytes, 0xfe, 0xff)) {
+            return decode(bytes, 2, UTF_16BE);
+        } else if (declared == null) {
+            return decode(bytes, 0, byZeros(bytes, UTF_8));
+        }
+        return decode(bytes, 0, declared.equals(UTF_16) ? byZeros(bytes, UTF_16BE) : declared);
+    }
+
+    /** A document nearly always starts with an ASCII character, and never with U+0000. */
+    private static Charset byZeros(byte[] bytes, Charset otherwise) {
+        if (bytes.length < 2 || (bytes[0] != 0 && bytes[1] != 0)) {
+            return otherwise;
+        }
+        if (bytes[0] == 0) {
+            return bytes[1] == 0 ? UTF_32BE : UTF_16BE;
+        }
+        return bytes.length >= 4 && bytes[2] == 0 && bytes[3] == 0 ? UTF_32LE : UTF_16LE;
+    }
+
+    private static boolean startsWith(byte[] bytes, int... mark) {
+        for (int i = 0; i < mark.length; i++) {
+            if (i == bytes.length || bytes[i] != (byte) mark[i]) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static String decode(byte[] bytes, int start, Charset charset) {
+        // The lenient constructor is much the fastest way, and leaves a trace wherever it had to be lenient.
+        String text = new String(bytes, start, bytes.length - start, charset);
+        if (text.indexOf(REPLACEMENT) >= 0) {
+            refuseUndecodable(ByteBuffer.wrap(bytes, start, bytes.length - start), charset, text);
+        }
+        return text;
+    }
+
+    private static void refuseUndecodable(ByteBuffer in, Charset charset, String lenient) {
+        CharsetDecoder decoder = charset.newDecoder();
+        CharBuffer out = CharBuffer.allocate(4096);
+        int decoded = 0;
+        CoderResult result;
+        do {
+            result = decoder.decode(in, out.clear(), true);
+            decoded += out.position();
+        } while (result.isOverflow());
+        if (result.isError()) {
+            throw TextPosition.of(lenient, Math.min(decoded, lenient.length()))
+                    .malformed(String.format(
+                            "byte 0x%02X is not valid %s; send UTF-8, or declare the charset in Content-Type,"
+                                    + " as in \"; charset=windows-1252\"",
+                            in.get(Math.min(in.position(), in.limit() - 1)), charset.name()));
+        }
+    }
+}

@@ -1,0 +1,132 @@
+package dev.logd.match.jsonpath;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonNumber;
+import dev.logd.match.value.Excerpt;
+import java.util.Arrays;
+import java.util.regex.Pattern;
+
+/** Reads the condition of a JSONPath filter. One that no value could meet, whatever the document, is refused. */
+final class PathFilterParser {
+    private static final Pattern OPERATOR = Pattern.compile("[=!<>~]+|[a-zA-Z]+");
+
+    private final PathText text;
+
+    private PathFilterParser(PathText text) {
+        this.text = text;
+    }
+
+    /** Reads what follows the question mark. */
+    static PathFilter parse(PathText text) {
+        PathFilter filter = text.take("(") ? text.until(")", new PathFilterParser(text)::anyOf) : null;
+        if (filter == null || text.sees("&|")) {
+            throw text.invalid("a filter needs parentheses around all of it, as in [?(@.a > 1)]");
+        }
+        return filter;
+    }
+
+    private PathFilter anyOf() {
+        PathFilter filter = allOf();
+        while (text.take("||")) {
+            filter = filter.or(allOf());
+        }
+        return filter;
+    }
+
+    private PathFilter allOf() {
+        PathFilter filter = term();
+        while (text.take("&&")) {
+            filter = filter.and(term());
+        }
+        return filter;
+    }
+
+    private PathFilter term() {
+        int negations = 0;
+        while (text.take("!")) {
+            negations++;
+        }
+        PathFilter filter = text.take("(") ? text.until(")", this::anyOf) : test(negations > 0);
+        return negations % 2 == 0 ? filter : filter.negate();
+    }
+
+    private PathFilter test(boolean negated) {
+        PathOperand left = PathParser.operand(text);
+        String sign = text.take(OPERATOR);
+        if (sign == null) {
+            return existence(left);
+        }
+        PathOperator operator = operator(sign);
+        if (negated && left instanceof PathQuery) {
+            throw text.invalid("! before a comparison needs parentheses, as in !(@.a == 1)");
+        }
+        PathOperand right = PathParser.operand(text);
+        checkOperands(left, operator, right);
+        if (operator == PathOperator.EXISTS && right instanceof PathOperand.Literal wanted) {
+            return wanted.json() == JsonLiteral.TRUE
+                    ? existence(left)
+                    : existence(left).negate();
+        }
+        return scope -> operator.holds(left.value(scope), right.value(scope), scope.budget());
+    }
+
+    private PathFilter existence(PathOperand operand) {
+        if (!(operand instanceof PathQuery query) || isComputed(query)) {
+            throw text.expected("a comparison for the value");
+        }
+        return query::selectsAny;
+    }
+
+    /** A computed value exists even if it is zero, which is not what {@code [?(@.a.length())]} seems to ask. */
+    private static boolean isComputed(PathQuery query) {
+        PathStep last =
+                query.steps().isEmpty() ? null : query.steps().get(query.steps().size() - 1);
+        return last instanceof PathStep.Total
+                || (last instanceof PathStep.Call call && !call.function().picks());
+    }
+
+    private PathOperator operator(String sign) {
+        PathOperator operator = PathOperator.spelled(sign);
+        if (sign.contains("=~")) {
+            throw text.invalid("=~ is not supported; use the $regex operator of a pattern");
+        } else if (operator == null) {
+            throw text.invalid(
+                    Excerpt.quote(sign) + " is none of the operators " + Arrays.toString(PathOperator.values()));
+        }
+        return operator;
+    }
+
+    private void checkOperands(PathOperand left, PathOperator operator, PathOperand right) {
+        Json literal = right instanceof PathOperand.Literal given ? given.json() : null;
+        String wanted = switch (operator) {
+            case IN, NIN, SUBSETOF, ANYOF, NONEOF -> literal == null || literal instanceof JsonArray ? null : "a list";
+            case SIZE -> literal == null || literal instanceof JsonNumber ? null : "a number";
+            case EMPTY, EXISTS ->
+                literal == null || literal == JsonLiteral.TRUE || literal == JsonLiteral.FALSE ? null : "true or false";
+            default -> null;
+        };
+        if (wanted != null) {
+            throw text.invalid(operator + " takes " + wanted + ", not " + Excerpt.of(literal));
+        }
+        boolean listForValue = switch (operator) {
+            case LESS, AT_MOST, GREATER, AT_LEAST -> isList(left) || isList(right);
+            case EQUAL, UNEQUAL -> (isList(left) && isScalar(right)) || (isScalar(left) && isList(right));
+            case IN, NIN -> isList(left) && literal != null && literal.depth() == 1;
+            default -> false;
+        };
+        if (listForValue) {
+            throw text.invalid("a path that can select several nodes is a list, and " + operator
+                    + " wants one value here; test each in a filter, as in @.items[?(@.price > 10)], or use anyof");
+        }
+    }
+
+    private static boolean isList(PathOperand operand) {
+        return operand instanceof PathQuery query && !query.definite();
+    }
+
+    private static boolean isScalar(PathOperand operand) {
+        return operand instanceof PathOperand.Literal literal && !(literal.json() instanceof JsonArray);
+    }
+}

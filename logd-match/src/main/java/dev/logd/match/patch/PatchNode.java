@@ -1,0 +1,139 @@
+package dev.logd.match.patch;
+
+import dev.logd.match.Budget;
+import dev.logd.match.Internals;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonNumber;
+import dev.logd.match.JsonObject;
+import dev.logd.match.ValueException;
+import dev.logd.match.ValueException.Kind;
+import dev.logd.match.ValueLimits;
+import dev.logd.match.pattern.PatternNode;
+import dev.logd.match.value.Addition;
+import dev.logd.match.value.Excerpt;
+import dev.logd.match.value.ObjectEdit;
+import dev.logd.match.value.Pointer;
+import dev.logd.match.value.SizeMeter;
+import dev.logd.match.value.Sizes;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A node of a compiled patch. */
+public sealed interface PatchNode {
+    Json apply(@Nullable Json value, Pointer where, Context context);
+
+    /**
+     * One application. The meter counts disjoint parts of the result as they are made, which stops an {@code $update}
+     * that multiplies its patch.
+     */
+    record Context(ValueLimits limits, Budget budget, SizeMeter meter) {}
+
+    /** A null change removes the field. */
+    record Field(String name, @Nullable PatchNode change) {}
+
+    record Merge(List<Field> fields) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            context.budget().spend(4);
+            ObjectEdit edit =
+                    new ObjectEdit(value instanceof JsonObject object ? object : JsonObject.EMPTY, context.budget());
+            for (Field field : fields) {
+                PatchNode change = field.change();
+                if (change == null) {
+                    edit.remove(field.name());
+                } else {
+                    edit.put(field.name(), change.apply(edit.get(field.name()), where.child(field.name()), context));
+                }
+            }
+            JsonObject merged = edit.finish();
+            context.meter()
+                    .add(
+                            Internals.names(merged).objectBytes(),
+                            Internals.names(merged).objectHeap());
+            return merged;
+        }
+    }
+
+    /** {@code $set}, and anything that is not an object. */
+    record Replace(Json literal) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            context.budget().spend(1);
+            return context.meter().whole(literal);
+        }
+    }
+
+    record Increment(JsonNumber amount) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            if (value != null && !(value instanceof JsonNumber)) {
+                throw failed(where, "$inc needs a number, but the value is " + Excerpt.of(value));
+            }
+            JsonNumber start = value instanceof JsonNumber number ? number : Json.of(0);
+            return context.meter().whole(Addition.sum(start, amount, context.limits(), context.budget()));
+        }
+    }
+
+    record Push(JsonArray elements) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            JsonArray array = array("$push", value, where);
+            context.budget().spend(2L + (array.size() + elements.size()) / 16);
+            // The two arrays become one, so some of their brackets and overhead go.
+            context.meter()
+                    .add(
+                            array.byteSize() + elements.byteSize() - 2,
+                            array.heapBytes() + elements.heapBytes() - Sizes.CONTAINER_HEAP);
+            return Internals.concat(array, elements);
+        }
+    }
+
+    record Pull(PatternNode unwanted) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            JsonArray array = array("$pull", value, where);
+            context.budget().spend(2L + array.size() / 4);
+            Json[] kept = new Json[array.size()];
+            int count = 0;
+            for (Json element : array) {
+                if (unwanted.miss(element, context.budget()) != null) {
+                    kept[count++] = element;
+                }
+            }
+            return context.meter().whole(count == kept.length ? array : Internals.array(Arrays.copyOf(kept, count)));
+        }
+    }
+
+    record Update(Json source, PatternNode selection, PatchNode change) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            JsonArray array = array("$update", value, where);
+            context.budget().spend(2L + array.size() / 4);
+            Json[] elements = array.elements().toArray(new Json[0]);
+            boolean matched = false;
+            for (int i = 0; i < elements.length; i++) {
+                if (selection.miss(elements[i], context.budget()) == null) {
+                    elements[i] = change.apply(elements[i], where.child(i), context);
+                    matched = true;
+                }
+            }
+            if (!matched) {
+                throw failed(where, "no element matches the where of $update, which is " + Excerpt.of(source));
+            }
+            return Internals.array(elements);
+        }
+    }
+
+    private static JsonArray array(String operator, @Nullable Json value, Pointer where) {
+        if (value != null && !(value instanceof JsonArray)) {
+            throw failed(where, operator + " needs an array, but the value is " + Excerpt.of(value));
+        }
+        return value instanceof JsonArray array ? array : JsonArray.EMPTY;
+    }
+
+    private static ValueException failed(Pointer where, String problem) {
+        return new ValueException(Kind.PATCH_FAILED, "the patch does not fit at " + where.describe() + ": " + problem);
+    }
+}

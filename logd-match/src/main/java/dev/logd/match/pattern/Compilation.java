@@ -1,0 +1,67 @@
+package dev.logd.match.pattern;
+
+import dev.logd.match.Json;
+import dev.logd.match.ValueException;
+import dev.logd.match.ValueException.Kind;
+import dev.logd.match.ValueLimits;
+import dev.logd.match.value.Excerpt;
+import dev.logd.match.value.Limits;
+import dev.logd.match.value.Pointer;
+import java.util.List;
+
+/** What compiling one pattern or patch has in common: its allowances, its refusals and the rule for {@code $} keys. */
+public final class Compilation {
+    private static final long NODE_HEAP = 96;
+
+    /** In units of {@link RegexCost}: a few milliseconds. */
+    private static final long MAX_REGEX_COST = 20_000;
+
+    private final Kind refusal;
+    private long nodes;
+    private long regexCost;
+
+    public Compilation(Kind refusal) {
+        this.refusal = refusal;
+    }
+
+    public static boolean isOperator(String key) {
+        return key.startsWith("$") && !key.startsWith("$$");
+    }
+
+    /** The field that a key names: {@code $$ref} names {@code $ref}. */
+    public static String fieldName(String key) {
+        return key.startsWith("$$") ? key.substring(1) : key;
+    }
+
+    public void countNode() {
+        countNodes(1);
+    }
+
+    void countNodes(int count) {
+        nodes += count;
+        Limits.checkHeap(ValueLimits.DEFAULT, nodes * NODE_HEAP);
+    }
+
+    void countRegex(long cost, Pointer where) {
+        regexCost += cost;
+        if (regexCost > MAX_REGEX_COST) {
+            throw invalid(where, "the regular expressions are too large together; use fewer or simpler ones, or $glob");
+        }
+    }
+
+    public ValueException invalid(Pointer where, String problem) {
+        String subject = refusal == Kind.INVALID_MATCH ? "pattern" : "patch";
+        return new ValueException(refusal, "invalid " + subject + " at " + where.describe() + ": " + problem);
+    }
+
+    public ValueException wrongOperand(Pointer where, String operator, String wanted, Json operand) {
+        return invalid(where, operator + " takes " + wanted + ", not " + Excerpt.of(operand));
+    }
+
+    public ValueException unknownOperator(Pointer where, String key, List<String> known) {
+        String advice = MongoOperators.advice(key)
+                .orElseGet(() -> "write " + Excerpt.quote("$" + key) + " for a field of that name, or use one of "
+                        + String.join(", ", known));
+        return invalid(where, "unknown operator " + Excerpt.quote(key) + "; " + advice);
+    }
+}

@@ -1,0 +1,33 @@
+package dev.logd.match.pattern;
+
+import java.util.Optional;
+
+/** What to tell someone who writes an operator of MongoDB that logd spells another way, or lacks. */
+public final class MongoOperators {
+    private MongoOperators() {}
+
+    public static Optional<String> advice(String operator) {
+        return Optional.ofNullable(
+                switch (operator) {
+                    case "$elemMatch" -> "write {\"$some\": pattern}";
+                    case "$nin" -> "write {\"$not\": {\"$in\": [a, b]}}";
+                    case "$nor" -> "write {\"$not\": {\"$or\": [p, q]}}";
+                    case "$all" -> "write {\"$and\": [{\"$some\": a}, {\"$some\": b}]}";
+                    case "$options" -> "put the flags in the expression, as in {\"$regex\": \"(?i)ann\"}";
+                    case "$text", "$search" -> "write {\"$subtree\": {\"$regex\": \"word\"}}";
+                    case "$expr", "$where" -> "to compare two fields, write {\"$jsonpath\": \"$[?(@.a > @.b)]\"}";
+                    case "$addToSet" ->
+                        "patch with {\"$push\": [v]}, and give the write a match of {\"$not\": {\"$some\": {\"$eq\": v}}}";
+                    case "$each" -> "$push takes a list already: write {\"$push\": [a, b]}";
+                    case "$pullAll" -> "write {\"$pull\": {\"$in\": [a, b]}}";
+                    case "$unset" -> "null removes a field: write {\"name\": null}";
+                    case "$rename" -> "write a jsonPatch of [{\"op\": \"move\", \"from\": \"/a\", \"path\": \"/b\"}]";
+                    case "$pop" -> "write a jsonPatch of [{\"op\": \"remove\", \"path\": \"/list/0\"}]";
+                    case "$min", "$max" -> "patch with the value, and give the write a match of $gt or $lt";
+                    case "$setOnInsert" -> "put the document with a match of {\"$exists\": false}";
+                    case "$currentDate" -> "send the time as a value; each commit has its time too";
+                    case "$mul", "$bit", "$mod" -> "logd only adds, by $inc; compute the rest in a transaction";
+                    default -> null;
+                });
+    }
+}

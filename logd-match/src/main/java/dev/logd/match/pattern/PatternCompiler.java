@@ -1,0 +1,166 @@
+package dev.logd.match.pattern;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonNumber;
+import dev.logd.match.JsonObject;
+import dev.logd.match.JsonString;
+import dev.logd.match.ValueException;
+import dev.logd.match.jsonpath.CompiledPath;
+import dev.logd.match.jsonpath.PathText;
+import dev.logd.match.value.FieldNames;
+import dev.logd.match.value.Pointer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Turns the JSON of a pattern into checks. */
+public final class PatternCompiler {
+    /** The operators whose operand is not a pattern. */
+    public static final List<String> LITERAL_OPERATORS = List.of(
+            "$eq", "$ne", "$in", "$gt", "$gte", "$lt", "$lte", "$exists", "$type", "$glob", "$regex", "$jsonpath");
+
+    public static final List<String> OPERATORS = Stream.concat(
+                    LITERAL_OPERATORS.stream(),
+                    Stream.of("$size", "$keys", "$every", "$some", "$subtree", "$and", "$or", "$not"))
+            .toList();
+
+    private final Compilation compilation;
+
+    public PatternCompiler(Compilation compilation) {
+        this.compilation = compilation;
+    }
+
+    public PatternNode compile(Json pattern, Pointer where) {
+        compilation.countNode();
+        if (pattern instanceof JsonArray array) {
+            return new PatternNode.Elements(array, compileEach(array, where));
+        }
+        if (!(pattern instanceof JsonObject object)) {
+            return new PatternNode.Scalar(pattern);
+        }
+        if (object.size() == 0) {
+            return new PatternNode.ObjectOrAbsent(object);
+        }
+        List<PatternNode> members = new ArrayList<>(object.size());
+        for (int i = 0; i < object.size(); i++) {
+            String key = object.name(i);
+            Json value = object.value(i);
+            if (Compilation.isOperator(key)) {
+                compilation.countNode();
+                members.add(operator(
+                        object.size() == 1 ? object : FieldNames.of(key).with(value), where));
+            } else {
+                members.add(
+                        new PatternNode.Field(object, Compilation.fieldName(key), compile(value, where.child(key))));
+            }
+        }
+        return members.size() == 1 ? members.get(0) : new PatternNode.All(members);
+    }
+
+    private List<PatternNode> compileEach(JsonArray patterns, Pointer where) {
+        List<PatternNode> checks = new ArrayList<>(patterns.size());
+        for (int i = 0; i < patterns.size(); i++) {
+            checks.add(compile(patterns.get(i), where.child(i)));
+        }
+        return checks;
+    }
+
+    /** The source is an object of one operator. */
+    private PatternNode operator(JsonObject source, Pointer where) {
+        String name = source.name(0);
+        Json operand = source.value(0);
+        Pointer inside = where.child(name);
+        return switch (name) {
+            case "$eq" -> new PatternNode.In(source, List.of(operand));
+            case "$ne" -> new PatternNode.Not(source, new PatternNode.In(source, List.of(operand)));
+            case "$in" ->
+                new PatternNode.In(
+                        source, list(source, "a list of values", where).elements());
+            case "$gt" -> ordered(source, sign -> sign > 0, where);
+            case "$gte" -> ordered(source, sign -> sign >= 0, where);
+            case "$lt" -> ordered(source, sign -> sign < 0, where);
+            case "$lte" -> ordered(source, sign -> sign <= 0, where);
+            case "$exists" -> exists(source, where);
+            case "$type" -> type(source, where);
+            case "$glob" -> new PatternNode.FitsGlob(source, new Glob(string(source, where)));
+            case "$regex" -> regex(source, where);
+            case "$jsonpath" -> jsonPath(source, where);
+            case "$size" -> new PatternNode.Size(source, compile(operand, inside));
+            case "$keys" -> new PatternNode.Names(source, compile(operand, inside));
+            case "$every" -> new PatternNode.Every(source, compile(operand, inside));
+            case "$some" -> new PatternNode.Some(source, compile(operand, inside));
+            case "$subtree" -> new PatternNode.Subtree(source, compile(operand, inside));
+            case "$and" -> new PatternNode.All(compileEach(list(source, "a list of patterns", where), inside));
+            case "$or" -> new PatternNode.Any(source, compileEach(list(source, "a list of patterns", where), inside));
+            case "$not" -> new PatternNode.Not(source, compile(operand, inside));
+            default -> throw compilation.unknownOperator(where, name, OPERATORS);
+        };
+    }
+
+    private PatternNode ordered(JsonObject source, IntPredicate accepts, Pointer where) {
+        if (source.value(0) instanceof JsonNumber || source.value(0) instanceof JsonString) {
+            return new PatternNode.Ordered(source, source.value(0), accepts);
+        }
+        throw wrongOperand(source, "a number or a string", where);
+    }
+
+    private PatternNode exists(JsonObject source, Pointer where) {
+        if (source.value(0) == JsonLiteral.TRUE || source.value(0) == JsonLiteral.FALSE) {
+            return new PatternNode.Exists(source, source.value(0) == JsonLiteral.TRUE);
+        }
+        throw wrongOperand(source, "true or false", where);
+    }
+
+    private PatternNode type(JsonObject source, Pointer where) {
+        JsonType type = source.value(0) instanceof JsonString name ? JsonType.named(name.value()) : null;
+        if (type == null) {
+            throw wrongOperand(
+                    source,
+                    "\"null\", \"boolean\", \"number\", \"integer\", \"string\", \"array\" or \"object\"",
+                    where);
+        }
+        return new PatternNode.OfType(source, type);
+    }
+
+    private PatternNode regex(JsonObject source, Pointer where) {
+        String expression = string(source, where);
+        compilation.countRegex(located(() -> RegexCost.of(expression), where), where);
+        return new PatternNode.FitsRegex(source, located(() -> Regex.compile(expression), where));
+    }
+
+    private PatternNode jsonPath(JsonObject source, Pointer where) {
+        String path = string(source, where);
+        compilation.countNodes(Math.min(path.length(), PathText.MAX_LENGTH));
+        return new PatternNode.Selects(source, located(() -> new CompiledPath(path), where));
+    }
+
+    private <T> T located(Supplier<T> step, Pointer where) {
+        try {
+            return step.get();
+        } catch (ValueException e) {
+            throw compilation.invalid(where, String.valueOf(e.getMessage()));
+        }
+    }
+
+    private String string(JsonObject source, Pointer where) {
+        if (source.value(0) instanceof JsonString string) {
+            return string.value();
+        }
+        throw wrongOperand(source, "a string", where);
+    }
+
+    private JsonArray list(JsonObject source, String wanted, Pointer where) {
+        if (source.value(0) instanceof JsonArray array) {
+            return array;
+        }
+        throw wrongOperand(source, wanted, where);
+    }
+
+    private ValueException wrongOperand(JsonObject source, String wanted, Pointer where) {
+        return compilation.wrongOperand(where, source.name(0), wanted, source.value(0));
+    }
+}

@@ -1,0 +1,260 @@
+package dev.logd.match.pattern;
+
+import dev.logd.match.Budget;
+import dev.logd.match.Internals;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonNumber;
+import dev.logd.match.JsonObject;
+import dev.logd.match.JsonString;
+import dev.logd.match.jsonpath.CompiledPath;
+import dev.logd.match.value.Comparison;
+import dev.logd.match.value.FieldNames;
+import java.util.List;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/** A node of a compiled pattern. Each costs at least one step. */
+public sealed interface PatternNode {
+    /** Why the value fails, or null if it passes. */
+    @Nullable
+    MismatchTrail miss(@Nullable Json value, Budget budget);
+
+    /** A check whose failure is reported at the value itself, with {@link #source()} as what was expected. */
+    sealed interface Whole extends PatternNode {
+        Json source();
+
+        boolean holds(@Nullable Json value, Budget budget);
+
+        @Override
+        default @Nullable MismatchTrail miss(@Nullable Json value, Budget budget) {
+            budget.spend(1);
+            return holds(value, budget) ? null : new MismatchTrail.Here(source(), value);
+        }
+    }
+
+    /** {@code [p, q]}. */
+    record Elements(Json source, List<PatternNode> checks) implements PatternNode {
+        @Override
+        public @Nullable MismatchTrail miss(@Nullable Json value, Budget budget) {
+            budget.spend(1);
+            if (!(value instanceof JsonArray array) || array.size() != checks.size()) {
+                return new MismatchTrail.Here(source, value);
+            }
+            for (int i = 0; i < array.size(); i++) {
+                MismatchTrail miss = checks.get(i).miss(array.get(i), budget);
+                if (miss != null) {
+                    return new MismatchTrail.InElement(i, miss);
+                }
+            }
+            return null;
+        }
+    }
+
+    /** One field of an object pattern; the source is that whole pattern. */
+    record Field(Json source, String name, PatternNode check) implements PatternNode {
+        @Override
+        public @Nullable MismatchTrail miss(@Nullable Json value, Budget budget) {
+            budget.spend(1);
+            if (value != null && !(value instanceof JsonObject)) {
+                return new MismatchTrail.Here(source, value);
+            }
+            MismatchTrail miss = check.miss(
+                    value instanceof JsonObject object ? FieldNames.valueOf(object, name, budget) : null, budget);
+            return miss == null ? null : new MismatchTrail.InField(name, miss);
+        }
+    }
+
+    /** {@code $and}, and the members of one object. */
+    record All(List<PatternNode> checks) implements PatternNode {
+        @Override
+        public @Nullable MismatchTrail miss(@Nullable Json value, Budget budget) {
+            budget.spend(1);
+            for (PatternNode check : checks) {
+                MismatchTrail miss = check.miss(value, budget);
+                if (miss != null) {
+                    return miss;
+                }
+            }
+            return null;
+        }
+    }
+
+    record Every(Json source, PatternNode check) implements PatternNode {
+        @Override
+        public @Nullable MismatchTrail miss(@Nullable Json value, Budget budget) {
+            budget.spend(1);
+            if (value == null || value.depth() == 0) {
+                return new MismatchTrail.Here(source, value);
+            }
+            for (int i = 0; i < memberCount(value); i++) {
+                MismatchTrail miss = check.miss(member(value, i), budget);
+                if (miss != null) {
+                    return value instanceof JsonObject object
+                            ? new MismatchTrail.InField(object.name(i), miss)
+                            : new MismatchTrail.InElement(i, miss);
+                }
+            }
+            return null;
+        }
+    }
+
+    /** A string, number, boolean or null, as a pattern. */
+    record Scalar(Json source) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return value == null ? source == JsonLiteral.NULL : Comparison.sameValue(source, value, budget);
+        }
+    }
+
+    /** {@code {}}. */
+    record ObjectOrAbsent(Json source) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return value == null || value instanceof JsonObject;
+        }
+    }
+
+    /** {@code $in}, and {@code $eq} as a list of one. */
+    record In(Json source, List<Json> literals) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            for (int i = 0; value != null && i < literals.size(); i++) {
+                if (Comparison.sameValue(literals.get(i), value, budget)) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    /** {@code $gt} and its kin. The predicate is given the sign of value minus bound. */
+    record Ordered(Json source, Json bound, IntPredicate accepts) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            if (value instanceof JsonString a && bound instanceof JsonString b) {
+                budget.spend(Math.min(a.value().length(), b.value().length()) / 8);
+                return accepts.test(Comparison.byCodePoint(a.value(), b.value()));
+            }
+            return value instanceof JsonNumber a
+                    && bound instanceof JsonNumber b
+                    && accepts.test(Comparison.compare(a, b, budget));
+        }
+    }
+
+    record Exists(Json source, boolean present) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return (value != null) == present;
+        }
+    }
+
+    record OfType(Json source, JsonType type) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return value != null && type.includes(value, budget);
+        }
+    }
+
+    record FitsGlob(Json source, Glob glob) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return value instanceof JsonString string && glob.matches(string.value(), budget);
+        }
+    }
+
+    record FitsRegex(Json source, Regex regex) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return value instanceof JsonString string && regex.find(string.value(), budget);
+        }
+    }
+
+    record Size(Json source, PatternNode check) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            if (value instanceof JsonString string) {
+                String text = string.value();
+                budget.spend(text.length() / 16);
+                return check.miss(Json.of(text.codePointCount(0, text.length())), budget) == null;
+            }
+            return value != null && value.depth() > 0 && check.miss(Json.of(memberCount(value)), budget) == null;
+        }
+    }
+
+    record Names(Json source, PatternNode check) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            if (!(value instanceof JsonObject object)) {
+                return false;
+            }
+            budget.spend(4L + object.size() + Internals.names(object).objectBytes() / 16);
+            return check.miss(JsonArray.ofStrings(object.names()), budget) == null;
+        }
+    }
+
+    record Some(Json source, PatternNode check) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            for (int i = 0; value != null && i < memberCount(value); i++) {
+                if (check.miss(member(value, i), budget) == null) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    record Subtree(Json source, PatternNode check) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            if (value == null) {
+                return false;
+            }
+            if (check.miss(value, budget) == null) {
+                return true;
+            }
+            for (int i = 0; i < memberCount(value); i++) {
+                if (holds(member(value, i), budget)) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    record Any(Json source, List<PatternNode> checks) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            for (PatternNode check : checks) {
+                if (check.miss(value, budget) == null) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+
+    record Not(Json source, PatternNode check) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return check.miss(value, budget) != null;
+        }
+    }
+
+    record Selects(Json source, CompiledPath selector) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            return value != null && selector.selectsAny(value, budget);
+        }
+    }
+
+    private static int memberCount(Json value) {
+        return value instanceof JsonArray array ? array.size() : value instanceof JsonObject object ? object.size() : 0;
+    }
+
+    private static Json member(Json container, int index) {
+        return container instanceof JsonArray array ? array.get(index) : ((JsonObject) container).value(index);
+    }
+}
