@@ -28,7 +28,7 @@ class DocsIT {
     Path folder;
 
     @ParameterizedTest
-    @ValueSource(strings = {"README.md", "docs/recipes.md"})
+    @ValueSource(strings = {"README.md", "docs/api.md", "docs/recipes.md"})
     void theExamplesPrintWhatThePageShows(String name) throws Exception {
         Path page = Path.of("..", name);
         assumeTrue(Files.exists(page) && isInstalled("bash") && isInstalled("curl"));
