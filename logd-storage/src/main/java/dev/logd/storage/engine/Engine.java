@@ -202,6 +202,10 @@ public final class Engine implements AutoCloseable {
         @Override
         public void published(CommitRecord record) {
             watchers.wake(record);
+        }
+
+        @Override
+        public void checkpointIfDue() {
             if (started) {
                 checkpointer.nudge();
             }

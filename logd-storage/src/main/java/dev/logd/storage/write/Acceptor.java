@@ -27,7 +27,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The lock, and all that it guards: commits that have a count but are not yet published, the states that they lead to,
+ * Step three of the way of a write. The lock, and all that it guards: commits that have a count but are not yet published, the states that they lead to,
  * and the retry window. Nothing here reads a file or completes a future while it holds the lock.
  */
 final class Acceptor {
@@ -63,12 +63,17 @@ final class Acceptor {
         record Queued(CompletableFuture<Answer> published) implements Verdict {}
 
         /** Nothing is written. The answer holds once the commit that it rests on, if any, is published. */
-        record Settled(Answer answer, @Nullable Accepted restsOn) implements Verdict {}
+        sealed interface Unwritten extends Verdict {
+            @Nullable
+            Accepted restsOn();
+        }
 
-        /** As {@link Settled}, for a request that could not be decided. */
-        record Failed(StoreException fault, @Nullable Accepted restsOn) implements Verdict {}
+        /** A refusal, or the receipt of checks alone. */
+        record Settled(Answer answer, @Nullable Accepted restsOn) implements Unwritten {}
 
-        record Replayed(long commit, @Nullable Accepted restsOn) implements Verdict {}
+        record Failed(StoreException fault, @Nullable Accepted restsOn) implements Unwritten {}
+
+        record Replayed(long commit, @Nullable Accepted restsOn) implements Unwritten {}
     }
 
     Acceptor(Published published, Journal journal, StoreOptions options) {
@@ -91,16 +96,15 @@ final class Acceptor {
         return bytes.get();
     }
 
-    synchronized Verdict accept(
-            Request request, List<String> ids, String digest, Decision decision, boolean holdsReservation) {
-        Verdict retry = ids.isEmpty() ? null : asRetry(ids, digest, decision.ids());
+    synchronized Verdict accept(Job job, Decision decision) {
+        Verdict retry = asRetry(job, decision.ids());
         if (retry != null) {
             return retry;
         }
         if (stopped != null) {
             throw stopped;
         }
-        if (decision.era() != era.get() || hasMoved(decision, holdsReservation)) {
+        if (decision.era() != era.get() || hasMoved(decision, job.place == Job.Place.CONTENDED)) {
             return new Verdict.Raced();
         }
         if (decision.fault() != null) {
@@ -129,7 +133,7 @@ final class Acceptor {
                 last.commit() + 1,
                 timeAfter(last.timeMillis()),
                 published.txSeq(),
-                ids.isEmpty() ? null : new Retry(digest, request.keys(), request.tx()));
+                job.ids.isEmpty() ? null : new Retry(job.digest, job.request.keys(), job.request.tx()));
         states.putAll(commit.answer().states());
         window.accept(commit.record().known());
         bytes.addAndGet(commit.record().byteSize());
@@ -144,12 +148,12 @@ final class Acceptor {
     }
 
     @GuardedBy("this")
-    private @Nullable Verdict asRetry(List<String> ids, String digest, RetryWindow.Stored stored) {
+    private @Nullable Verdict asRetry(Job job, RetryWindow.Stored stored) {
         CommittedId first = null;
-        for (String id : ids) {
+        for (String id : job.ids) {
             CommittedId known = window.find(id, stored);
             if (known != null
-                    && (!known.digest().equals(digest) || (first != null && first.commit() != known.commit()))) {
+                    && (!known.digest().equals(job.digest) || (first != null && first.commit() != known.commit()))) {
                 return new Verdict.Settled(new Answer(Pipeline.idReused(id), Map.of()), newest());
             }
             first = first == null ? known : first;

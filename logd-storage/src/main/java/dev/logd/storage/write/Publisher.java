@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,13 +32,15 @@ final class Publisher implements Journal.Feed {
     private final Acceptor acceptor;
     private final Published published;
     private final Pipeline.Listener listener;
+    private final IntConsumer afterSync;
     private volatile @Nullable StoreException halted;
     private volatile long takenAtNanos;
 
     /** Kept only for a journal that has asked for it. */
     private volatile @Nullable Fingerprint fingerprint;
 
-    Publisher(Acceptor acceptor, Published published, Pipeline.Listener listener) {
+    Publisher(Acceptor acceptor, Published published, Pipeline.Listener listener, IntConsumer afterSync) {
+        this.afterSync = afterSync;
         this.acceptor = acceptor;
         this.published = published;
         this.listener = listener;
@@ -90,6 +93,10 @@ final class Publisher implements Journal.Feed {
 
     @Override
     public void publish(int count) {
+        afterSync.accept(count);
+    }
+
+    void publishOldest(int count) {
         long syncNanos = System.nanoTime() - takenAtNanos;
         List<Accepted> batch;
         synchronized (this) {
@@ -152,6 +159,7 @@ final class Publisher implements Journal.Feed {
         acceptor.adopt(record, states);
         extendFingerprint(record);
         listener.published(record);
+        listener.checkpointIfDue();
     }
 
     @Override

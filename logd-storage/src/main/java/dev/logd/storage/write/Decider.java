@@ -1,0 +1,146 @@
+package dev.logd.storage.write;
+
+import dev.logd.match.Budget;
+import dev.logd.match.ValueException;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.state.Memtable;
+import dev.logd.storage.state.Published;
+import dev.logd.storage.state.State;
+import dev.logd.storage.state.View;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Step two of the way of a write: evaluates a request against the newest states, with no lock. */
+final class Decider {
+    private static final long QUICK_STEPS = 5_000;
+    private static final int QUICK_IDS = 64;
+
+    private final Published published;
+    private final Acceptor acceptor;
+    private final Scheduler scheduler;
+    private final StoreOptions options;
+    private final Supplier<@Nullable StoreException> lackOfRoom;
+
+    Decider(
+            Published published,
+            Acceptor acceptor,
+            Scheduler scheduler,
+            StoreOptions options,
+            Supplier<@Nullable StoreException> lackOfRoom) {
+        this.published = published;
+        this.acceptor = acceptor;
+        this.scheduler = scheduler;
+        this.options = options;
+        this.lackOfRoom = lackOfRoom;
+    }
+
+    /** On the caller's thread, throws {@link Draft.NeedsWorker} at whatever is too much for it. */
+    Decision decide(Job job) {
+        Request request = job.request;
+        boolean quick = job.place == Job.Place.CALLER;
+        long era = acceptor.era();
+        Memtable since = published.growing();
+        Budget budget = new Budget(quick ? Math.min(QUICK_STEPS, options.maxMatchSteps()) : options.maxMatchSteps());
+        Draft draft = new Draft(new States(quick), options, budget, scheduler.nowMillis(), request.withValues());
+        Guards guards = new Guards(request.guards());
+        RetryWindow.Stored stored =
+                new RetryWindow.Stored(published.tables().get(0), job.ids.isEmpty() ? Map.of() : new HashMap<>());
+        StoreException fault = null;
+        try {
+            findStored(job.ids, stored, quick);
+            if (!guards.isEmpty()) {
+                try (View view = draft.view()) {
+                    guards.search(view);
+                }
+            }
+            draft.decide(request.steps());
+            fault = refusalForRoom(draft);
+        } catch (IOException | UncheckedIOException | StoreException | ValueException failure) {
+            fault = Faults.of(failure);
+        }
+        if (quick && budget.exhausted()) {
+            throw new Draft.NeedsWorker();
+        }
+        return new Decision(draft, era, since, guards, stored, fault);
+    }
+
+    private void findStored(List<String> ids, RetryWindow.Stored stored, boolean quick) throws IOException {
+        if (quick && ids.size() > QUICK_IDS) {
+            throw new Draft.NeedsWorker();
+        }
+        for (String id : ids) {
+            if (!published.storedIds().mayHold(id)) {
+                continue;
+            }
+            CommittedId found = acceptor.recall(id, stored);
+            if (found == null) {
+                if (quick) {
+                    throw new Draft.NeedsWorker();
+                }
+                found = published.storedIds().find(id);
+                found = found != null && published.idCutoff(options).keeps(found) ? found : null;
+            }
+            if (found != null) {
+                stored.honoured().put(id, found);
+            }
+        }
+    }
+
+    /** What is left on a full disk is for the deletes that can make room. */
+    private @Nullable StoreException refusalForRoom(Draft draft) {
+        StoreException lack = lackOfRoom.get();
+        return lack != null
+                        && draft.failures.isEmpty()
+                        && !draft.planned.stream().allMatch(planned -> planned.change.deleted())
+                ? lack
+                : null;
+    }
+
+    @Nullable
+    CommittedId recall(String id) {
+        RetryWindow.Stored stored = new RetryWindow.Stored(published.tables().get(0), new HashMap<>());
+        try {
+            findStored(List.of(id), stored, false);
+        } catch (IOException failure) {
+            throw Faults.of(failure);
+        }
+        return acceptor.recall(id, stored);
+    }
+
+    /** Deciding sees accepted commits. */
+    private final class States implements Draft.Source {
+        private final boolean quick;
+
+        States(boolean quick) {
+            this.quick = quick;
+        }
+
+        @Override
+        public State state(Target target) {
+            State state = acceptor.accepted(target);
+            state = state != null ? state : quick ? published.peek(target) : published.load(target);
+            if (state == null) {
+                throw new Draft.NeedsWorker();
+            }
+            return state;
+        }
+
+        @Override
+        public View view() {
+            if (quick) {
+                throw new Draft.NeedsWorker();
+            }
+            return published.view();
+        }
+    }
+}

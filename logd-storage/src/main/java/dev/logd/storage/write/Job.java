@@ -1,0 +1,44 @@
+package dev.logd.storage.write;
+
+import dev.logd.storage.disk.Faults;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** One request in the pipeline, through all its attempts. One thread works on it at a time. */
+final class Job {
+    /** Where an attempt runs. */
+    enum Place {
+        /** With a small budget, and only what is in memory. */
+        CALLER,
+        WORKER,
+        /** One request at a time, with its targets reserved, so that it cannot lose a race. */
+        CONTENDED
+    }
+
+    final Request request;
+    final List<String> ids;
+    final String digest;
+    final CompletableFuture<Answer> answer = new CompletableFuture<>();
+    Place place = Place.CALLER;
+    int racesLost;
+
+    Job(Request request) {
+        this.request = request;
+        this.ids = request.ids();
+        this.digest = ids.isEmpty() ? "" : request.digest();
+    }
+
+    /** Runs some of its work, and answers with whatever that throws. */
+    void run(Runnable work) {
+        try {
+            work.run();
+        } catch (RuntimeException | OutOfMemoryError | StackOverflowError failure) {
+            answer.completeExceptionally(Faults.of(failure));
+        }
+    }
+
+    void answerWith(CompletableFuture<Answer> result) {
+        var unused = result.handle((given, failure) ->
+                failure == null ? answer.complete(given) : answer.completeExceptionally(Faults.of(failure)));
+    }
+}
