@@ -2,7 +2,7 @@ package dev.logd.cluster;
 
 import dev.logd.match.Documents;
 import dev.logd.match.JsonObject;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.Fields;
 import org.jspecify.annotations.Nullable;
 
 /**

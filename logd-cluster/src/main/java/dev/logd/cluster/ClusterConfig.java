@@ -2,7 +2,7 @@ package dev.logd.cluster;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.logd.storage.upkeep.Backup;
+import dev.logd.storage.service.BackupSink;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -41,8 +41,8 @@ public record ClusterConfig(
 
     /** How a backup becomes one file, and back. */
     public interface Archives {
-        Backup.Sink writer(OutputStream out);
+        BackupSink writer(OutputStream out);
 
-        void unpack(InputStream archive, Backup.Sink sink) throws IOException;
+        void unpack(InputStream archive, BackupSink sink) throws IOException;
     }
 }

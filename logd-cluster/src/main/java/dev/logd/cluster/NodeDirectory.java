@@ -18,8 +18,8 @@ import dev.logd.storage.journal.Journal;
 import dev.logd.storage.journal.LocalJournal;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
+import dev.logd.storage.service.BackupSink;
 import dev.logd.storage.state.Published;
-import dev.logd.storage.upkeep.Backup;
 import dev.logd.storage.upkeep.DirectorySink;
 import dev.logd.storage.upkeep.Verifier;
 import java.io.BufferedInputStream;
@@ -201,7 +201,7 @@ final class NodeDirectory {
     /** Writes the charter and a backup that every member can read to an archive, and checks that it unpacks to whole data. */
     void pack(Engine engine, Path archive, ClusterConfig.Archives archives) throws IOException {
         disk.writeDraft(archive, out -> {
-            Backup.Sink sink = archives.writer(out);
+            BackupSink sink = archives.writer(out);
             Charter charter = standing.charter();
             if (!charter.equals(Charter.NONE)) {
                 byte[] json = standing.agreed().build().toBytes();

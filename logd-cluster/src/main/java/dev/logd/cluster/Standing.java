@@ -5,7 +5,7 @@ import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.CheckedLine;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.Fields;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;

@@ -21,14 +21,15 @@ class ArchitectureTest {
         slices().assignedFrom(new SliceAssignment() {
                     @Override
                     public SliceIdentifier getIdentifierOf(JavaClass type) {
-                        // Store sits above the internal packages, and the values of its package below them. The like
-                        // holds
-                        // in logd-match, which tests that itself.
+                        // A facade sits above the internal packages, and the values of its package below them.
+                        // The like holds in logd-match, which tests that itself.
                         if (type.getPackageName().equals("dev.logd.match")) {
                             return SliceIdentifier.ignore();
                         }
                         return SliceIdentifier.of(
-                                type.getName().matches(".*storage\\.Store(\\$.*)?") ? "Store" : type.getPackageName());
+                                type.getName().matches(".*storage\\.(service\\.Async)?Store(\\$.*)?")
+                                        ? "facades"
+                                        : type.getPackageName());
                     }
 
                     @Override
@@ -38,6 +39,17 @@ class ArchitectureTest {
                 })
                 .should()
                 .beFreeOfCycles()
+                .check(CLASSES);
+    }
+
+    @Test
+    void theServerUsesTheStoreThroughOneDoor() {
+        noClasses()
+                .that()
+                .resideInAPackage("dev.logd.server..")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("dev\\.logd\\.storage\\.(?!service\\.)[a-z]+\\..*")
                 .check(CLASSES);
     }
 

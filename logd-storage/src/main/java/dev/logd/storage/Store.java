@@ -1,10 +1,10 @@
 package dev.logd.storage;
 
-import dev.logd.storage.action.Batch;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.Batch;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.nio.file.Path;
 import java.time.Duration;

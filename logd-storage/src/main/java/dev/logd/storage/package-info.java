@@ -4,6 +4,8 @@
  * <p>Only this package is promised. Those below it are internal, each depending only on earlier ones:
  *
  * <ul>
+ *   <li>{@code service}: the values that the daemon hands in and gets back. Its {@code AsyncStore} is the
+ *       daemon's one door to the store, and sits above all the rest
  *   <li>{@code disk}, {@code schedule}: the only ways to files and to threads
  *   <li>{@code format}: the lines on disk and the names of files
  *   <li>{@code journal}, {@code history}, {@code index}: the three kinds of file

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.logd.match.Json;
-import dev.logd.storage.action.Batch;
 import dev.logd.storage.engine.Engine;
+import dev.logd.storage.service.Batch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

@@ -8,7 +8,7 @@ import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.Prefix;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.Fields;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;

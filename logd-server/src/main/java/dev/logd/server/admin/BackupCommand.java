@@ -3,9 +3,8 @@ package dev.logd.server.admin;
 import dev.logd.server.routes.Archive;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.disk.LocalDisk;
-import dev.logd.storage.upkeep.DataDirectory;
-import dev.logd.storage.upkeep.DirectorySink;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.BackupSink;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -29,9 +28,9 @@ public final class BackupCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        DirectorySink sink = new DirectorySink(new LocalDisk(), directory);
+        BackupSink sink = AsyncStore.sinkInto(directory);
         try (InputStream archive =
-                remote.send("GET", "/v1/backup", Archive.FORMAT_HEADER, Integer.toString(DataDirectory.FORMAT))) {
+                remote.send("GET", "/v1/backup", Archive.FORMAT_HEADER, Integer.toString(AsyncStore.FORMAT))) {
             Archive.unpack(new BufferedInputStream(archive, 1 << 16), sink);
         } catch (IOException failure) {
             throw new StoreException(

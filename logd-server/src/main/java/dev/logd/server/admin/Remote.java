@@ -8,7 +8,7 @@ import dev.logd.match.ValueLimits;
 import dev.logd.server.daemon.Pem;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.Fields;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;

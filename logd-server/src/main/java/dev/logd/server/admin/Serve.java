@@ -13,7 +13,7 @@ import dev.logd.server.http.Bounds;
 import dev.logd.server.replication.ClusterNode;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.engine.Engine;
+import dev.logd.storage.service.AsyncStore;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -186,7 +186,7 @@ public final class Serve implements Callable<Integer> {
                 strict);
         return new Daemon(
                 replication == null
-                        ? new SingleNode(Engine.open(data, options))
+                        ? new SingleNode(AsyncStore.open(data, options))
                         : new ClusterNode(data, options, replication),
                 settings);
     }

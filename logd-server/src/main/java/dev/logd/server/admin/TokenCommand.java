@@ -6,13 +6,12 @@ import dev.logd.server.access.Rights;
 import dev.logd.server.access.Token;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.disk.Disk;
-import dev.logd.storage.disk.LocalDisk;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFileAttributes;
@@ -121,10 +120,15 @@ public final class TokenCommand {
                 view.setOwner(old.owner());
                 view.setGroup(old.group());
             }
-            Disk disk = new LocalDisk();
-            disk.sync(List.of(draft));
-            disk.rename(draft, file);
-            disk.sync(List.of(directory));
+            sync(draft);
+            Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+            sync(directory);
+        }
+    }
+
+    private static void sync(Path path) throws IOException {
+        try (FileChannel channel = FileChannel.open(path)) {
+            channel.force(true);
         }
     }
 }

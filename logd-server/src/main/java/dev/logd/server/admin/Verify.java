@@ -1,8 +1,7 @@
 package dev.logd.server.admin;
 
-import dev.logd.storage.disk.LocalDisk;
-import dev.logd.storage.format.Layout;
-import dev.logd.storage.upkeep.Verifier;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.VerifyReport;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,7 +31,7 @@ public final class Verify implements Callable<Integer> {
     static int check(Path directory) throws IOException {
         Path scratch = Files.createTempDirectory("logd-verify");
         try {
-            Verifier.Report report = Verifier.verify(new LocalDisk(), new Layout(directory), scratch);
+            VerifyReport report = AsyncStore.verify(directory, scratch);
             report.problems().forEach(System.err::println);
             if (!report.problems().isEmpty()) {
                 return 1;

@@ -6,7 +6,7 @@ import dev.logd.client.Logd;
 import dev.logd.client.Query;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.Fields;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;

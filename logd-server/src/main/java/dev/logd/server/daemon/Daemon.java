@@ -74,7 +74,7 @@ public final class Daemon implements AutoCloseable {
                 // Bodies have their own limit, with a clear error. This one only ends the draining of a refused body.
                 .setServerOption(
                         UndertowOptions.MAX_ENTITY_SIZE,
-                        node.engine().options().values().maxBytes() + (256L << 20))
+                        node.store().options().values().maxBytes() + (256L << 20))
                 .setServerOption(UndertowOptions.REQUEST_PARSE_TIMEOUT, stallMillis)
                 .setServerOption(UndertowOptions.NO_REQUEST_TIMEOUT, stallMillis)
                 .setServerOption(UndertowOptions.ENABLE_HTTP2, config.tls() != null);
@@ -111,7 +111,7 @@ public final class Daemon implements AutoCloseable {
     /** Ends watches, lets other requests finish, and checkpoints. */
     @Override
     public void close() {
-        node.engine().watchers().end();
+        node.store().endWatches();
         try {
             door.drain(DRAIN_PATIENCE);
         } catch (InterruptedException hurry) {

@@ -9,7 +9,8 @@ import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
 import dev.logd.server.routes.Router;
 import dev.logd.server.routes.ServiceRoutes;
-import dev.logd.storage.disk.Faults;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
 import io.undertow.server.HttpHandler;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.Headers;
@@ -37,7 +38,7 @@ final class FrontDoor implements HttpHandler {
     FrontDoor(Node node, Daemon.Config config) {
         this.node = node;
         this.config = config;
-        this.metrics = new Metrics(node::engine, config.bounds());
+        this.metrics = new Metrics(node::store, config.bounds());
         this.router = new Router(
                 config.longPoll(),
                 config.heartbeat(),
@@ -70,7 +71,7 @@ final class FrontDoor implements HttpHandler {
 
     private Call begin(HttpServerExchange exchange) {
         active.incrementAndGet();
-        return new Call(exchange, node.engine(), config.bounds(), rightsOf(exchange));
+        return new Call(exchange, node.store(), config.bounds(), rightsOf(exchange));
     }
 
     private void end(Call call, long startNanos) {
@@ -112,7 +113,7 @@ final class FrontDoor implements HttpHandler {
     private void enter(Call call) {
         if (draining) {
             call.exchange().setPersistent(false);
-            throw Faults.closed();
+            throw new StoreException(Code.UNAVAILABLE, "The store is shutting down; nothing was written");
         }
         if (!Router.isOpen(call.rawPath())) {
             if (config.tokensFault() != null && !isMonitoring(call.exchange())) {

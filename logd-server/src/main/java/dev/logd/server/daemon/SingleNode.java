@@ -8,15 +8,15 @@ import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.engine.Engine;
+import dev.logd.storage.service.AsyncStore;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A store that stands alone. */
-public record SingleNode(Engine engine) implements Node {
+public record SingleNode(AsyncStore store) implements Node {
     @Override
     public void observe(Metrics metrics) {
-        engine.observe(metrics);
+        store.observe(metrics);
     }
 
     @Override
@@ -47,6 +47,6 @@ public record SingleNode(Engine engine) implements Node {
 
     @Override
     public void close() {
-        engine.close();
+        store.close();
     }
 }

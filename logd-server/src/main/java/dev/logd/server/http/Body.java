@@ -8,8 +8,7 @@ import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.LargeParses;
-import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.LargeParses;
 import io.undertow.connector.PooledByteBuffer;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.Headers;
@@ -42,7 +41,7 @@ public final class Body {
 
     private Body(Call call) {
         this.call = call;
-        this.maxBytes = call.engine().options().values().maxBytes();
+        this.maxBytes = call.options().values().maxBytes();
     }
 
     /** Hands the unzipped body to a handler: on the I/O thread if it is small, and on a worker if not. */
@@ -65,7 +64,7 @@ public final class Body {
             if (raw.length <= Call.SMALL_BYTES && !mayExpand) {
                 return handler.apply(raw);
             }
-            return call.engine().scheduler().compose(Scheduler.Lane.WORK, () -> {
+            return call.store().startOnWorker(() -> {
                 byte[] plain = zipped ? new Body(call).unzip(raw) : raw;
                 synchronized (plain.length > LARGE_BYTES ? LARGE_BODIES : plain) {
                     if (plain.length > Call.SMALL_BYTES) {
@@ -94,7 +93,7 @@ public final class Body {
         if (!type.isJson() && !type.isYaml()) {
             throw HttpProblem.unsupported("Send application/json or application/yaml, not " + Json.of(type.name()));
         }
-        ValueLimits limits = call.engine().options().values();
+        ValueLimits limits = call.options().values();
         if (role == Documents.Role.REQUEST) {
             limits = new ValueLimits(
                     limits.maxBytes(),
@@ -111,7 +110,7 @@ public final class Body {
                         : Documents.readJson(body, type.charset(), limits);
             }
         } catch (ValueException fault) {
-            int maxDepth = call.engine().options().values().maxDepth();
+            int maxDepth = call.options().values().maxDepth();
             boolean tooDeep = fault.kind() == ValueException.Kind.TOO_LARGE
                     && String.valueOf(fault.getMessage()).contains("--max-depth");
             throw tooDeep

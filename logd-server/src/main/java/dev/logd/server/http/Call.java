@@ -11,11 +11,10 @@ import dev.logd.storage.Code;
 import dev.logd.storage.Query;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
-import dev.logd.storage.disk.Faults;
-import dev.logd.storage.engine.Engine;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.Fields;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.HeaderValues;
 import io.undertow.util.Headers;
@@ -50,7 +49,7 @@ public final class Call {
     private static final List<String> READS_BY_POST = List.of("/v1/find", "/v1/log");
 
     private final HttpServerExchange exchange;
-    private final Engine engine;
+    private final AsyncStore store;
     private final Bounds bounds;
     private final Supplier<@Nullable Rights> rights;
 
@@ -63,9 +62,9 @@ public final class Call {
     private boolean released;
     private volatile @Nullable Departure departure;
 
-    public Call(HttpServerExchange exchange, Engine engine, Bounds bounds, Supplier<@Nullable Rights> rights) {
+    public Call(HttpServerExchange exchange, AsyncStore store, Bounds bounds, Supplier<@Nullable Rights> rights) {
         this.exchange = exchange;
-        this.engine = engine;
+        this.store = store;
         this.bounds = bounds;
         this.rights = rights;
     }
@@ -88,8 +87,12 @@ public final class Call {
         return exchange;
     }
 
-    public Engine engine() {
-        return engine;
+    public AsyncStore store() {
+        return store;
+    }
+
+    public StoreOptions options() {
+        return store.options();
     }
 
     Bounds bounds() {
@@ -292,7 +295,7 @@ public final class Call {
 
     /** Does work that is too much for an I/O thread. */
     public <T> CompletableFuture<T> onWorker(Callable<T> work) {
-        return engine.scheduler().call(Scheduler.Lane.WORK, work);
+        return store.onWorker(work);
     }
 
     public void fail(Throwable failure) {
@@ -341,7 +344,7 @@ public final class Call {
         return onWorker(() -> yaml ? body.toYaml().getBytes(UTF_8) : body.toBytes())
                 .exceptionally(failure -> {
                     throw isRead()
-                            ? Faults.of(failure)
+                            ? AsyncStore.faultOf(failure)
                             : new StoreException(
                                     Code.OUTCOME_UNKNOWN,
                                     "The answer could not be made; retry with the write's id",

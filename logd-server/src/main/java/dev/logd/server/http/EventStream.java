@@ -35,7 +35,7 @@ public final class EventStream {
         Supplier<CompletableFuture<Events>> next = events.next();
         call.writePart(events.text(), () -> {
             call.bounds().answers().keepOnly(call, 0);
-            if (next == null || call.engine().watchers().ended()) {
+            if (next == null || call.store().watchesHaveEnded()) {
                 call.exchange().endExchange();
             } else {
                 // After a fault the stream just ends. The client's next request gets the status that explains it.

@@ -10,8 +10,8 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.Fields;
 import io.undertow.util.StatusCodes;
 import java.io.IOException;
 import java.util.List;
@@ -52,7 +52,7 @@ public final class Problems {
             problem.extra.names().forEach(name -> fields.put(name, problem.extra.get(name)));
             return fields.build();
         }
-        StoreException fault = Faults.of(failure);
+        StoreException fault = AsyncStore.faultOf(failure);
         if (fault.code() == Code.DAMAGED) {
             LOG.error("{}", fault.getMessage());
         } else if (fault.code() == Code.UNAVAILABLE

@@ -16,8 +16,8 @@ import dev.logd.server.routes.Node;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.engine.Engine;
-import dev.logd.storage.upkeep.Backup;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.BackupSink;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -49,22 +49,22 @@ public final class ClusterNode implements Node {
     public static ClusterConfig.Archives archives() {
         return new ClusterConfig.Archives() {
             @Override
-            public Backup.Sink writer(OutputStream out) {
+            public BackupSink writer(OutputStream out) {
                 return new Archive.Writer(out);
             }
 
             @Override
-            public void unpack(InputStream archive, Backup.Sink sink) throws IOException {
+            public void unpack(InputStream archive, BackupSink sink) throws IOException {
                 Archive.unpack(archive, sink);
             }
         };
     }
 
-    private void opened(Engine engine) {
+    private void opened(AsyncStore store) {
         if (metrics != null) {
-            engine.observe(metrics);
+            store.observe(metrics);
         }
-        engine.streams().tendThrough((path, isRead) -> forwarding.tend(path, isRead));
+        store.tendThrough((path, isRead) -> forwarding.tend(path, isRead));
     }
 
     @Override
@@ -73,14 +73,14 @@ public final class ClusterNode implements Node {
     }
 
     @Override
-    public Engine engine() {
-        return cluster.engine();
+    public AsyncStore store() {
+        return cluster.store();
     }
 
     @Override
     public void observe(Metrics all) {
         metrics = all;
-        engine().observe(all);
+        store().observe(all);
         all.gauge("logd_cluster_leader", "1 if this node is the leader", () -> cluster.isLeader() ? 1 : 0);
         all.gauge(
                 "logd_cluster_has_leader",
@@ -131,7 +131,7 @@ public final class ClusterNode implements Node {
     }
 
     private void dispatch(Call call, boolean isOwnRead, Runnable local) {
-        if (call.engine() != engine()) {
+        if (!call.store().equals(store())) {
             throw new StoreException(Code.UNAVAILABLE, "This node has just installed a snapshot; try again");
         }
         if (isOwnRead || cluster.isLeader()) {

@@ -16,7 +16,7 @@ import dev.logd.server.routes.Wire;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.Fields;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.HeaderValues;
@@ -110,7 +110,7 @@ final class Forwarding {
     CompletableFuture<?> tend(StreamPath path, boolean isRead) {
         String leader = cluster.otherLeader();
         if (leader == null) {
-            return cluster.isLeader() ? cluster.engine().streams().tend(path, isRead) : failedFuture(leaderChanged());
+            return cluster.isLeader() ? cluster.store().tendStream(path, isRead) : failedFuture(leaderChanged());
         }
         JsonObject.Builder head =
                 JsonObject.builder().put("from", node).put("tend", path.value()).put("read", isRead);
@@ -122,9 +122,8 @@ final class Forwarding {
         Envelope request = Envelope.parse(message);
         Fields head = request.head();
         if (head.has("tend")) {
-            return cluster.engine()
-                    .streams()
-                    .tend(new StreamPath(head.text("tend")), head.flag("read"))
+            return cluster.store()
+                    .tendStream(new StreamPath(head.text("tend")), head.flag("read"))
                     .handle((done, failure) -> NOTHING);
         }
         Node.Door routes = door;

@@ -1,6 +1,6 @@
 package dev.logd.server.routes;
 
-import dev.logd.storage.upkeep.Backup;
+import dev.logd.storage.service.BackupSink;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -14,7 +14,7 @@ public final class Archive {
 
     private Archive() {}
 
-    public static final class Writer implements Backup.Sink {
+    public static final class Writer implements BackupSink {
         private final TarArchiveOutputStream tar;
         private volatile boolean finished;
 
@@ -25,7 +25,7 @@ public final class Archive {
         }
 
         @Override
-        public void add(String name, long size, Backup.Content content) throws IOException {
+        public void add(String name, long size, BackupSink.Content content) throws IOException {
             TarArchiveEntry entry = new TarArchiveEntry(name);
             entry.setSize(size);
             entry.setModTime(System.currentTimeMillis() / 1000 * 1000);
@@ -45,7 +45,7 @@ public final class Archive {
         }
     }
 
-    public static void unpack(InputStream archive, Backup.Sink sink) throws IOException {
+    public static void unpack(InputStream archive, BackupSink sink) throws IOException {
         TarArchiveInputStream tar = new TarArchiveInputStream(archive);
         for (TarArchiveEntry entry = tar.getNextEntry(); entry != null; entry = tar.getNextEntry()) {
             sink.add(entry.getName(), entry.getSize(), tar::transferTo);

@@ -10,8 +10,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.action.Versions;
-import dev.logd.storage.engine.Engine;
+import dev.logd.storage.service.Versions;
 import io.undertow.util.Headers;
 
 /** Reading one document. */
@@ -27,34 +26,30 @@ final class DocumentRoutes {
         }
         Selector selector = params.parsed("select", Selector::parse);
         Versions versions = new Versions(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
-        Engine engine = call.engine();
-        call.then(
-                tx == null
-                        ? engine.reads().get(path, params.position("at"))
-                        : engine.txReads().get(tx, path),
-                doc -> {
-                    setVersion(call, doc.seq(), doc.hash());
-                    Json value = doc.value();
-                    if (value == null) {
-                        throw new StoreException(Code.NOT_FOUND, "There is no document " + path);
-                    }
-                    if (!versions.holdsOneOf(true, doc.seq(), doc.hash())) {
-                        throw new StoreException(Code.PRECONDITION_FAILED, path + " is now at seq " + doc.seq());
-                    }
-                    // In a transaction the tag is the snapshot's, to guard a staged write with. The body may differ
-                    // from it.
-                    call.set(Headers.CACHE_CONTROL, tx == null ? "no-cache" : "no-store");
-                    call.variesBy(Headers.ACCEPT);
-                    if (tx == null && !versions.holdsNoneOf(true, doc.seq(), doc.hash())) {
-                        call.send(304);
-                    } else if (selector == null) {
-                        call.send(200, value);
-                    } else {
-                        call.then(
-                                call.onWorker(() -> select(selector, value, engine.options())),
-                                selected -> call.send(200, selected));
-                    }
-                });
+
+        call.then(call.store().get(tx, path, params.position("at")), doc -> {
+            setVersion(call, doc.seq(), doc.hash());
+            Json value = doc.value();
+            if (value == null) {
+                throw new StoreException(Code.NOT_FOUND, "There is no document " + path);
+            }
+            if (!versions.holdsOneOf(true, doc.seq(), doc.hash())) {
+                throw new StoreException(Code.PRECONDITION_FAILED, path + " is now at seq " + doc.seq());
+            }
+            // In a transaction the tag is the snapshot's, to guard a staged write with. The body may differ
+            // from it.
+            call.set(Headers.CACHE_CONTROL, tx == null ? "no-cache" : "no-store");
+            call.variesBy(Headers.ACCEPT);
+            if (tx == null && !versions.holdsNoneOf(true, doc.seq(), doc.hash())) {
+                call.send(304);
+            } else if (selector == null) {
+                call.send(200, value);
+            } else {
+                call.then(
+                        call.onWorker(() -> select(selector, value, call.options())),
+                        selected -> call.send(200, selected));
+            }
+        });
     }
 
     private static Json select(Selector selector, Json value, StoreOptions options) {

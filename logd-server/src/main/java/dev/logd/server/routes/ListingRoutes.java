@@ -16,11 +16,9 @@ import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.read.Overlay;
+import dev.logd.storage.service.Fields;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** The documents below a prefix: {@code GET /v1/docs/{prefix}}, or {@code POST /v1/find} with the same in a body. */
@@ -46,7 +44,7 @@ final class ListingRoutes {
 
     private static ListQuery queryOf(Call call, Prefix prefix) {
         Params params = call.params();
-        Json match = params.json("match", call.engine().options().values(), Code.INVALID_MATCH);
+        Json match = params.json("match", call.options().values(), Code.INVALID_MATCH);
         return new ListQuery(
                 prefix,
                 match == null || match == JsonLiteral.NULL ? null : Pattern.of(match),
@@ -60,11 +58,9 @@ final class ListingRoutes {
         if (tx != null) {
             call.requireRead(Query.under(query.prefix()));
         }
-        Predicate<Target> visible = call.rights()::mayRead;
+
         call.then(
-                tx == null
-                        ? call.engine().reads().list(query, Overlay.NONE, visible)
-                        : call.engine().txReads().list(tx, query, visible),
+                call.store().list(tx, query, call.rights()::mayRead),
                 listing -> call.send(200, withDamaged(call, toJson(listing), listing.damaged())));
     }
 

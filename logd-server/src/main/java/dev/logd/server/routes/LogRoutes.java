@@ -16,10 +16,10 @@ import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.action.QueryJson;
-import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.format.Times;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.QueryJson;
+import dev.logd.storage.service.Times;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
 import java.io.ByteArrayOutputStream;
@@ -79,14 +79,9 @@ final class LogRoutes {
             follow(call, query, head);
             return;
         }
-        CompletableFuture<LogPage> page = tx == null
-                ? page(call, query, head ? Duration.ZERO : wait)
-                : namingTheWayOut(
-                        call,
-                        call.engine()
-                                .txReads()
-                                .log(tx, query, target -> call.rights().mayRead(target)));
-        call.then(page.thenApply(LogRoutes::toJson), json -> call.send(200, json));
+        call.then(
+                page(call, tx, query, head ? Duration.ZERO : wait).thenApply(LogRoutes::toJson),
+                json -> call.send(200, json));
     }
 
     private void follow(Call call, LogQuery query, boolean head) {
@@ -104,22 +99,16 @@ final class LogRoutes {
         });
     }
 
-    private static CompletableFuture<LogPage> page(Call call, LogQuery query, Duration wait) {
-        return namingTheWayOut(
-                call,
-                call.whileThere(call.engine()
-                        .reads()
-                        .log(query, wait, target -> call.rights().mayRead(target))));
-    }
-
     /** Adds to a 410 the {@code after} from which the log is whole. */
-    private static CompletableFuture<LogPage> namingTheWayOut(Call call, CompletableFuture<LogPage> page) {
-        return page.exceptionally(failure -> {
-            StoreException fault = Faults.of(failure);
+    private static CompletableFuture<LogPage> page(Call call, @Nullable String tx, LogQuery query, Duration wait) {
+        CompletableFuture<LogPage> page =
+                call.store().log(tx, query, wait, target -> call.rights().mayRead(target));
+        return call.whileThere(page).exceptionally(failure -> {
+            StoreException fault = AsyncStore.faultOf(failure);
             if (fault.code() != Code.COMPACTED) {
                 throw new CompletionException(failure);
             }
-            long after = call.engine().status().horizon();
+            long after = call.store().status().horizon();
             throw new HttpProblem(
                     410,
                     fault.code().text(),
@@ -138,7 +127,7 @@ final class LogRoutes {
     private static @Nullable Query filterOf(Call call) {
         Params params = call.params();
         if (ITEM_PARAMS.stream().noneMatch(params::has)) {
-            Json query = params.json("query", call.engine().options().values(), Code.INVALID_REQUEST);
+            Json query = params.json("query", call.options().values(), Code.INVALID_REQUEST);
             return query == null ? null : QueryJson.parse(query);
         }
         if (params.has("query")) {
@@ -155,7 +144,7 @@ final class LogRoutes {
     /** The next commits or, when there are none within the wait, a heartbeat that moves the id on. */
     private CompletableFuture<EventStream.Events> events(Call call, LogQuery query, Duration wait) {
         call.rights();
-        return page(call, query, wait).thenApply(page -> {
+        return page(call, null, query, wait).thenApply(page -> {
             ByteArrayOutputStream text = new ByteArrayOutputStream();
             for (LogPage.Commit commit : page.commits()) {
                 text.writeBytes(("id: " + commit.count() + "\ndata: ").getBytes(UTF_8));

@@ -8,8 +8,7 @@ import dev.logd.match.JsonObject;
 import dev.logd.server.http.Body;
 import dev.logd.server.http.Call;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.Fields;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -30,13 +29,10 @@ public final class Members {
                             .only(List.of("address"))
                             .text("address")
                     : null;
-            return call.engine()
-                    .scheduler()
-                    .compose(
-                            Scheduler.Lane.WORK,
-                            () -> node.setMember(name, address)
-                                    .thenApply(done -> requireNonNull(
-                                            requireNonNull(node.describe()).get("members"))));
+            return call.store()
+                    .startOnWorker(() -> node.setMember(name, address)
+                            .thenApply(done -> requireNonNull(
+                                    requireNonNull(node.describe()).get("members"))));
         });
         call.then(changed, members -> call.send(200, JsonObject.EMPTY.with("members", members)));
     }

@@ -3,7 +3,9 @@ package dev.logd.server.routes;
 import dev.logd.server.http.Bounds;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.Problems;
-import dev.logd.storage.engine.Engine;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.StoreStatus;
+import dev.logd.storage.service.SyncObserver;
 import io.prometheus.metrics.core.datapoints.DistributionDataPoint;
 import io.prometheus.metrics.core.metrics.Counter;
 import io.prometheus.metrics.core.metrics.CounterWithCallback;
@@ -17,7 +19,7 @@ import java.util.function.DoubleSupplier;
 import java.util.function.Supplier;
 
 /** The Prometheus metrics. No label ever holds a path or a tag. */
-public final class Metrics implements Engine.SyncObserver {
+public final class Metrics implements SyncObserver {
     static final String CONTENT_TYPE = PrometheusTextFormatWriter.CONTENT_TYPE;
 
     private static final double[] SECONDS = {.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1, .25, 1, 5};
@@ -44,36 +46,36 @@ public final class Metrics implements Engine.SyncObserver {
     private final Counter replays = counter("logd_replays_total", "Retries that got their first answer again")
             .register(registry);
 
-    public Metrics(Supplier<Engine> engine, Bounds bounds) {
+    public Metrics(Supplier<AsyncStore> store, Bounds bounds) {
         CounterWithCallback.builder()
                 .name("logd_commits_total")
                 .help("The count of the newest commit")
-                .callback(out -> out.call((double) engine.get().commit()))
+                .callback(out -> out.call((double) store.get().status().commit()))
                 .register(registry);
         gauge(
                 "logd_open_transactions",
                 "Open transactions",
-                () -> engine.get().status().openTransactions());
+                () -> store.get().status().openTransactions());
         gauge("logd_watchers", "Requests that wait for commits", () ->
                 (double) bounds.watchers().used());
         gauge("logd_checkpoint_lag_commits", "Commits that only the journal has", () -> {
-            Engine.Status status = engine.get().status();
+            StoreStatus status = store.get().status();
             return (double) (status.commit() - status.checkpointed());
         });
         gauge(
                 "logd_retry_window_age_seconds",
                 "How late a retry may come",
-                () -> (double) engine.get().status().retryReachMillis() / 1000);
+                () -> (double) store.get().status().retryReachMillis() / 1000);
         gauge(
                 "logd_damaged_files",
                 "Files found damaged since the start",
-                () -> engine.get().status().damaged().size());
+                () -> store.get().status().damaged().size());
         gauge("logd_disk_free_bytes", "Room left on the data's file system", () ->
-                (double) engine.get().status().freeBytes());
+                (double) store.get().status().freeBytes());
         CounterWithCallback.builder()
                 .name("logd_clock_steps_total")
                 .help("Steps of the system's clock")
-                .callback(out -> out.call((double) engine.get().status().clockSteps()))
+                .callback(out -> out.call((double) store.get().status().clockSteps()))
                 .register(registry);
     }
 

@@ -2,14 +2,14 @@ package dev.logd.server.routes;
 
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
-import dev.logd.storage.engine.Engine;
+import dev.logd.storage.service.AsyncStore;
 import io.undertow.server.HttpServerExchange;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The store behind the routes: alone, or one of a cluster. */
 public interface Node extends AutoCloseable {
-    Engine engine();
+    AsyncStore store();
 
     void observe(Metrics metrics);
 

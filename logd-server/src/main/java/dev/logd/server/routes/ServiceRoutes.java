@@ -7,9 +7,9 @@ import dev.logd.server.http.Bounds;
 import dev.logd.server.http.Call;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.disk.Damage;
-import dev.logd.storage.engine.Engine;
-import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.service.CompactionProgress;
+import dev.logd.storage.service.PartialDamage;
+import dev.logd.storage.service.StoreStatus;
 import io.undertow.util.Headers;
 import java.nio.file.Path;
 import java.util.List;
@@ -45,7 +45,7 @@ public final class ServiceRoutes {
 
     /** It needs no token, so it names the kind of fault and leaves the details to the status and the log. */
     void health(Call call) {
-        Engine.Status status = call.engine().status();
+        StoreStatus status = call.store().status();
         StoreException fault = status.fault();
         node.checkHealth();
         if (tokensFault.get() != null) {
@@ -64,12 +64,12 @@ public final class ServiceRoutes {
 
     void status(Call call) {
         call.params().only();
-        Engine.Status status = call.engine().status();
+        StoreStatus status = call.store().status();
         boolean inDetail = call.rights().isAll();
         List<String> damaged = List.copyOf(status.damaged().values());
         StoreException fault = status.fault() != null || damaged.isEmpty()
                 ? status.fault()
-                : Damage.summary("All else is served", damaged);
+                : PartialDamage.fault("All else is served", damaged);
         call.set(Headers.CACHE_CONTROL, "no-store")
                 .send(
                         200,
@@ -84,7 +84,7 @@ public final class ServiceRoutes {
                                 .put("cluster", node.describe())
                                 .put(
                                         "retryWindowSeconds",
-                                        call.engine().options().retryWindow().toSeconds())
+                                        call.options().retryWindow().toSeconds())
                                 .put("compaction", toJson(status.compaction()))
                                 .put(
                                         "damaged",
@@ -97,7 +97,7 @@ public final class ServiceRoutes {
                                 .build());
     }
 
-    private static @Nullable Json toJson(Compaction.@Nullable Progress progress) {
+    private static @Nullable Json toJson(@Nullable CompactionProgress progress) {
         return progress == null
                 ? null
                 : JsonObject.builder()

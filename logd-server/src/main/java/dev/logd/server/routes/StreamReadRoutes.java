@@ -14,11 +14,10 @@ import dev.logd.server.http.Params;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.stream.Chunk;
-import dev.logd.storage.stream.Offset;
-import dev.logd.storage.stream.StreamState;
-import dev.logd.storage.stream.Streams;
+import dev.logd.storage.service.Chunk;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.StreamState;
 import io.undertow.util.Headers;
 import java.time.Duration;
 import java.time.Instant;
@@ -48,7 +47,7 @@ final class StreamReadRoutes {
 
     static void head(Call call, StreamPath path) {
         begin(call, path);
-        call.then(call.engine().streams().find(path, false), stream -> {
+        call.then(call.store().findStream(path), stream -> {
             StreamWriteRoutes.setTail(call, stream);
             call.set(Headers.CONTENT_TYPE, stream.contentType())
                     .set(Wire.TTL, stream.ttlSeconds())
@@ -84,10 +83,11 @@ final class StreamReadRoutes {
         if (live) {
             call.countAsWatcher();
         }
-        Streams streams = call.engine().streams();
+
         if (sse) {
             call.then(
-                    streams.read(path, from, Duration.ZERO)
+                    call.store()
+                            .readStream(path, from, Duration.ZERO)
                             .thenApply(chunk -> Map.entry(chunk.stream(), events(call, path, chunk, cursor))),
                     first -> {
                         call.set(Wire.SSE_ENCODING, isText(first.getKey()) ? null : "base64");
@@ -95,7 +95,7 @@ final class StreamReadRoutes {
                     });
             return;
         }
-        call.then(call.whileThere(streams.read(path, from, live ? longPoll : Duration.ZERO)), chunk -> {
+        call.then(call.whileThere(call.store().readStream(path, from, live ? longPoll : Duration.ZERO)), chunk -> {
             call.requireRead(path);
             call.set(Wire.NEXT_OFFSET, chunk.next())
                     .set(Wire.UP_TO_DATE, chunk.upToDate() ? true : null)
@@ -163,7 +163,7 @@ final class StreamReadRoutes {
                 text.toString().getBytes(UTF_8),
                 chunk.isLast()
                         ? null
-                        : () -> call.whileThere(call.engine().streams().read(path, next, heartbeat))
+                        : () -> call.whileThere(call.store().readStream(path, next, heartbeat))
                                 .thenApply(more -> events(call, path, more, null)));
     }
 
@@ -186,9 +186,8 @@ final class StreamReadRoutes {
         int limit = Math.max(1, Math.min(MAX_LISTED, params.limit()));
         List<StreamPath> damaged = new ArrayList<>();
         call.then(
-                call.engine()
-                        .streams()
-                        .list(
+                call.store()
+                        .listStreams(
                                 prefix,
                                 params.parsed("after", StreamPath::new),
                                 limit + 1,

@@ -12,11 +12,11 @@ import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
-import dev.logd.storage.stream.AppendToStream;
-import dev.logd.storage.stream.CreateStream;
-import dev.logd.storage.stream.Payload;
-import dev.logd.storage.stream.StreamState;
-import dev.logd.storage.stream.Streams;
+import dev.logd.storage.service.AppendToStream;
+import dev.logd.storage.service.CreateStream;
+import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamReply;
+import dev.logd.storage.service.StreamState;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
@@ -42,11 +42,10 @@ final class StreamWriteRoutes {
         }
         Long ttl = number(call, Wire.TTL);
         CreateStream.Fork fork = forkOf(call);
-        CompletableFuture<Streams.Reply> created = Body.read(
+        CompletableFuture<StreamReply> created = Body.read(
                 call,
-                body -> call.engine()
-                        .streams()
-                        .create(
+                body -> call.store()
+                        .createStream(
                                 new CreateStream(
                                         path,
                                         contentType(call),
@@ -97,8 +96,7 @@ final class StreamWriteRoutes {
         call.then(
                 Body.read(
                         call,
-                        body -> call.engine()
-                                .streams()
+                        body -> call.store()
                                 .append(
                                         new AppendToStream(
                                                 path,
@@ -147,7 +145,7 @@ final class StreamWriteRoutes {
     }
 
     private static void answerAppend(
-            Call call, Streams.Reply reply, StreamState.@Nullable Producer sent, boolean hadBody) {
+            Call call, StreamReply reply, StreamState.@Nullable Producer sent, boolean hadBody) {
         StreamState stream = reply.stream();
         StreamState.Producer last = stream == null || sent == null ? null : stream.producer(sent.id());
         if (!(reply.outcome() instanceof Refusal refusal)) {
@@ -172,7 +170,7 @@ final class StreamWriteRoutes {
     static void delete(Call call, StreamPath path) {
         begin(call, path);
         Wire.refuseConditions(call, "");
-        call.then(call.engine().streams().delete(path, Wire.keys(call)), reply -> {
+        call.then(call.store().deleteStream(path, Wire.keys(call)), reply -> {
             if (reply.outcome() instanceof Refusal refusal) {
                 call.refuse(refusal);
             } else {
@@ -192,7 +190,7 @@ final class StreamWriteRoutes {
     }
 
     /** Whether the request, or an earlier copy with its key, made a commit. Marks the answer to a copy. */
-    private static boolean wrote(Call call, Streams.Reply reply) {
+    private static boolean wrote(Call call, StreamReply reply) {
         Receipt receipt = (Receipt) reply.outcome();
         call.set(Wire.REPLAYED, receipt.replayed() ? true : null);
         return !receipt.writes().isEmpty();
@@ -223,7 +221,7 @@ final class StreamWriteRoutes {
                 body,
                 type,
                 type != null && StreamState.isJson(type) ? MediaType.of(type).charset() : null,
-                call.engine().options().values());
+                call.options().values());
     }
 
     private static @Nullable Long number(Call call, HttpString name) {

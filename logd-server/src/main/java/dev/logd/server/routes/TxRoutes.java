@@ -12,10 +12,10 @@ import dev.logd.server.http.Body;
 import dev.logd.server.http.Call;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.WriteJson;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.format.Times;
-import dev.logd.storage.tx.TxStatus;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.Times;
+import dev.logd.storage.service.TxStatus;
+import dev.logd.storage.service.WriteJson;
 import io.undertow.util.Headers;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -35,9 +35,7 @@ final class TxRoutes {
         call.params().only();
         call.then(
                 Body.read(
-                        call,
-                        body -> completedFuture(
-                                call.engine().transactions().begin(timeoutOf(fieldsOf(call, body, "timeout"))))),
+                        call, body -> completedFuture(call.store().begin(timeoutOf(fieldsOf(call, body, "timeout"))))),
                 tx -> {
                     call.set(Headers.LOCATION, "/v1/tx/" + tx.id());
                     call.send(
@@ -73,19 +71,19 @@ final class TxRoutes {
         }
         CompletableFuture<Outcome> committed = Body.read(call, body -> {
             fieldsOf(call, body);
-            return call.engine().transactions().commit(id, Wire.keys(call), withDocs);
+            return call.store().commit(id, Wire.keys(call), withDocs);
         });
         call.then(committed, outcome -> WriteRoutes.answer(call, null, outcome));
     }
 
     static void abort(Call call, String id) {
         call.params().only();
-        call.then(call.engine().transactions().abort(id), aborted -> call.send(204));
+        call.then(call.store().abort(id), aborted -> call.send(204));
     }
 
     static void status(Call call, String id) {
         call.params().only();
-        call.then(call.engine().transactions().status(id), status -> {
+        call.then(call.store().statusOf(id), status -> {
             JsonObject.Builder fields = JsonObject.builder().put("id", id);
             if (status instanceof TxStatus.Open open) {
                 withStart(fields.put("status", "open"), open).put("writes", writes(call, open, WriteJson::toJson));
@@ -101,7 +99,7 @@ final class TxRoutes {
     /** An id lets its holder stage and commit, so a listing shows only how each starts. */
     static void list(Call call) {
         call.params().only();
-        call.then(call.onWorker(call.engine().transactions()::listOpen), all -> {
+        call.then(call.store().listTransactions(), all -> {
             List<Json> listed = new ArrayList<>();
             for (TxStatus.Open open : all.subList(0, Math.min(MAX_LISTED, all.size()))) {
                 listed.add(withStart(JsonObject.builder().put("label", open.id().substring(0, LABEL_LENGTH)), open)

@@ -6,7 +6,7 @@ import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Params;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.disk.Faults;
+import dev.logd.storage.service.AsyncStore;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
 
@@ -25,9 +25,9 @@ final class UpkeepRoutes {
         Archive.Writer archive = new Archive.Writer(call.blockingOutput());
         // A damaged file goes into the archive as it is, and verifying the copy names it.
         call.then(
-                call.engine().backup(archive, formatOf(call)).exceptionally(failure -> {
+                call.store().backup(archive, formatOf(call)).exceptionally(failure -> {
                     if (!archive.isFinished()) {
-                        throw Faults.of(failure);
+                        throw AsyncStore.faultOf(failure);
                     }
                     return 0L;
                 }),
@@ -49,7 +49,7 @@ final class UpkeepRoutes {
             throw StoreException.invalid("\"before\" is needed: a commit count or an RFC 3339 time");
         }
         call.then(
-                call.engine()
+                call.store()
                         .compact(params.position("before"))
                         .thenCompose(result -> node.compacted(result.asked()).thenApply(done -> result.orThrow())),
                 result -> call.send(

@@ -22,14 +22,14 @@ import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
-import dev.logd.storage.action.QueryJson;
-import dev.logd.storage.action.Versions;
-import dev.logd.storage.action.WriteJson;
-import dev.logd.storage.action.WriteStep;
-import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.format.Times;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.QueryJson;
+import dev.logd.storage.service.Times;
+import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.WriteJson;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
 import java.util.ArrayList;
@@ -109,13 +109,13 @@ final class WriteRoutes {
         Wire.refuseConditions(call, "; give a write ifSeq or ifHash");
         submit(call, null, (body, mistakes) -> {
             Fields fields = new Fields(Body.parse(call, body, Documents.Role.REQUEST), "A commit").only(COMMIT_KEYS);
-            call.engine().checkSize(fields.list("writes").size());
-            List<WriteStep> writes = new ArrayList<>();
+            call.store().checkSize(fields.list("writes").size());
+            List<BatchedWrite> writes = new ArrayList<>();
             for (Json each : fields.list("writes")) {
                 try {
-                    writes.add(new WriteStep(mistakes.checked(WriteJson.parse(each))));
+                    writes.add(new BatchedWrite(mistakes.checked(WriteJson.parse(each))));
                 } catch (StoreException | ValueException malformed) {
-                    StoreException fault = Faults.of(malformed);
+                    StoreException fault = AsyncStore.faultOf(malformed);
                     throw new StoreException(fault.code(), "Write " + writes.size() + ": " + fault.getMessage());
                 }
             }
@@ -131,7 +131,7 @@ final class WriteRoutes {
     }
 
     private static Batch one(Call call, Write write, Versions versions, List<Unless> unless) {
-        return new Batch(List.of(new WriteStep(write, versions, 0)), unless, Wire.keys(call));
+        return new Batch(List.of(new BatchedWrite(write, versions, 0)), unless, Wire.keys(call));
     }
 
     /** The path is that of the one document which the request is about, if there is one. */
@@ -148,7 +148,7 @@ final class WriteRoutes {
             call.then(
                     Body.read(
                             call,
-                            body -> call.engine()
+                            body -> call.store()
                                     .commit(authorized(call, parser.apply(body, mistakes), withDocs), withDocs)),
                     outcome -> {
                         mistakes.warn();
@@ -160,11 +160,7 @@ final class WriteRoutes {
             throw StoreException.invalid("A staged write has no value yet; put \"return\" on the transaction's commit");
         }
         call.then(
-                Body.read(
-                        call,
-                        body -> call.engine()
-                                .transactions()
-                                .stage(tx, authorized(call, parser.apply(body, mistakes), false))),
+                Body.read(call, body -> call.store().stage(tx, authorized(call, parser.apply(body, mistakes), false))),
                 staging -> {
                     mistakes.warn();
                     if (staging.refusal() != null) {
@@ -182,7 +178,7 @@ final class WriteRoutes {
     }
 
     private static Batch authorized(Call call, Batch batch, boolean withDocs) {
-        for (WriteStep step : batch.writes()) {
+        for (BatchedWrite step : batch.writes()) {
             if (!step.isCheck()) {
                 call.requireWrite(step.write().target());
             }

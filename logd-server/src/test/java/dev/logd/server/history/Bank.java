@@ -6,7 +6,7 @@ import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.server.harness.Http;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.service.Fields;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -13,58 +13,43 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.Write;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.WriteJson;
 import dev.logd.storage.state.State;
 import dev.logd.storage.stream.Lives;
 import dev.logd.storage.write.Draft;
+import dev.logd.storage.write.Guard;
+import dev.logd.storage.write.Request;
 import dev.logd.storage.write.Step;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A write on its way.
- *
- * @param txSeq what it was given when it was staged, or 0
- */
-public record WriteStep(Write write, Versions versions, long txSeq) implements Step {
+/** What one write does to a draft: its conditions, and then its action. */
+public record WriteStep(BatchedWrite batched, Write write) implements Step {
     private static final int MAX_SHOWN = 200;
 
-    public WriteStep {
-        if (write.action() instanceof Action.Check && !hasCondition(write)) {
-            throw StoreException.invalid(
-                    "A write needs one of patch, jsonPatch, put, delete and append, or a condition to check");
-        }
+    public WriteStep(BatchedWrite batched) {
+        this(batched, batched.write());
     }
 
-    public WriteStep(Write write) {
-        this(write, Versions.ANY, 0);
-    }
-
-    private static boolean hasCondition(Write write) {
-        return write.match() != null || write.expectedSeq() != null || write.expectedHash() != null;
-    }
-
-    public boolean isCheck() {
-        return write.action() instanceof Action.Check;
-    }
-
-    /** Whether its outcome can tell the sender something about the target's value or version. */
-    public boolean reads() {
-        return hasCondition(write)
-                || !versions.equals(Versions.ANY)
-                || (write.action() instanceof Action.Merge merge
-                        && merge.patch().tests())
-                || (write.action() instanceof Action.Edit edit
-                        && edit.operations().tests());
+    public static Request requestOf(Batch batch, boolean withDocs) {
+        List<Guard> guards = batch.unless().isEmpty()
+                ? List.of()
+                : batch.unless().stream().map(Guard::of).toList();
+        return new Request(batch.writes().stream().map(WriteStep::new).toList(), guards, batch.keys(), null, withDocs);
     }
 
     @Override
     public @Nullable String id() {
-        return isCheck() ? null : write.labels().id();
+        return batched.isCheck() ? null : write.labels().id();
     }
 
     @Override
     public @Nullable Json identity() {
         Labels labels = write.labels();
-        return isCheck()
+        return batched.isCheck()
                 ? null
                 : WriteJson.toJson(Write.of(write.target(), write.action())
                         .withLabels(new Labels(
@@ -74,7 +59,7 @@ public record WriteStep(Write write, Versions versions, long txSeq) implements S
     @Override
     public void decide(Draft draft) {
         try {
-            if (conditionsHold(draft) && !isCheck()) {
+            if (conditionsHold(draft) && !batched.isCheck()) {
                 act(draft);
             }
         } catch (ValueException fault) {
@@ -88,6 +73,7 @@ public record WriteStep(Write write, Versions versions, long txSeq) implements S
 
     private boolean conditionsHold(Draft draft) {
         Target target = write.target();
+        Versions versions = batched.versions();
         State before = draft.before(target);
         boolean exists = before.value() != null;
         // RFC 9110: a request that would be a 404 without its headers is one with them.
@@ -125,7 +111,7 @@ public record WriteStep(Write write, Versions versions, long txSeq) implements S
         Target target = write.target();
         if (write.action() instanceof Action.Append append) {
             draft.limits().check(append.message());
-            Lives.append(draft, (StreamPath) target, append.message(), write.labels(), txSeq);
+            Lives.append(draft, (StreamPath) target, append.message(), write.labels(), batched.txSeq());
         } else if (needsDocument() && draft.value(target) == null) {
             draft.fail(target, Code.NOT_FOUND, "there is no such document", null);
         } else {
@@ -133,7 +119,7 @@ public record WriteStep(Write write, Versions versions, long txSeq) implements S
             if (applied.failedTest() != null) {
                 mismatch(draft, Code.MATCH_FAILED, placeOf(applied.failedTest()), applied.failedTest());
             } else {
-                draft.write(target, applied.value(), write.labels(), null, txSeq);
+                draft.write(target, applied.value(), write.labels(), null, batched.txSeq());
             }
         }
     }

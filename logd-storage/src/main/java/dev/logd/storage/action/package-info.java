@@ -1,4 +1,4 @@
-/** What a {@code Write} does to a draft, and how writes and queries are spelt in JSON. */
+/** What a {@code Write} does to a draft. */
 @NullMarked
 package dev.logd.storage.action;
 

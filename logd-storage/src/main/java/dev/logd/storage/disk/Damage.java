@@ -3,7 +3,6 @@ package dev.logd.storage.disk;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -47,15 +46,6 @@ public final class Damage {
     /** The first fault of each file. */
     public Map<Path, String> files() {
         return new TreeMap<>(found);
-    }
-
-    /** The fault of a job that has done all but these files, each given by its message. */
-    public static StoreException summary(String done, List<String> messages) {
-        int shown = Math.min(20, messages.size());
-        return new StoreException(
-                Code.DAMAGED,
-                done + ", but " + String.join("; ", messages.subList(0, shown))
-                        + (shown < messages.size() ? "; and so are " + (messages.size() - shown) + " more files" : ""));
     }
 
     /** Lets only damage pass, for a caller that goes on with the other files. */

@@ -7,7 +7,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.action.Batch;
+import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
@@ -24,6 +24,11 @@ import dev.logd.storage.read.Watchers;
 import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
+import dev.logd.storage.service.BackupSink;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.StoreStatus;
+import dev.logd.storage.service.SyncObserver;
 import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.stream.Streams;
@@ -41,7 +46,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
@@ -74,31 +78,6 @@ public final class Engine implements AutoCloseable {
     private volatile boolean started;
     private volatile long resumeFromMillis = Long.MIN_VALUE;
     private volatile SyncObserver observer = (commits, nanos) -> {};
-
-    public interface SyncObserver {
-        void synced(int commits, long nanos);
-    }
-
-    /**
-     * How the store is doing.
-     *
-     * @param retryReachMillis how late a retry may come
-     * @param fault why it takes no writes, or soon will not
-     * @param damaged the files found damaged so far, each with its fault
-     */
-    public record Status(
-            long commit,
-            long txSeq,
-            long checkpointed,
-            long horizon,
-            int openTransactions,
-            long retryReachMillis,
-            boolean halted,
-            @Nullable StoreException fault,
-            Map<Path, String> damaged,
-            long clockSteps,
-            long freeBytes,
-            Compaction.@Nullable Progress compaction) {}
 
     /** Opens a single node's store on the real disk. */
     public static Engine open(Path directory, StoreOptions options) {
@@ -316,7 +295,7 @@ public final class Engine implements AutoCloseable {
     }
 
     public CompletableFuture<Outcome> commit(Batch batch, boolean withDocs) {
-        return pipeline.submit(batch.toRequest(withDocs)).thenApply(Answer::outcome);
+        return pipeline.submit(WriteStep.requestOf(batch, withDocs)).thenApply(Answer::outcome);
     }
 
     /** Refuses a commit of too many writes, before any work is spent on them. */
@@ -372,24 +351,24 @@ public final class Engine implements AutoCloseable {
                 () -> checkpointer.afterCheckpoint(seq -> seq.last().commit()));
     }
 
-    public CompletableFuture<Compaction.Result> compact(At before) {
+    public CompletableFuture<CompactionResult> compact(At before) {
         return scheduler.call(Scheduler.Lane.COMPACTION, () -> compaction.dropThrough(compaction.lastBefore(before)));
     }
 
     /** Returns the commit that the copy holds. */
-    public CompletableFuture<Long> backup(Backup.Sink sink) {
+    public CompletableFuture<Long> backup(BackupSink sink) {
         return backup(sink, DataDirectory.FORMAT);
     }
 
-    /** As {@link #backup(Backup.Sink)}, for a reader that knows no format beyond this one. */
-    public CompletableFuture<Long> backup(Backup.Sink sink, int newestFormat) {
+    /** As {@link #backup(BackupSink)}, for a reader that knows no format beyond this one. */
+    public CompletableFuture<Long> backup(BackupSink sink, int newestFormat) {
         return scheduler.call(
                 Scheduler.Lane.BACKUP, () -> backup.copyTo(sink, Math.min(newestFormat, DataDirectory.FORMAT)));
     }
 
-    public Status status() {
+    public StoreStatus status() {
         StoreException halted = pipeline.halted();
-        return new Status(
+        return new StoreStatus(
                 published.commit(),
                 published.txSeq().get(),
                 published.tables().get(0).first() - 1,

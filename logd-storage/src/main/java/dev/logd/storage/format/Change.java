@@ -6,6 +6,7 @@ import dev.logd.match.JsonObject;
 import dev.logd.storage.Labels;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.service.Fields;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -7,6 +7,8 @@ import dev.logd.match.JsonObject;
 import dev.logd.match.ValueException;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.LargeParses;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.function.Function;

@@ -5,6 +5,7 @@ import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.Labels;
 import dev.logd.storage.Target;
+import dev.logd.storage.service.Fields;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;

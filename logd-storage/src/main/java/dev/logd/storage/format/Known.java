@@ -1,5 +1,6 @@
 package dev.logd.storage.format;
 
+import dev.logd.storage.service.Fields;
 import java.io.IOException;
 import java.util.List;
 

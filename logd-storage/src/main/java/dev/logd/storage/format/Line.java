@@ -3,6 +3,7 @@ package dev.logd.storage.format;
 import dev.logd.storage.Labels;
 import dev.logd.storage.Query;
 import dev.logd.storage.Target;
+import dev.logd.storage.service.Extent;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 

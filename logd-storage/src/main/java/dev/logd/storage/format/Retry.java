@@ -3,6 +3,7 @@ package dev.logd.storage.format;
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
+import dev.logd.storage.service.Fields;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

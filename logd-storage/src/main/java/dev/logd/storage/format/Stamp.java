@@ -3,6 +3,8 @@ package dev.logd.storage.format;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.logd.storage.StoreException;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.Times;
 
 /** A write's place in history: it is write {@code part}, from 0, of the {@code parts} in its commit. */
 public record Stamp(long commit, int part, int parts, long txSeq, long timeMillis) {

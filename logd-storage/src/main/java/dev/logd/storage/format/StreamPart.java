@@ -4,6 +4,8 @@ import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.match.JsonString;
+import dev.logd.storage.service.Extent;
+import dev.logd.storage.service.Fields;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 

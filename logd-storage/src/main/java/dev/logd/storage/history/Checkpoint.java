@@ -3,7 +3,7 @@ package dev.logd.storage.history;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.CheckedLine;
-import dev.logd.storage.format.Times;
+import dev.logd.storage.service.Times;
 import java.nio.file.Path;
 
 /**

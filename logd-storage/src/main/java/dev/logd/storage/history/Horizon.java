@@ -9,7 +9,7 @@ import dev.logd.storage.format.CheckedLine;
 import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.LineReader;
-import dev.logd.storage.format.Times;
+import dev.logd.storage.service.Times;
 import java.io.IOException;
 import java.nio.file.Path;
 

@@ -2,8 +2,8 @@ package dev.logd.storage.index;
 
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Extent;
 import dev.logd.storage.format.Line;
+import dev.logd.storage.service.Extent;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

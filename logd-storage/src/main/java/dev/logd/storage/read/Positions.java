@@ -2,10 +2,10 @@ package dev.logd.storage.read;
 
 import dev.logd.storage.At;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.Times;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.Keys;
 import dev.logd.storage.schedule.Clock;
+import dev.logd.storage.service.Times;
 import dev.logd.storage.state.View;
 import java.io.IOException;
 import java.time.Instant;

@@ -2,8 +2,9 @@ package dev.logd.storage.state;
 
 import dev.logd.match.Json;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.Extent;
 import dev.logd.storage.format.Line;
+import dev.logd.storage.service.Extent;
+import dev.logd.storage.service.StreamState;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +33,10 @@ public record State(
             throw damage;
         }
         return value;
+    }
+
+    public @Nullable StreamState asStream() {
+        return StreamState.of(value, extent);
     }
 
     public State after(Line line, String nextHash, @Nullable Json nextValue) {

@@ -5,14 +5,12 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.logd.match.Json;
 import dev.logd.storage.Code;
 import dev.logd.storage.Labels;
-import dev.logd.storage.Outcome;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Damage;
-import dev.logd.storage.format.Fields;
 import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.index.Head;
 import dev.logd.storage.index.Lookup;
@@ -21,6 +19,13 @@ import dev.logd.storage.read.Paths;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.AppendToStream;
+import dev.logd.storage.service.Chunk;
+import dev.logd.storage.service.CreateStream;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.StreamReply;
+import dev.logd.storage.service.StreamState;
 import dev.logd.storage.state.State;
 import dev.logd.storage.write.Draft;
 import dev.logd.storage.write.Pipeline;
@@ -48,9 +53,6 @@ public final class Streams {
     private final Watchers watchers;
     private final Scheduler scheduler;
     private volatile BiFunction<StreamPath, Boolean, CompletableFuture<?>> tender = this::tend;
-
-    /** An outcome, and the stream after it. A receipt without writes means that it was already as asked. */
-    public record Reply(Outcome outcome, @Nullable StreamState stream) {}
 
     private record Delete(StreamPath path) implements Step {
         @Override
@@ -90,22 +92,23 @@ public final class Streams {
         this.scheduler = scheduler;
     }
 
-    public CompletableFuture<Reply> create(CreateStream create, List<String> keys) {
-        return submit(create.path(), create, keys);
+    public CompletableFuture<StreamReply> create(CreateStream create, List<String> keys) {
+        return submit(create.path(), new CreateStep(create), keys);
     }
 
-    public CompletableFuture<Reply> append(AppendToStream append, List<String> keys) {
-        return submit(append.path(), append, keys);
+    public CompletableFuture<StreamReply> append(AppendToStream append, List<String> keys) {
+        return submit(append.path(), new AppendStep(append), keys);
     }
 
-    public CompletableFuture<Reply> delete(StreamPath path, List<String> keys) {
+    public CompletableFuture<StreamReply> delete(StreamPath path, List<String> keys) {
         return submit(path, new Delete(path), keys);
     }
 
-    private CompletableFuture<Reply> submit(StreamPath path, Step step, List<String> keys) {
+    private CompletableFuture<StreamReply> submit(StreamPath path, Step step, List<String> keys) {
         return pipeline.submit(new Request(List.of(step), List.of(), keys, null, true))
-                .thenApply(answer -> new Reply(
-                        answer.outcome(), StreamState.of(answer.states().getOrDefault(path, State.NEVER))));
+                .thenApply(answer -> new StreamReply(
+                        answer.outcome(),
+                        answer.states().getOrDefault(path, State.NEVER).asStream()));
     }
 
     /** Commits a stream's expiry or, for a read, its renewal, if that is due. */
@@ -126,14 +129,14 @@ public final class Streams {
     /** The stream at a path, or a fault if there is none. A read, unlike a look at its settings, starts its TTL again. */
     public CompletableFuture<StreamState> find(StreamPath path, boolean isRead) {
         return reads.newest(path)
-                .thenCompose(state -> needsTending(StreamState.of(state), isRead)
+                .thenCompose(state -> needsTending(state.asStream(), isRead)
                         // Reads go on when nothing can be written.
                         ? tender.apply(path, isRead)
                                 .handle((reply, fault) -> path)
                                 .thenCompose(reads::newest)
                         : completedFuture(state))
                 .thenApply(state -> {
-                    StreamState stream = StreamState.of(state);
+                    StreamState stream = state.asStream();
                     if (stream == null || stream.expired(scheduler.nowMillis())) {
                         throw new StoreException(Code.NOT_FOUND, "There is no stream " + path);
                     }
@@ -187,7 +190,7 @@ public final class Streams {
             }
             return from == null || from.position() == stream.extent().end()
                     ? completedFuture(Chunk.empty(stream))
-                    : reads.onView(view -> Chunk.read(view, path, stream, from.position(), CHUNK_BYTES));
+                    : reads.onView(view -> ChunkReader.read(view, path, stream, from.position(), CHUNK_BYTES));
         });
     }
 
@@ -204,7 +207,8 @@ public final class Streams {
             for (String next = paths.next(); next != null && found.size() < limit; next = paths.next()) {
                 StreamPath path = new StreamPath(next);
                 try {
-                    StreamState stream = visible.test(path) ? StreamState.of(view.state(path, view.commit())) : null;
+                    StreamState stream =
+                            visible.test(path) ? view.state(path, view.commit()).asStream() : null;
                     if (stream != null && !stream.gone() && !stream.expired(scheduler.nowMillis())) {
                         found.put(path, stream);
                     }

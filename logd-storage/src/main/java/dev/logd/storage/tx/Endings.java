@@ -9,6 +9,7 @@ import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.Retry;
 import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.service.TxStatus;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.write.Answer;
 import dev.logd.storage.write.Pipeline;

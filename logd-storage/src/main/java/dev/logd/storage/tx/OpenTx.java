@@ -8,11 +8,13 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.action.Batch;
-import dev.logd.storage.action.QueryJson;
-import dev.logd.storage.action.WriteJson;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.read.Overlay;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.service.QueryJson;
+import dev.logd.storage.service.TxStatus;
+import dev.logd.storage.service.WriteJson;
 import dev.logd.storage.state.Memtable;
 import dev.logd.storage.write.Guard;
 import dev.logd.storage.write.Request;
@@ -72,7 +74,7 @@ final class OpenTx {
     void add(Batch batch) {
         batches.add(batch);
         writeCount += batch.writes().size();
-        Request request = batch.toRequest(false);
+        Request request = WriteStep.requestOf(batch, false);
         List<String> ids = request.ids();
         Staged staged = new Staged(ids.isEmpty() ? "" : request.digest(), lastTxSeq(batch));
         ids.forEach(each -> stagedById.put(each, staged));
@@ -96,12 +98,12 @@ final class OpenTx {
         return batch.writes().get(batch.writes().size() - 1).txSeq();
     }
 
-    List<WriteStep> writes() {
+    List<BatchedWrite> writes() {
         return batches.stream().flatMap(batch -> batch.writes().stream()).toList();
     }
 
     Request toRequest(List<String> commitKeys, boolean withDocs) {
-        List<WriteStep> writes = writes();
+        List<BatchedWrite> writes = writes();
         List<Guard> guards = new ArrayList<>();
         List<String> keys = new ArrayList<>(commitKeys);
         for (Batch batch : batches) {
@@ -109,16 +111,16 @@ final class OpenTx {
             keys.addAll(batch.keys());
         }
         // Reads alone are serializable as of the snapshot.
-        if (!writes.stream().allMatch(WriteStep::isCheck)) {
+        if (!writes.stream().allMatch(BatchedWrite::isCheck)) {
             reads.forEach(query -> guards.add(new Guard(query, snapshot, Code.READ_CONFLICT)));
         }
-        return new Request(writes, guards, keys, id, withDocs);
+        return new Request(writes.stream().map(WriteStep::new).toList(), guards, keys, id, withDocs);
     }
 
     /** The staged actions, without their conditions. */
     Overlay overlay(StoreOptions options) {
-        Map<String, List<WriteStep>> steps = new HashMap<>();
-        for (WriteStep step : writes()) {
+        Map<String, List<BatchedWrite>> steps = new HashMap<>();
+        for (BatchedWrite step : writes()) {
             if (step.write().target() instanceof DocPath path) {
                 steps.computeIfAbsent(path.value(), unused -> new ArrayList<>()).add(step);
             }
@@ -127,8 +129,10 @@ final class OpenTx {
         NavigableMap<String, UnaryOperator<@Nullable Json>> byPath = new TreeMap<>(Memtable.PATH_ORDER);
         steps.forEach((path, inOrder) -> byPath.put(path, before -> {
             Json value = before;
-            for (WriteStep step : inOrder) {
-                value = step.apply(value, options.values(), budget).value();
+            for (BatchedWrite step : inOrder) {
+                value = new WriteStep(step)
+                        .apply(value, options.values(), budget)
+                        .value();
             }
             return value;
         }));

@@ -7,17 +7,17 @@ import dev.logd.match.JsonObject;
 import dev.logd.match.ValueException;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
-import dev.logd.storage.action.QueryJson;
-import dev.logd.storage.action.Versions;
-import dev.logd.storage.action.WriteJson;
-import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CheckedLine;
-import dev.logd.storage.format.Fields;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.format.Times;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.QueryJson;
+import dev.logd.storage.service.Times;
+import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.WriteJson;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -54,7 +54,7 @@ public final class PendingFiles {
     /** The first file of a batch also carries what belongs to the batch as a whole. */
     void write(String tx, Batch batch) throws IOException {
         for (int i = 0; i < batch.writes().size(); i++) {
-            WriteStep step = batch.writes().get(i);
+            BatchedWrite step = batch.writes().get(i);
             JsonObject.Builder fields = JsonObject.builder().put("tx", tx).put("txSeq", step.txSeq());
             JsonObject write = WriteJson.toJson(step.write());
             write.names().forEach(name -> fields.put(name, write.get(name)));
@@ -67,8 +67,8 @@ public final class PendingFiles {
         }
     }
 
-    void delete(List<WriteStep> steps) throws IOException {
-        for (WriteStep step : steps) {
+    void delete(List<BatchedWrite> steps) throws IOException {
+        for (BatchedWrite step : steps) {
             disk.delete(file(step.txSeq()));
         }
     }
@@ -135,7 +135,7 @@ public final class PendingFiles {
     }
 
     private Batch readBatch(Fields batch) throws IOException {
-        List<WriteStep> steps = new ArrayList<>();
+        List<BatchedWrite> steps = new ArrayList<>();
         List<Unless> unless = new ArrayList<>();
         List<String> keys = new ArrayList<>();
         for (long txSeq = batch.count("txSeq"); steps.size() < batch.count("writes"); txSeq++) {
@@ -148,7 +148,7 @@ public final class PendingFiles {
                 keys.addAll(fields.texts("keys"));
                 Versions versions = new Versions(
                         fields.has("ifMatch") ? fields.texts("ifMatch") : null, fields.texts("ifNoneMatch"));
-                return new WriteStep(parseWrite(fields), versions, fields.count("txSeq"));
+                return new BatchedWrite(parseWrite(fields), versions, fields.count("txSeq"));
             }));
         }
         return new Batch(steps, unless, keys);

@@ -8,17 +8,19 @@ import dev.logd.storage.Code;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Query;
 import dev.logd.storage.Receipt;
-import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.action.Batch;
-import dev.logd.storage.action.QueryJson;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.read.Positions;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.service.QueryJson;
+import dev.logd.storage.service.Staging;
+import dev.logd.storage.service.TxStatus;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.write.Answer;
 import dev.logd.storage.write.Pipeline;
@@ -57,10 +59,6 @@ public final class Transactions {
     private final AtomicLong heapBytes = new AtomicLong();
 
     private final Endings endings;
-
-    /** The last txSeq of what was staged, or a refusal. */
-    public record Staging(
-            long txSeq, boolean replayed, @Nullable Refusal refusal) {}
 
     /** What a read in a transaction sees. */
     public record Snapshot(At at, Overlay overlay) {}
@@ -117,7 +115,7 @@ public final class Transactions {
 
     public CompletableFuture<Staging> stage(String id, Batch batch) {
         return scheduler.call(Scheduler.Lane.WORK, () -> {
-            Request request = batch.toRequest(false);
+            Request request = WriteStep.requestOf(batch, false);
             List<String> ids = request.ids();
             String digest = ids.isEmpty() ? "" : request.digest();
             batch.unless().forEach(unless -> Positions.check(unless.after(), published.commit()));
@@ -170,8 +168,9 @@ public final class Transactions {
         long bytes = OpenTx.weigh(batch);
         charge(tx, bytes);
         long first = published.txSeq().getAndAdd(batch.writes().size()) + 1;
-        List<WriteStep> steps = new ArrayList<>();
-        batch.writes().forEach(step -> steps.add(new WriteStep(step.write(), step.versions(), first + steps.size())));
+        List<BatchedWrite> steps = new ArrayList<>();
+        batch.writes()
+                .forEach(step -> steps.add(new BatchedWrite(step.write(), step.versions(), first + steps.size())));
         Batch numbered = new Batch(steps, batch.unless(), batch.keys());
         try {
             files.write(tx.id, numbered);

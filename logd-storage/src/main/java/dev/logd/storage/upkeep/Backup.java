@@ -13,10 +13,11 @@ import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.Head;
 import dev.logd.storage.index.Lookup;
 import dev.logd.storage.journal.Segments;
+import dev.logd.storage.service.BackupSink;
+import dev.logd.storage.service.PartialDamage;
 import dev.logd.storage.state.Published;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,17 +32,6 @@ public final class Backup {
     private final Checkpointer checkpointer;
     private final Published published;
     private volatile long checkpointInUse = Long.MAX_VALUE;
-
-    /** Takes the files of a data directory, by their relative names. {@code meta/format} comes last. */
-    public interface Sink {
-        void add(String name, long size, Content content) throws IOException;
-
-        void finish() throws IOException;
-    }
-
-    public interface Content {
-        void writeTo(OutputStream out) throws IOException;
-    }
 
     /** The store at a checkpoint, and the later commits if a full disk has kept them in the journal. */
     private record Moment(
@@ -77,7 +67,7 @@ public final class Backup {
      * Returns the commit. Damaged files are copied as they are, and then named in a fault. A copy in format 1 has no
      * index, which a start rebuilds. Call it on the backup lane.
      */
-    public long copyTo(Sink sink, int format) throws IOException {
+    public long copyTo(BackupSink sink, int format) throws IOException {
         boolean checkpointed = checkpointer.tryCheckpoint();
         try (Moment moment = checkpointer.exclusively(seq -> momentOf(seq, checkpointed))) {
             List<String> damaged = new ArrayList<>();
@@ -97,7 +87,7 @@ public final class Backup {
             sink.finish();
             long commit = moment.checkpoint().commit() + moment.later().size();
             if (!damaged.isEmpty()) {
-                throw Damage.summary("The copy has all else up to commit " + commit, damaged);
+                throw PartialDamage.fault("The copy has all else up to commit " + commit, damaged);
             }
             return commit;
         } finally {
@@ -121,7 +111,7 @@ public final class Backup {
                 later);
     }
 
-    private void copyHistory(Head head, Sink sink) throws IOException {
+    private void copyHistory(Head head, BackupSink sink) throws IOException {
         Path path = layout.history(head.target());
         DiffFile opened;
         try {
@@ -148,11 +138,11 @@ public final class Backup {
         }
     }
 
-    private void copyRuns(Lookup runs, Sink sink) throws IOException {
+    private void copyRuns(Lookup runs, BackupSink sink) throws IOException {
         runs.forEachFile((path, file) -> copy(path, file, sink));
     }
 
-    private void copyMeta(Moment moment, Sink sink) throws IOException {
+    private void copyMeta(Moment moment, BackupSink sink) throws IOException {
         // The horizon of now covers every file that was copied. What compaction has cleaned since may have been copied
         // first.
         Horizon now = files.history().horizon();
@@ -177,12 +167,12 @@ public final class Backup {
         });
     }
 
-    private void copy(Path path, Disk.File file, Sink sink) throws IOException {
+    private void copy(Path path, Disk.File file, BackupSink sink) throws IOException {
         long size = file.size();
         sink.add(nameOf(path), size, out -> DiffFile.copy(file, path, 0, size, out));
     }
 
-    private void add(Path path, byte[] bytes, Sink sink) throws IOException {
+    private void add(Path path, byte[] bytes, BackupSink sink) throws IOException {
         sink.add(nameOf(path), bytes.length, out -> out.write(bytes));
     }
 

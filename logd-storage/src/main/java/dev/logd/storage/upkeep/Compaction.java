@@ -4,13 +4,14 @@ import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
-import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Room;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.Keys;
 import dev.logd.storage.index.Lookup;
 import dev.logd.storage.read.Positions;
+import dev.logd.storage.service.CompactionProgress;
+import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.state.View;
 import java.io.IOException;
@@ -37,25 +38,6 @@ public final class Compaction {
     private final LongSupplier oldestNeeded;
     private volatile @Nullable Sweep sweep;
     private volatile boolean stopping;
-
-    /**
-     * History is kept from commit {@code before} on. That is later than {@code asked} if more had been dropped, and
-     * earlier if the rest must wait.
-     *
-     * @param damaged a message for each file that was left as it is
-     */
-    public record Result(long asked, long before, long files, long bytesFreed, List<String> damaged) {
-        public Result orThrow() {
-            if (!damaged.isEmpty()) {
-                throw Damage.summary(
-                        "History now starts with commit " + before + " and " + files + " files are rewritten", damaged);
-            }
-            return this;
-        }
-    }
-
-    /** An unfinished compaction: the first commit that it will keep, and how many files it has looked at. */
-    public record Progress(long before, long filesChecked, long files) {}
 
     /** Takes the oldest commit as of which a transaction or a backup reads. */
     public Compaction(
@@ -94,7 +76,7 @@ public final class Compaction {
     }
 
     /** Rids every file of its history up to a commit. */
-    public Result dropThrough(long commit) throws IOException {
+    public CompactionResult dropThrough(long commit) throws IOException {
         advance(commit, commit);
         long horizon = horizon().commit();
         Sweep done = sweep(false);
@@ -114,7 +96,8 @@ public final class Compaction {
                     published.clock().cautiousMillis())));
         }
         room.check();
-        return new Result(commit + 1, horizon + 1, done.rewritten, done.bytesFreed, List.copyOf(done.damaged));
+        return new CompactionResult(
+                commit + 1, horizon + 1, done.rewritten, done.bytesFreed, List.copyOf(done.damaged));
     }
 
     /** Whether there is work left that no reader holds back. */
@@ -123,7 +106,7 @@ public final class Compaction {
         return horizon.cleaned() < horizon.wanted() && oldestNeeded.getAsLong() >= horizon.wanted();
     }
 
-    public Result resume() throws IOException {
+    public CompactionResult resume() throws IOException {
         return dropThrough(horizon().wanted());
     }
 
@@ -141,12 +124,12 @@ public final class Compaction {
         }
     }
 
-    public @Nullable Progress progress() {
+    public @Nullable CompactionProgress progress() {
         Horizon horizon = horizon();
         Sweep running = sweep;
         return running == null && horizon.cleaned() >= horizon.wanted()
                 ? null
-                : new Progress(
+                : new CompactionProgress(
                         Math.max(horizon.commit(), horizon.wanted()) + 1,
                         running == null ? 0 : running.checked.get(),
                         checkpointer.targets());

@@ -6,13 +6,14 @@ import dev.logd.match.Json;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.service.BackupSink;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashSet;
 import java.util.Set;
 
 /** Writes a backup into an empty directory. It serves only once all of it is on disk. */
-public final class DirectorySink implements Backup.Sink {
+public final class DirectorySink implements BackupSink {
     private static final int MAX_UNSYNCED = 20_000;
 
     private final Disk disk;
@@ -31,7 +32,7 @@ public final class DirectorySink implements Backup.Sink {
     }
 
     @Override
-    public void add(String name, long size, Backup.Content content) throws IOException {
+    public void add(String name, long size, BackupSink.Content content) throws IOException {
         Path path = layout.root().resolve(name).normalize();
         if (!path.startsWith(layout.root()) || path.equals(layout.root()) || complete) {
             throw StoreException.invalid("A backup has no file " + Json.of(name));

@@ -20,6 +20,7 @@ import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.journal.Segments;
+import dev.logd.storage.service.VerifyReport;
 import dev.logd.storage.state.Replay;
 import dev.logd.storage.state.State;
 import dev.logd.storage.tx.PendingFiles;
@@ -46,9 +47,6 @@ public final class Verifier {
     private long targets;
     private long lines;
 
-    /** What was found. Each problem names a file and an offset. */
-    public record Report(long commit, long targets, long lines, List<String> problems) {}
-
     private record Journaled(byte[] line, Path file, long offset) {}
 
     private interface Check {
@@ -61,7 +59,7 @@ public final class Verifier {
     }
 
     /** Sorts in {@code scratch}, a directory outside the data. */
-    public static Report verify(Disk disk, Layout layout, Path scratch) throws IOException {
+    public static VerifyReport verify(Disk disk, Layout layout, Path scratch) throws IOException {
         Verifier verifier = new Verifier(disk, layout);
         verifier.check(() -> {
             DataDirectory.checkFormat(disk, layout);
@@ -69,7 +67,7 @@ public final class Verifier {
                 verifier.checkAll(scratch);
             }
         });
-        return new Report(verifier.commit, verifier.targets, verifier.lines, verifier.problems);
+        return new VerifyReport(verifier.commit, verifier.targets, verifier.lines, verifier.problems);
     }
 
     private void check(Check check) throws IOException {

@@ -14,8 +14,8 @@ import dev.logd.storage.Query;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
-import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.CompactionProgress;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -69,7 +69,7 @@ class CompactionTest {
         assertThatThrownBy(store::compactAll).isInstanceOf(SimScheduler.Died.class);
         store.crash();
         assertThat(store.filesWith("secret")).hasSize(700);
-        assertThat(store.engine.status().compaction()).isEqualTo(new Compaction.Progress(3, 0, 1200));
+        assertThat(store.engine.status().compaction()).isEqualTo(new CompactionProgress(3, 0, 1200));
 
         store.pass(Duration.ofSeconds(2));
         assertThat(store.filesWith("secret")).isEmpty();

@@ -14,7 +14,7 @@ import dev.logd.storage.Listing;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
 import dev.logd.storage.read.Overlay;
-import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.service.CompactionResult;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -64,7 +64,7 @@ class DamageTest {
         String tx = store.engine.transactions().begin(null).id();
         faultOf(() -> store.await(store.engine.txReads().list(tx, ListQuery.under("/"), target -> true)), Code.DAMAGED);
 
-        Compaction.Result compacted = store.compactAll();
+        CompactionResult compacted = store.compactAll();
         assertThat(compacted.files()).isEqualTo(1);
         assertThat(faultOf(compacted::orThrow, Code.DAMAGED)).hasMessageContaining(BAD.toString());
         assertThat(store.filesWith("\"id\":\"id-3\""))

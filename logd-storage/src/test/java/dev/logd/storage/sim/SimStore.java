@@ -12,11 +12,11 @@ import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -95,7 +95,7 @@ final class SimStore {
         await(engine.checkpoint());
     }
 
-    Compaction.Result compactAll() {
+    CompactionResult compactAll() {
         return await(engine.compact(new At.Commit(engine.commit() + 1)));
     }
 

@@ -12,8 +12,6 @@ import dev.logd.storage.Outcome;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
-import dev.logd.storage.action.WriteJson;
 import dev.logd.storage.disk.Damage;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
@@ -22,14 +20,18 @@ import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.model.Workload;
 import dev.logd.storage.schedule.Scheduler;
-import dev.logd.storage.stream.AppendToStream;
-import dev.logd.storage.stream.CreateStream;
-import dev.logd.storage.stream.Payload;
-import dev.logd.storage.stream.StreamState;
+import dev.logd.storage.service.AppendToStream;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.CreateStream;
+import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamReply;
+import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.TxStatus;
+import dev.logd.storage.service.VerifyReport;
+import dev.logd.storage.service.WriteJson;
 import dev.logd.storage.stream.Streams;
 import dev.logd.storage.tx.Transactions;
-import dev.logd.storage.tx.TxStatus;
-import dev.logd.storage.upkeep.Compaction;
 import dev.logd.storage.upkeep.DirectorySink;
 import dev.logd.storage.upkeep.Verifier;
 import java.io.IOException;
@@ -219,7 +221,7 @@ final class Simulation {
             stepClock();
         }
         for (Map.Entry<Path, Long> backup : backups.entrySet()) {
-            Verifier.Report report = Verifier.verify(disk, new Layout(backup.getKey()), SCRATCH);
+            VerifyReport report = Verifier.verify(disk, new Layout(backup.getKey()), SCRATCH);
             assertThat(report.problems()).isEmpty();
             assertThat(report.commit()).isEqualTo(backup.getValue());
         }
@@ -277,7 +279,7 @@ final class Simulation {
     private void compact() {
         ledger.follow(engine);
         CompletableFuture<Outcome> meanwhile = send();
-        CompletableFuture<Compaction.Result> done = engine.compact(new At.Commit(workload.position() + 1));
+        CompletableFuture<CompactionResult> done = engine.compact(new At.Commit(workload.position() + 1));
         scheduler.await(CompletableFuture.allOf(done, meanwhile));
         compactedBefore = done.join().before();
     }
@@ -309,7 +311,7 @@ final class Simulation {
         AppendToStream append = new AppendToStream(
                 Ledger.PRODUCED, "application/json", payload("" + request.number), false, null, producer, null, null);
         Outcome outcome = scheduler.await(
-                answer(request, streams.append(append, List.of()).thenApply(Streams.Reply::outcome)));
+                answer(request, streams.append(append, List.of()).thenApply(StreamReply::outcome)));
         assertThat(outcome.orThrow().writes())
                 .as("the producer's next number is new")
                 .hasSize(1);

@@ -7,10 +7,12 @@ import dev.logd.storage.At;
 import dev.logd.storage.Store;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.service.BackupSink;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.CompactionResult;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -35,9 +37,9 @@ class BackupTest {
         CompletableFuture<Void> stalled = new CompletableFuture<>();
         CompletableFuture<Void> released = new CompletableFuture<>();
         DirectorySink directory = new DirectorySink(new LocalDisk(), copy);
-        Backup.Sink slow = new Backup.Sink() {
+        BackupSink slow = new BackupSink() {
             @Override
-            public void add(String name, long size, Backup.Content content) throws IOException {
+            public void add(String name, long size, BackupSink.Content content) throws IOException {
                 stalled.complete(null);
                 released.join();
                 directory.add(name, size, content);
@@ -55,7 +57,7 @@ class BackupTest {
             stalled.get();
             put(engine, 3);
 
-            Compaction.Result result = engine.compact(new At.Commit(4)).get();
+            CompactionResult result = engine.compact(new At.Commit(4)).get();
             released.complete(null);
 
             assertThat(result.before()).isEqualTo(3);

@@ -22,22 +22,22 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
-import dev.logd.storage.action.Versions;
-import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.model.Trees;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.schedule.Scheduler;
-import dev.logd.storage.stream.AppendToStream;
-import dev.logd.storage.stream.Chunk;
-import dev.logd.storage.stream.CreateStream;
-import dev.logd.storage.stream.Offset;
-import dev.logd.storage.stream.Payload;
-import dev.logd.storage.stream.StreamState;
+import dev.logd.storage.service.AppendToStream;
+import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.service.Chunk;
+import dev.logd.storage.service.CreateStream;
+import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.TxStatus;
+import dev.logd.storage.service.Versions;
 import dev.logd.storage.stream.Streams;
 import dev.logd.storage.tx.Transactions;
-import dev.logd.storage.tx.TxStatus;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -118,7 +118,8 @@ final class Sample {
         transactions
                 .stage(
                         done,
-                        new Batch(List.of(new WriteStep(Write.put("/by/tx", Json.of(1)))), List.of(), List.of("key")))
+                        new Batch(
+                                List.of(new BatchedWrite(Write.put("/by/tx", Json.of(1)))), List.of(), List.of("key")))
                 .join();
         transactions.commit(done, List.of(), false).join().orThrow();
         String open = transactions.begin(null).id();
@@ -129,7 +130,7 @@ final class Sample {
                 .stage(
                         open,
                         new Batch(
-                                List.of(new WriteStep(guarded, new Versions(List.of("*"), List.of()), 0)),
+                                List.of(new BatchedWrite(guarded, new Versions(List.of("*"), List.of()), 0)),
                                 List.of(new Unless(Query.tags("c"), 10)),
                                 List.of("staged")))
                 .join();

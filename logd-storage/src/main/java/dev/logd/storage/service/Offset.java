@@ -1,4 +1,4 @@
-package dev.logd.storage.stream;
+package dev.logd.storage.service;
 
 import dev.logd.storage.StoreException;
 

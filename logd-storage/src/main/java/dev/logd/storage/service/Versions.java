@@ -1,4 +1,4 @@
-package dev.logd.storage.action;
+package dev.logd.storage.service;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,13 +1,10 @@
-package dev.logd.storage.stream;
+package dev.logd.storage.service;
 
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonNumber;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.StreamPath;
-import dev.logd.storage.format.Extent;
-import dev.logd.storage.format.Fields;
-import dev.logd.storage.state.State;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,25 +26,21 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  */
 public record StreamState(JsonObject settings, Extent extent) {
-    static final String JSON = "application/json";
+    public static final String JSON = "application/json";
 
     /** A read commits a longer life only once in this time, so a stream may outlive its TTL by as much. */
     private static final long MAX_SLACK_MILLIS = 60_000;
 
     /** The positions below {@code end} that no earlier segment has are in this life of this stream. */
-    record Segment(StreamPath stream, long epoch, long end) {
-        Json toJson() {
+    public record Segment(StreamPath stream, long epoch, long end) {
+        public Json toJson() {
             return Fields.of(stream).put("epoch", epoch).put("end", end).build();
         }
     }
 
     public record Producer(String id, long epoch, long seq) {}
 
-    public static @Nullable StreamState of(State state) {
-        return of(state.value(), state.extent());
-    }
-
-    static @Nullable StreamState of(@Nullable Json value, @Nullable Extent extent) {
+    public static @Nullable StreamState of(@Nullable Json value, @Nullable Extent extent) {
         return value instanceof JsonObject settings && extent != null ? new StreamState(settings, extent) : null;
     }
 
@@ -63,7 +56,7 @@ public record StreamState(JsonObject settings, Extent extent) {
         return mediaType(contentType).equals(JSON);
     }
 
-    Fields fields() {
+    public Fields fields() {
         return new Fields(settings, "A stream");
     }
 
@@ -71,7 +64,7 @@ public record StreamState(JsonObject settings, Extent extent) {
         return fields().text("contentType");
     }
 
-    boolean hasType(String contentType) {
+    public boolean hasType(String contentType) {
         return mediaType(contentType()).equals(mediaType(contentType));
     }
 
@@ -87,11 +80,11 @@ public record StreamState(JsonObject settings, Extent extent) {
         return fields().flag("closed");
     }
 
-    boolean gone() {
+    public boolean gone() {
         return fields().flag("gone");
     }
 
-    long forks() {
+    public long forks() {
         return fields().count("forks", 0);
     }
 
@@ -102,18 +95,18 @@ public record StreamState(JsonObject settings, Extent extent) {
                 : null;
     }
 
-    boolean expired(long nowMillis) {
+    public boolean expired(long nowMillis) {
         return extent.expiresMillis() != 0 && extent.expiresMillis() <= nowMillis;
     }
 
     /** Whether a read now must commit a longer life. */
-    boolean needsRenewal(long nowMillis) {
+    public boolean needsRenewal(long nowMillis) {
         Long ttl = ttlSeconds();
         return ttl != null && !gone() && extent.expiresMillis() < nowMillis + ttl * 1000;
     }
 
     /** When a stream with these settings, used now, expires; 0 for never. */
-    long expiryIfUsed(long nowMillis) {
+    public long expiryIfUsed(long nowMillis) {
         Long ttl = ttlSeconds();
         Instant deadline = expiresAt();
         if (ttl != null) {
@@ -122,7 +115,7 @@ public record StreamState(JsonObject settings, Extent extent) {
         return deadline == null ? 0 : Math.max(1, deadline.toEpochMilli());
     }
 
-    List<Segment> inherited() {
+    public List<Segment> inherited() {
         List<Segment> segments = new ArrayList<>();
         for (Json each : fields().list("inherits")) {
             Fields segment = new Fields(each, "A segment");
@@ -131,7 +124,7 @@ public record StreamState(JsonObject settings, Extent extent) {
         return segments;
     }
 
-    List<Segment> segments(StreamPath self) {
+    public List<Segment> segments(StreamPath self) {
         List<Segment> segments = inherited();
         segments.add(new Segment(self, extent.epoch(), extent.end()));
         return segments;
@@ -142,7 +135,7 @@ public record StreamState(JsonObject settings, Extent extent) {
     }
 
     /** A fork has its source's offsets up to where it diverges, unless its tail could then be a predecessor's. */
-    Offset offsetOf(long position) {
+    public Offset offsetOf(long position) {
         List<Segment> inherited = inherited();
         boolean own = fields().flag("reborn")
                 && position >= inherited.get(inherited.size() - 1).end();
@@ -155,7 +148,7 @@ public record StreamState(JsonObject settings, Extent extent) {
     }
 
     /** Whether the offset comes from this stream or its sources, and not from another life. */
-    boolean owns(Offset offset) {
+    public boolean owns(Offset offset) {
         return offset.equals(Offset.START)
                 || offset.epoch() == extent.epoch()
                 || inherited().stream()

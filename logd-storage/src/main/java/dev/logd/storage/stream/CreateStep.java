@@ -7,9 +7,12 @@ import dev.logd.match.JsonObject;
 import dev.logd.storage.Code;
 import dev.logd.storage.Labels;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.StreamPath;
-import dev.logd.storage.format.Fields;
+import dev.logd.storage.format.Hashes;
 import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.service.CreateStream;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.StreamState;
 import dev.logd.storage.state.View;
 import dev.logd.storage.write.Draft;
 import dev.logd.storage.write.Step;
@@ -21,104 +24,78 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a stream or a fork, or finds that just such a one is there. */
-public record CreateStream(
-        StreamPath path,
-        @Nullable String contentType,
-        @Nullable Long ttlSeconds,
-        @Nullable Instant expiresAt,
-        boolean closed,
-        @Nullable Fork fork,
-        Payload payload)
-        implements Step {
-
+record CreateStep(CreateStream asked) implements Step {
     private static final int MAX_FORK_DEPTH = 100;
-    private static final long MAX_TTL_SECONDS = 1L << 40;
-
-    /** Where to diverge: at an offset (the tail, for null), and then so far into the append that follows it. */
-    public record Fork(StreamPath source, @Nullable Offset offset, long subOffset) {
-        String describe() {
-            return offset + "+" + subOffset;
-        }
-    }
-
-    public CreateStream {
-        if (ttlSeconds != null && expiresAt != null) {
-            throw StoreException.invalid("Give Stream-TTL or Stream-Expires-At, not both");
-        }
-        if (ttlSeconds != null && ttlSeconds > MAX_TTL_SECONDS) {
-            throw StoreException.invalid("Stream-TTL is at most " + MAX_TTL_SECONDS + " seconds");
-        }
-        if (fork != null && fork.subOffset() > 0 && fork.offset() == null) {
-            throw StoreException.invalid("Stream-Fork-Sub-Offset needs Stream-Fork-Offset");
-        }
-    }
 
     @Override
     public void decide(Draft draft) throws IOException {
-        StreamState existing = Lives.find(draft, path);
+        StreamState existing = Lives.find(draft, asked.path());
         if (existing != null) {
             if (existing.gone()) {
                 draft.fail(
-                        path,
+                        asked.path(),
                         Code.STREAM_CONFLICT,
                         "the stream was deleted, and its path is taken while it has forks",
                         null);
             } else if (!isAsAsked(existing)) {
-                draft.fail(path, Code.STREAM_CONFLICT, "a stream with other settings is there", null);
+                draft.fail(asked.path(), Code.STREAM_CONFLICT, "a stream with other settings is there", null);
             }
             return;
         }
-        StreamState stream =
-                fork == null ? Lives.fresh(draft, path, settings(null).build(), 0, 0) : forked(draft, fork);
+        StreamState stream = asked.fork() == null
+                ? Lives.fresh(draft, asked.path(), settings(null).build(), 0, 0)
+                : forked(draft, asked.fork());
         if (stream != null) {
             Lives.use(
                     draft,
-                    path,
+                    asked.path(),
                     stream,
-                    payload.content(stream.hasType(StreamState.JSON)),
-                    closed ? StreamPart.Event.CLOSE : null,
+                    asked.payload().content(stream.hasType(StreamState.JSON)),
+                    asked.closed() ? StreamPart.Event.CLOSE : null,
                     Labels.NONE,
                     0);
         }
     }
 
     private JsonObject.Builder settings(@Nullable StreamState source) {
-        boolean inheritsExpiry = ttlSeconds == null && expiresAt == null;
-        Long ttl = source != null && inheritsExpiry ? source.ttlSeconds() : ttlSeconds;
-        Instant deadline = source != null && inheritsExpiry ? source.expiresAt() : expiresAt;
+        boolean inheritsExpiry = asked.ttlSeconds() == null && asked.expiresAt() == null;
+        Long ttl = source != null && inheritsExpiry ? source.ttlSeconds() : asked.ttlSeconds();
+        Instant deadline = source != null && inheritsExpiry ? source.expiresAt() : asked.expiresAt();
         return JsonObject.builder()
                 .put(
                         "contentType",
                         source != null
                                 ? source.contentType()
-                                : contentType != null ? contentType : "application/octet-stream")
+                                : asked.contentType() != null ? asked.contentType() : "application/octet-stream")
                 .put("ttl", ttl == null ? null : Json.of(ttl))
                 .put("expiresAt", deadline == null ? null : deadline.toString())
-                .put("closed", closed ? JsonLiteral.TRUE : null);
+                .put("closed", asked.closed() ? JsonLiteral.TRUE : null);
     }
 
     private boolean isAsAsked(StreamState stream) {
         List<StreamState.Segment> inherited = stream.inherited();
-        boolean sameOrigin = fork == null
+        boolean sameOrigin = asked.fork() == null
                 ? inherited.isEmpty()
                 : !inherited.isEmpty()
-                        && inherited.get(inherited.size() - 1).stream().equals(fork.source())
-                        && fork.describe().equals(stream.fields().text("forkedAt"));
-        boolean sameType = contentType != null
-                ? stream.hasType(contentType)
-                : fork != null || stream.hasType("application/octet-stream");
-        boolean sameExpiry = (fork != null && ttlSeconds == null && expiresAt == null)
-                || (Objects.equals(ttlSeconds, stream.ttlSeconds()) && Objects.equals(expiresAt, stream.expiresAt()));
-        return sameOrigin && sameType && sameExpiry && closed == stream.closed();
+                        && inherited.get(inherited.size() - 1).stream()
+                                .equals(asked.fork().source())
+                        && asked.fork().describe().equals(stream.fields().text("forkedAt"));
+        boolean sameType = asked.contentType() != null
+                ? stream.hasType(asked.contentType())
+                : asked.fork() != null || stream.hasType("application/octet-stream");
+        boolean sameExpiry = (asked.fork() != null && asked.ttlSeconds() == null && asked.expiresAt() == null)
+                || (Objects.equals(asked.ttlSeconds(), stream.ttlSeconds())
+                        && Objects.equals(asked.expiresAt(), stream.expiresAt()));
+        return sameOrigin && sameType && sameExpiry && asked.closed() == stream.closed();
     }
 
-    private @Nullable StreamState forked(Draft draft, Fork from) throws IOException {
+    private @Nullable StreamState forked(Draft draft, CreateStream.Fork from) throws IOException {
         StreamState source = Lives.find(draft, from.source());
         if (source == null) {
             draft.fail(from.source(), Code.NOT_FOUND, "there is no such stream to fork", null);
             return null;
         }
-        if (source.gone() || (contentType != null && !source.hasType(contentType))) {
+        if (source.gone() || (asked.contentType() != null && !source.hasType(asked.contentType()))) {
             draft.fail(
                     from.source(),
                     Code.STREAM_CONFLICT,
@@ -139,19 +116,19 @@ public record CreateStream(
         JsonObject settings = settings(source)
                 .put("inherits", JsonArray.of(inherits))
                 .put("forkedAt", from.describe())
-                .put("reborn", draft.extent(path) != null ? JsonLiteral.TRUE : null)
+                .put("reborn", draft.extent(asked.path()) != null ? JsonLiteral.TRUE : null)
                 .build();
-        return Lives.fresh(draft, path, settings, source.extent().epoch(), at);
+        return Lives.fresh(draft, asked.path(), settings, source.extent().epoch(), at);
     }
 
-    private static long divergence(Draft draft, Fork from, StreamState source) throws IOException {
+    private static long divergence(Draft draft, CreateStream.Fork from, StreamState source) throws IOException {
         Offset offset = from.offset() == null ? source.tail() : from.offset();
         if (!source.owns(offset) || offset.position() > source.extent().end()) {
             throw StoreException.invalid("Stream-Fork-Offset is not an offset of " + from.source());
         }
         if (from.subOffset() > 0) {
             try (View view = draft.view()) {
-                long room = Chunk.read(view, from.source(), source, offset.position(), 1)
+                long room = ChunkReader.read(view, from.source(), source, offset.position(), 1)
                                 .next()
                                 .position()
                         - offset.position();
@@ -165,10 +142,15 @@ public record CreateStream(
 
     @Override
     public Json identity() {
-        return Fields.of(path)
-                .put("create", payload.identity())
+        return Fields.of(asked.path())
+                .put("create", asked.payload().identity(Hashes::of))
                 .put("settings", settings(null).build())
-                .put("fork", fork == null ? null : fork.source().value() + " " + fork.describe())
+                .put(
+                        "fork",
+                        asked.fork() == null
+                                ? null
+                                : asked.fork().source().value() + " "
+                                        + asked.fork().describe())
                 .build();
     }
 }

@@ -1,4 +1,4 @@
-package dev.logd.storage.stream;
+package dev.logd.storage.service;
 
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
@@ -6,12 +6,10 @@ import dev.logd.match.JsonArray;
 import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.Hashes;
-import dev.logd.storage.format.LargeParses;
-import dev.logd.storage.format.StreamPart;
 import java.nio.charset.Charset;
 import java.util.Base64;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A request's body, on its way into a stream. */
@@ -34,13 +32,13 @@ public final class Payload {
         }
     }
 
-    boolean isEmpty() {
+    public boolean isEmpty() {
         return body.length == 0;
     }
 
     /** What a stream of this type stores: an array of messages, or base64. Null if there is nothing. */
     @Nullable
-    Json content(boolean json) {
+    public Json content(boolean json) {
         if (malformed != null) {
             throw malformed;
         }
@@ -48,11 +46,11 @@ public final class Payload {
             return null;
         }
         Json content = messages != null ? messages : json ? parse(null) : base64();
-        return StreamPart.lengthOf(content) == 0 ? null : content;
+        return content.equals(JsonArray.EMPTY) ? null : content;
     }
 
-    Json identity() {
-        return messages != null ? messages : Json.of(Hashes.of(body));
+    public Json identity(Function<byte[], String> hash) {
+        return messages != null ? messages : Json.of(hash.apply(body));
     }
 
     private Json base64() {

@@ -8,37 +8,16 @@ import dev.logd.match.JsonArray;
 import dev.logd.match.JsonString;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.service.Chunk;
+import dev.logd.storage.service.StreamState;
 import dev.logd.storage.state.View;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.Base64;
 
-/**
- * Part of a stream: a JSON array of messages, or bytes.
- *
- * @param stream the stream as the read found it
- */
-public record Chunk(StreamState stream, Offset from, Offset next, byte[] body) {
-    public boolean isEmpty() {
-        return from.position() == next.position();
-    }
-
-    public boolean upToDate() {
-        return next.position() == stream.extent().end();
-    }
-
-    /** Whether nothing will ever follow. */
-    public boolean isLast() {
-        return upToDate() && stream.closed();
-    }
-
-    static Chunk empty(StreamState stream) {
-        return new Chunk(
-                stream,
-                stream.tail(),
-                stream.tail(),
-                stream.hasType(StreamState.JSON) ? "[]".getBytes(UTF_8) : new byte[0]);
-    }
+/** Reads streams from their diff files. */
+final class ChunkReader {
+    private ChunkReader() {}
 
     /** Reads whole appends from a position on, until it has this many bytes. */
     static Chunk read(View view, StreamPath path, StreamState stream, long from, int enoughBytes) throws IOException {

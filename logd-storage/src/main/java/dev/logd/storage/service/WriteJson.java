@@ -1,4 +1,4 @@
-package dev.logd.storage.action;
+package dev.logd.storage.service;
 
 import static java.util.Objects.requireNonNull;
 
@@ -12,7 +12,6 @@ import dev.logd.storage.Action;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.Write;
-import dev.logd.storage.format.Fields;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;

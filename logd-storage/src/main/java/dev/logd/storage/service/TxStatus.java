@@ -1,12 +1,11 @@
-package dev.logd.storage.tx;
+package dev.logd.storage.service;
 
-import dev.logd.storage.action.WriteStep;
 import java.time.Instant;
 import java.util.List;
 
 /** Where a transaction stands. */
 public sealed interface TxStatus {
-    record Open(String id, long commit, Instant expiresAt, List<WriteStep> writes) implements TxStatus {}
+    record Open(String id, long commit, Instant expiresAt, List<BatchedWrite> writes) implements TxStatus {}
 
     /** A transaction that wrote nothing has the count that was newest when it committed. */
     record Committed(long commit) implements TxStatus {}

@@ -1,4 +1,4 @@
-package dev.logd.storage.format;
+package dev.logd.storage.service;
 
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;

@@ -1,4 +1,4 @@
-package dev.logd.storage.format;
+package dev.logd.storage.service;
 
 /**
  * Where a stream stands.

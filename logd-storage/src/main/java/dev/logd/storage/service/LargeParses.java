@@ -1,4 +1,4 @@
-package dev.logd.storage.format;
+package dev.logd.storage.service;
 
 /** Parsing takes several times the text in memory, so large texts take turns, whether they were sent or stored. */
 public final class LargeParses {

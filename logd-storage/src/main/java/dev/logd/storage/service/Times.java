@@ -1,4 +1,4 @@
-package dev.logd.storage.format;
+package dev.logd.storage.service;
 
 import dev.logd.storage.StoreException;
 import java.time.DateTimeException;

@@ -1,4 +1,4 @@
-package dev.logd.storage.action;
+package dev.logd.storage.service;
 
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
@@ -9,7 +9,6 @@ import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Unless;
-import dev.logd.storage.format.Fields;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

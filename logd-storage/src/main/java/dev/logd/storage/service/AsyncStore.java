@@ -1,0 +1,195 @@
+package dev.logd.storage.service;
+
+import dev.logd.storage.At;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Document;
+import dev.logd.storage.ListQuery;
+import dev.logd.storage.Listing;
+import dev.logd.storage.LogPage;
+import dev.logd.storage.LogQuery;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.LocalDisk;
+import dev.logd.storage.engine.Engine;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.read.Overlay;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.upkeep.DataDirectory;
+import dev.logd.storage.upkeep.DirectorySink;
+import dev.logd.storage.upkeep.Verifier;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that the daemon asks of a running store. No method blocks its caller. Where one
+ * takes a {@code tx}, null means outside any transaction. {@code visible} says which targets the caller may see.
+ */
+public record AsyncStore(Engine engine) implements AutoCloseable {
+    public static final int FORMAT = DataDirectory.FORMAT;
+
+    public static AsyncStore open(Path directory, StoreOptions options) {
+        return new AsyncStore(Engine.open(directory, options));
+    }
+
+    /** Checks a directory that is not in use. */
+    public static VerifyReport verify(Path directory, Path scratch) throws IOException {
+        return Verifier.verify(new LocalDisk(), new Layout(directory), scratch);
+    }
+
+    public static BackupSink sinkInto(Path emptyDirectory) throws IOException {
+        return new DirectorySink(new LocalDisk(), emptyDirectory);
+    }
+
+    /** What a future of this store failed with, in the store's own codes. */
+    public static StoreException faultOf(Throwable failure) {
+        return Faults.of(failure);
+    }
+
+    public CompletableFuture<Outcome> commit(Batch batch, boolean withDocs) {
+        return engine.commit(batch, withDocs);
+    }
+
+    /** Refuses a commit of too many writes, before any work is spent on them. */
+    public void checkSize(int writes) {
+        engine.checkSize(writes);
+    }
+
+    public CompletableFuture<Document> get(@Nullable String tx, DocPath path, At at) {
+        return tx == null ? engine.reads().get(path, at) : engine.txReads().get(tx, path);
+    }
+
+    public CompletableFuture<Listing> list(@Nullable String tx, ListQuery query, Predicate<Target> visible) {
+        return tx == null
+                ? engine.reads().list(query, Overlay.NONE, visible)
+                : engine.txReads().list(tx, query, visible);
+    }
+
+    /** Outside a transaction, waits while there is nothing. Cancelling the result ends the wait. */
+    public CompletableFuture<LogPage> log(
+            @Nullable String tx, LogQuery query, Duration wait, Predicate<Target> visible) {
+        return tx == null
+                ? engine.reads().log(query, wait, visible)
+                : engine.txReads().log(tx, query, visible);
+    }
+
+    public TxStatus.Open begin(@Nullable Duration timeout) {
+        return engine.transactions().begin(timeout);
+    }
+
+    public CompletableFuture<Staging> stage(String tx, Batch batch) {
+        return engine.transactions().stage(tx, batch);
+    }
+
+    public CompletableFuture<Outcome> commit(String tx, List<String> keys, boolean withDocs) {
+        return engine.transactions().commit(tx, keys, withDocs);
+    }
+
+    public CompletableFuture<Boolean> abort(String tx) {
+        return engine.transactions().abort(tx);
+    }
+
+    public CompletableFuture<TxStatus> statusOf(String tx) {
+        return engine.transactions().status(tx);
+    }
+
+    public CompletableFuture<List<TxStatus.Open>> listTransactions() {
+        return onWorker(engine.transactions()::listOpen);
+    }
+
+    public CompletableFuture<StreamReply> createStream(CreateStream request, List<String> keys) {
+        return engine.streams().create(request, keys);
+    }
+
+    public CompletableFuture<StreamReply> append(AppendToStream request, List<String> keys) {
+        return engine.streams().append(request, keys);
+    }
+
+    public CompletableFuture<StreamReply> deleteStream(StreamPath path, List<String> keys) {
+        return engine.streams().delete(path, keys);
+    }
+
+    public CompletableFuture<StreamState> findStream(StreamPath path) {
+        return engine.streams().find(path, false);
+    }
+
+    public CompletableFuture<Chunk> readStream(StreamPath path, @Nullable Offset from, Duration wait) {
+        return engine.streams().read(path, from, wait);
+    }
+
+    public CompletableFuture<Map<StreamPath, StreamState>> listStreams(
+            Prefix prefix,
+            @Nullable StreamPath after,
+            int limit,
+            Predicate<Target> visible,
+            Consumer<StreamPath> damaged) {
+        return engine.streams().list(prefix, after, limit, visible, damaged);
+    }
+
+    /** Commits a stream's expiry or, for a read, its renewal, if that is due. */
+    public CompletableFuture<?> tendStream(StreamPath path, boolean isRead) {
+        return engine.streams().tend(path, isRead);
+    }
+
+    /** Lets reads have that done elsewhere, on a node that cannot commit. */
+    public void tendThrough(BiFunction<StreamPath, Boolean, CompletableFuture<?>> other) {
+        engine.streams().tendThrough(other);
+    }
+
+    public CompletableFuture<CompactionResult> compact(At before) {
+        return engine.compact(before);
+    }
+
+    /** Copies the store for a reader that knows no format beyond this one. Returns the commit that the copy holds. */
+    public CompletableFuture<Long> backup(BackupSink sink, int newestFormat) {
+        return engine.backup(sink, newestFormat);
+    }
+
+    public StoreOptions options() {
+        return engine.options();
+    }
+
+    public StoreStatus status() {
+        return engine.status();
+    }
+
+    public void observe(SyncObserver observer) {
+        engine.observe(observer);
+    }
+
+    /** Does work that is too much for the caller's thread. */
+    public <T> CompletableFuture<T> onWorker(Callable<T> work) {
+        return engine.scheduler().call(Scheduler.Lane.WORK, work);
+    }
+
+    public <T> CompletableFuture<T> startOnWorker(Callable<CompletableFuture<T>> work) {
+        return engine.scheduler().compose(Scheduler.Lane.WORK, work);
+    }
+
+    /** Ends every wait for commits, now and from now on. */
+    public void endWatches() {
+        engine.watchers().end();
+    }
+
+    public boolean watchesHaveEnded() {
+        return engine.watchers().ended();
+    }
+
+    @Override
+    public void close() {
+        engine.close();
+    }
+}

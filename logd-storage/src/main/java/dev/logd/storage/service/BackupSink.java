@@ -1,0 +1,15 @@
+package dev.logd.storage.service;
+
+import java.io.IOException;
+import java.io.OutputStream;
+
+/** Takes the files of a data directory, by their relative names. {@code meta/format} comes last. */
+public interface BackupSink {
+    void add(String name, long size, Content content) throws IOException;
+
+    void finish() throws IOException;
+
+    interface Content {
+        void writeTo(OutputStream out) throws IOException;
+    }
+}

@@ -1,0 +1,41 @@
+package dev.logd.storage.service;
+
+import dev.logd.storage.Action;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Write;
+
+/**
+ * A write with what a request adds to it.
+ *
+ * @param txSeq what it was given when it was staged, or 0
+ */
+public record BatchedWrite(Write write, Versions versions, long txSeq) {
+    public BatchedWrite {
+        if (write.action() instanceof Action.Check && !hasCondition(write)) {
+            throw StoreException.invalid(
+                    "A write needs one of patch, jsonPatch, put, delete and append, or a condition to check");
+        }
+    }
+
+    public BatchedWrite(Write write) {
+        this(write, Versions.ANY, 0);
+    }
+
+    private static boolean hasCondition(Write write) {
+        return write.match() != null || write.expectedSeq() != null || write.expectedHash() != null;
+    }
+
+    public boolean isCheck() {
+        return write.action() instanceof Action.Check;
+    }
+
+    /** Whether its outcome can tell the sender something about the target's value or version. */
+    public boolean reads() {
+        return hasCondition(write)
+                || !versions.equals(Versions.ANY)
+                || (write.action() instanceof Action.Merge merge
+                        && merge.patch().tests())
+                || (write.action() instanceof Action.Edit edit
+                        && edit.operations().tests());
+    }
+}
