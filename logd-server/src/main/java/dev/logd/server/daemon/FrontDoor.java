@@ -75,7 +75,7 @@ final class FrontDoor implements HttpHandler {
     }
 
     private void end(Call call, long startNanos) {
-        call.release();
+        call.reservation().release();
         active.decrementAndGet();
         metrics.answered(call, System.nanoTime() - startNanos);
     }
@@ -122,7 +122,7 @@ final class FrontDoor implements HttpHandler {
                         "unauthenticated",
                         "No token is valid while the daemon cannot read its token file; /v1/status says why");
             }
-            call.rights();
+            call.caller().rights();
         }
         // A body may name a transaction, or say that a stale answer will do.
         call.whenParamsAreRead(() -> node.admit(call, () -> router.route(call)));

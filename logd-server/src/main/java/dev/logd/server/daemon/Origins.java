@@ -76,8 +76,8 @@ public final class Origins {
         }
         call.set(ALLOW_METHODS, "GET, HEAD, PUT, PATCH, POST, DELETE")
                 .set(ALLOW_HEADERS, Wire.OF_REQUESTS)
-                .set(MAX_AGE, 600)
-                .send(204);
+                .set(MAX_AGE, 600);
+        call.reply().send(204);
         return true;
     }
 

@@ -15,7 +15,7 @@ public final class Allowance {
     private final String refusal;
 
     @GuardedBy("this")
-    private final Map<Call, Long> held = new LinkedHashMap<>();
+    private final Map<Reservation, Long> held = new LinkedHashMap<>();
 
     @GuardedBy("this")
     private long used;
@@ -26,7 +26,7 @@ public final class Allowance {
     }
 
     /** Adds to what a request holds, if it fits. */
-    synchronized boolean take(Call holder, long amount) {
+    synchronized boolean take(Reservation holder, long amount) {
         if (used + amount > max
                 && !held.isEmpty()
                 && !held.keySet().iterator().next().equals(holder)) {
@@ -38,7 +38,7 @@ public final class Allowance {
     }
 
     /** Gives back what a request holds beyond an amount. */
-    synchronized void keepOnly(Call holder, long amount) {
+    synchronized void keepOnly(Reservation holder, long amount) {
         long before = held.getOrDefault(holder, 0L);
         used -= Math.max(0, before - amount);
         if (amount == 0) {

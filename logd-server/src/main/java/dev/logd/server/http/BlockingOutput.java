@@ -31,7 +31,7 @@ final class BlockingOutput extends OutputStream {
         CompletableFuture<Void> mine = new CompletableFuture<>();
         sent = mine;
         if (!ended) {
-            call.onIoThread(() -> call.writePart(copy, () -> mine.complete(null)));
+            call.onIoThread(() -> call.reply().writePart(copy, () -> mine.complete(null)));
             mine.join();
         }
         if (ended) {

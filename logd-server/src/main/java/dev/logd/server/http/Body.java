@@ -69,7 +69,7 @@ public final class Body {
                 synchronized (plain.length > LARGE_BYTES ? LARGE_BODIES : plain) {
                     if (plain.length > Call.SMALL_BYTES) {
                         // The tree before this one may have taken all the room.
-                        call.hold(call.bounds().bodies(), 0);
+                        call.reservation().holdBody(0);
                     }
                     return handler.apply(plain);
                 }
@@ -118,7 +118,7 @@ public final class Body {
                     : fault;
         }
         if (value.byteSize() > Call.SMALL_BYTES) {
-            call.hold(call.bounds().bodies(), value.heapBytes());
+            call.reservation().holdBody(value.heapBytes());
         }
         return value;
     }
@@ -173,7 +173,7 @@ public final class Body {
             channel.suspendReads();
             // The exchange lasts until the rest of the body has been thrown away.
             bytes = new byte[0];
-            call.bounds().bodies().keepOnly(call, 0);
+            call.bounds().bodies().keepOnly(call.reservation(), 0);
             result.completeExceptionally(
                     failure instanceof IOException
                             ? StoreException.invalid("The body is cut short or badly framed; nothing was written")
@@ -205,7 +205,7 @@ public final class Body {
         if (needed > bytes.length) {
             int capacity = (int) Math.min(maxBytes, Math.max(needed, bytes.length * 2L));
             if (capacity > Call.SMALL_BYTES) {
-                call.hold(call.bounds().bodies(), capacity - bytes.length);
+                call.reservation().holdBody(capacity - bytes.length);
             }
             bytes = Arrays.copyOf(bytes, capacity);
         }

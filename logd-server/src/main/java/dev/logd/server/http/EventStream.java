@@ -28,13 +28,13 @@ public final class EventStream {
     }
 
     private void send(Events events) {
-        call.whenHeld(events.text().length, () -> write(events));
+        call.reservation().whenHeld(events.text().length, () -> write(events));
     }
 
     private void write(Events events) {
         Supplier<CompletableFuture<Events>> next = events.next();
-        call.writePart(events.text(), () -> {
-            call.bounds().answers().keepOnly(call, 0);
+        call.reply().writePart(events.text(), () -> {
+            call.bounds().answers().keepOnly(call.reservation(), 0);
             if (next == null || call.store().watchesHaveEnded()) {
                 call.exchange().endExchange();
             } else {

@@ -100,9 +100,9 @@ final class Forwarding {
         });
         int status = (int) answer.head().count("status");
         if (answer.body().length == 0) {
-            call.send(status);
+            call.reply().send(status);
         } else {
-            call.send(status, own.getFirst(Headers.CONTENT_TYPE), answer.body());
+            call.reply().send(status, own.getFirst(Headers.CONTENT_TYPE), answer.body());
         }
     }
 

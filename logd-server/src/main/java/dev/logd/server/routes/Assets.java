@@ -37,7 +37,11 @@ final class Assets {
             }
             Router.method(call, "GET, HEAD");
             call.set(Headers.CONTENT_SECURITY_POLICY, CONSOLE_POLICY).set(Headers.CACHE_CONTROL, "no-cache");
-            call.send(200, requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1))), bytes.get());
+            call.reply()
+                    .send(
+                            200,
+                            requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1))),
+                            bytes.get());
         });
     }
 

@@ -19,7 +19,7 @@ final class DocumentRoutes {
 
     static void get(Call call, DocPath path) {
         Params params = call.params().only("at", "select", "tx", "stale");
-        call.requireRead(path);
+        call.caller().requireRead(path);
         String tx = params.text("tx");
         if (tx != null && params.has("at")) {
             throw StoreException.invalid("A read in a transaction is as of its start; leave \"at\" out");
@@ -41,13 +41,13 @@ final class DocumentRoutes {
             call.set(Headers.CACHE_CONTROL, tx == null ? "no-cache" : "no-store");
             call.variesBy(Headers.ACCEPT);
             if (tx == null && !versions.holdsNoneOf(true, doc.seq(), doc.hash())) {
-                call.send(304);
+                call.reply().send(304);
             } else if (selector == null) {
-                call.send(200, value);
+                call.reply().send(200, value);
             } else {
                 call.then(
                         call.onWorker(() -> select(selector, value, call.options())),
-                        selected -> call.send(200, selected));
+                        selected -> call.reply().send(200, selected));
             }
         });
     }

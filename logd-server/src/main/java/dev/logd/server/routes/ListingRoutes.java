@@ -56,12 +56,12 @@ final class ListingRoutes {
     private static void answer(Call call, ListQuery query) {
         String tx = call.params().text("tx");
         if (tx != null) {
-            call.requireRead(Query.under(query.prefix()));
+            call.caller().requireRead(Query.under(query.prefix()));
         }
 
         call.then(
-                call.store().list(tx, query, call.rights()::mayRead),
-                listing -> call.send(200, withDamaged(call, toJson(listing), listing.damaged())));
+                call.store().list(tx, query, call.caller().rights()::mayRead),
+                listing -> call.reply().send(200, withDamaged(call, toJson(listing), listing.damaged())));
     }
 
     /** Names, in a page of documents or streams, those that had to be left out. */

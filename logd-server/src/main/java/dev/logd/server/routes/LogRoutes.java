@@ -64,7 +64,7 @@ final class LogRoutes {
         Duration wait = Objects.requireNonNullElse(params.parsed("wait", LogRoutes::waitOf), Duration.ZERO);
         String tx = params.text("tx");
         if (tx != null) {
-            call.requireRead(query.filter());
+            call.caller().requireRead(query.filter());
         }
         boolean follows = MediaType.acceptsEvents(call.accept());
         if ((follows || !wait.isZero()) && (tx != null || query.descending())) {
@@ -81,7 +81,7 @@ final class LogRoutes {
         }
         call.then(
                 page(call, tx, query, head ? Duration.ZERO : wait).thenApply(LogRoutes::toJson),
-                json -> call.send(200, json));
+                json -> call.reply().send(200, json));
     }
 
     private void follow(Call call, LogQuery query, boolean head) {
@@ -90,9 +90,8 @@ final class LogRoutes {
         call.then(events(call, from, Duration.ZERO), first -> {
             if (from.until() != null && from.after() >= from.until()) {
                 // The one answer after which an EventSource does not connect again.
-                call.set(Headers.CACHE_CONTROL, "no-store")
-                        .set(Headers.CONTENT_LENGTH, 0)
-                        .send(204);
+                call.set(Headers.CACHE_CONTROL, "no-store").set(Headers.CONTENT_LENGTH, 0);
+                call.reply().send(204);
             } else {
                 EventStream.start(call, head ? new EventStream.Events(first.text(), null) : first);
             }
@@ -101,8 +100,8 @@ final class LogRoutes {
 
     /** Adds to a 410 the {@code after} from which the log is whole. */
     private static CompletableFuture<LogPage> page(Call call, @Nullable String tx, LogQuery query, Duration wait) {
-        CompletableFuture<LogPage> page =
-                call.store().log(tx, query, wait, target -> call.rights().mayRead(target));
+        CompletableFuture<LogPage> page = call.store()
+                .log(tx, query, wait, target -> call.caller().rights().mayRead(target));
         return call.whileThere(page).exceptionally(failure -> {
             StoreException fault = AsyncStore.faultOf(failure);
             if (fault.code() != Code.COMPACTED) {
@@ -143,7 +142,7 @@ final class LogRoutes {
 
     /** The next commits or, when there are none within the wait, a heartbeat that moves the id on. */
     private CompletableFuture<EventStream.Events> events(Call call, LogQuery query, Duration wait) {
-        call.rights();
+        call.caller().rights();
         return page(call, null, query, wait).thenApply(page -> {
             ByteArrayOutputStream text = new ByteArrayOutputStream();
             for (LogPage.Commit commit : page.commits()) {

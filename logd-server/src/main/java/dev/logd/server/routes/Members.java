@@ -34,7 +34,7 @@ public final class Members {
                             .thenApply(done -> requireNonNull(
                                     requireNonNull(node.describe()).get("members"))));
         });
-        call.then(changed, members -> call.send(200, JsonObject.EMPTY.with("members", members)));
+        call.then(changed, members -> call.reply().send(200, JsonObject.EMPTY.with("members", members)));
     }
 
     public static void checkName(String name) {

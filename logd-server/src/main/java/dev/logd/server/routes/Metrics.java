@@ -110,7 +110,7 @@ public final class Metrics implements SyncObserver {
         if (!call.isWatcher()) {
             (call.isRead() ? reads : writes).observe((double) nanos / 1e9);
         }
-        String code = call.problemCode();
+        String code = call.reply().problemCode();
         if (code != null) {
             (Problems.isCondition(code) ? conditions : errors).labelValues(code).inc();
         }

@@ -59,18 +59,20 @@ public final class ServiceRoutes {
             throw new StoreException(
                     Code.UNAVAILABLE, "Writes cannot be stored (" + fault.code().text() + "); /v1/status says more");
         }
-        call.set(Headers.CACHE_CONTROL, "no-store").send(200, JsonObject.EMPTY.with("status", Json.of("ok")));
+        call.set(Headers.CACHE_CONTROL, "no-store");
+        call.reply().send(200, JsonObject.EMPTY.with("status", Json.of("ok")));
     }
 
     void status(Call call) {
         call.params().only();
         StoreStatus status = call.store().status();
-        boolean inDetail = call.rights().isAll();
+        boolean inDetail = call.caller().rights().isAll();
         List<String> damaged = List.copyOf(status.damaged().values());
         StoreException fault = status.fault() != null || damaged.isEmpty()
                 ? status.fault()
                 : PartialDamage.fault("All else is served", damaged);
-        call.set(Headers.CACHE_CONTROL, "no-store")
+        call.set(Headers.CACHE_CONTROL, "no-store");
+        call.reply()
                 .send(
                         200,
                         JsonObject.builder()
@@ -125,6 +127,6 @@ public final class ServiceRoutes {
     }
 
     void metrics(Call call) {
-        call.then(call.onWorker(metrics::scrape), text -> call.send(200, Metrics.CONTENT_TYPE, text));
+        call.then(call.onWorker(metrics::scrape), text -> call.reply().send(200, Metrics.CONTENT_TYPE, text));
     }
 }

@@ -52,13 +52,14 @@ final class StreamReadRoutes {
             call.set(Headers.CONTENT_TYPE, stream.contentType())
                     .set(Wire.TTL, stream.ttlSeconds())
                     .set(Wire.EXPIRES_AT, stream.expiresAt());
-            call.set(Headers.CACHE_CONTROL, "no-store").sendHead();
+            call.set(Headers.CACHE_CONTROL, "no-store");
+            call.reply().sendHead();
         });
     }
 
     /** The protocol ignores unknown parameters, but with this one a reader would think that its read is guarded. */
     private static void begin(Call call, StreamPath path) {
-        call.requireRead(path);
+        call.caller().requireRead(path);
         if (call.params().has("tx")) {
             throw StoreException.invalid("To read a stream in a transaction, use /v1/log?stream=…&tx=");
         }
@@ -96,13 +97,14 @@ final class StreamReadRoutes {
             return;
         }
         call.then(call.whileThere(call.store().readStream(path, from, live ? longPoll : Duration.ZERO)), chunk -> {
-            call.requireRead(path);
+            call.caller().requireRead(path);
             call.set(Wire.NEXT_OFFSET, chunk.next())
                     .set(Wire.UP_TO_DATE, chunk.upToDate() ? true : null)
                     .set(Wire.CLOSED, chunk.isLast() ? true : null);
             call.set(Wire.CURSOR, live && !chunk.isLast() ? nextCursor(cursor) : null);
             if (live && chunk.isEmpty()) {
-                call.set(Headers.CACHE_CONTROL, "no-store").send(204);
+                call.set(Headers.CACHE_CONTROL, "no-store");
+                call.reply().send(204);
             } else {
                 sendChunk(call, chunk, from != null);
             }
@@ -122,7 +124,7 @@ final class StreamReadRoutes {
         call.set(Headers.ETAG, cacheable ? EntityTags.quote(tag) : null);
         List<String> known = EntityTags.ifNoneMatch(call);
         if (cacheable && (known.contains(tag) || known.contains("*"))) {
-            call.send(304);
+            call.reply().send(304);
             return;
         }
         // Beside the policy that every answer has, so that stored content is never run as a page of this origin.
@@ -132,11 +134,11 @@ final class StreamReadRoutes {
                 isJson || StreamState.mediaType(chunk.stream().contentType()).equals("text/plain")
                         ? null
                         : "attachment");
-        call.send(200, isJson ? "application/json" : chunk.stream().contentType(), chunk.body());
+        call.reply().send(200, isJson ? "application/json" : chunk.stream().contentType(), chunk.body());
     }
 
     private EventStream.Events events(Call call, StreamPath path, Chunk chunk, @Nullable String cursor) {
-        call.requireRead(path);
+        call.caller().requireRead(path);
         StringBuilder text = new StringBuilder();
         if (!chunk.isEmpty()) {
             text.append("event: data\n");
@@ -191,7 +193,7 @@ final class StreamReadRoutes {
                                 prefix,
                                 params.parsed("after", StreamPath::new),
                                 limit + 1,
-                                call.rights()::mayRead,
+                                call.caller().rights()::mayRead,
                                 damaged::add),
                 found -> {
                     List<StreamPath> paths =
@@ -212,7 +214,7 @@ final class StreamReadRoutes {
                             .put("streams", JsonArray.of(streams))
                             .put("next", next)
                             .build();
-                    call.send(200, ListingRoutes.withDamaged(call, page, damaged));
+                    call.reply().send(200, ListingRoutes.withDamaged(call, page, damaged));
                 });
     }
 }

@@ -57,7 +57,7 @@ final class StreamWriteRoutes {
                                 Wire.keys(call)));
         call.then(created, reply -> {
             if (reply.outcome() instanceof Refusal refusal) {
-                call.refuse(refusal);
+                call.reply().refuse(refusal);
                 return;
             }
             boolean isNew = wrote(call, reply);
@@ -65,7 +65,7 @@ final class StreamWriteRoutes {
             setTail(call, stream);
             call.set(Headers.CONTENT_TYPE, stream.contentType());
             call.set(Headers.LOCATION, isNew ? PublicAddress.locationOf(call, Router.urlOf(path)) : null);
-            call.send(isNew ? 201 : 200);
+            call.reply().send(isNew ? 201 : 200);
         });
     }
 
@@ -80,7 +80,7 @@ final class StreamWriteRoutes {
             return null;
         }
         StreamPath from = Router.streamOf(source);
-        call.requireRead(from);
+        call.caller().requireRead(from);
         return new CreateStream.Fork(
                 from, offset == null ? null : StreamReadRoutes.offsetOf(offset), subOffset == null ? 0 : subOffset);
     }
@@ -89,7 +89,7 @@ final class StreamWriteRoutes {
         begin(call, path);
         HeaderMap headers = call.exchange().getRequestHeaders();
         if (headers.contains(Headers.IF_MATCH)) {
-            call.requireRead(path);
+            call.caller().requireRead(path);
         }
         Conditions conditions = Conditions.of(call);
         StreamState.Producer sent = conditions.producer();
@@ -152,7 +152,7 @@ final class StreamWriteRoutes {
             setTail(call, requireNonNull(stream));
             call.set(Wire.PRODUCER_EPOCH, last == null ? null : last.epoch())
                     .set(Wire.PRODUCER_SEQ, last == null ? null : last.seq());
-            call.send(wrote(call, reply) && sent != null && hadBody ? 200 : 204);
+            call.reply().send(wrote(call, reply) && sent != null && hadBody ? 200 : 204);
             return;
         }
         switch (refusal.code()) {
@@ -164,7 +164,7 @@ final class StreamWriteRoutes {
                         .set(Wire.RECEIVED_SEQ, requireNonNull(sent).seq());
             default -> {}
         }
-        call.refuse(refusal);
+        call.reply().refuse(refusal);
     }
 
     static void delete(Call call, StreamPath path) {
@@ -172,17 +172,17 @@ final class StreamWriteRoutes {
         Wire.refuseConditions(call, "");
         call.then(call.store().deleteStream(path, Wire.keys(call)), reply -> {
             if (reply.outcome() instanceof Refusal refusal) {
-                call.refuse(refusal);
+                call.reply().refuse(refusal);
             } else {
                 wrote(call, reply);
-                call.send(204);
+                call.reply().send(204);
             }
         });
     }
 
     /** The protocol ignores unknown parameters, but this one would commit a write that was meant to be staged. */
     private static void begin(Call call, StreamPath path) {
-        call.requireWrite(path);
+        call.caller().requireWrite(path);
         if (call.params().has("tx")) {
             throw StoreException.invalid(
                     "To append in a transaction, stage {\"stream\", \"append\"} through /v1/commit?tx=");

@@ -38,10 +38,11 @@ final class TxRoutes {
                         call, body -> completedFuture(call.store().begin(timeoutOf(fieldsOf(call, body, "timeout"))))),
                 tx -> {
                     call.set(Headers.LOCATION, "/v1/tx/" + tx.id());
-                    call.send(
-                            201,
-                            withStart(JsonObject.builder().put("id", tx.id()), tx)
-                                    .build());
+                    call.reply()
+                            .send(
+                                    201,
+                                    withStart(JsonObject.builder().put("id", tx.id()), tx)
+                                            .build());
                 });
     }
 
@@ -67,7 +68,7 @@ final class TxRoutes {
         boolean withDocs = call.params().only("return").choice("return", "docs");
         Wire.refuseConditions(call, "; stage a check instead");
         if (withDocs) {
-            call.requireRoomToAnswer();
+            call.reservation().requireRoomToAnswer();
         }
         CompletableFuture<Outcome> committed = Body.read(call, body -> {
             fieldsOf(call, body);
@@ -78,7 +79,7 @@ final class TxRoutes {
 
     static void abort(Call call, String id) {
         call.params().only();
-        call.then(call.store().abort(id), aborted -> call.send(204));
+        call.then(call.store().abort(id), aborted -> call.reply().send(204));
     }
 
     static void status(Call call, String id) {
@@ -92,7 +93,7 @@ final class TxRoutes {
             } else {
                 fields.put("status", "aborted");
             }
-            call.send(200, fields.build());
+            call.reply().send(200, fields.build());
         });
     }
 
@@ -111,12 +112,13 @@ final class TxRoutes {
                                         write -> Fields.of(write.target()).build()))
                         .build());
             }
-            call.send(
-                    200,
-                    JsonObject.builder()
-                            .put("transactions", JsonArray.of(listed))
-                            .put("open", all.size())
-                            .build());
+            call.reply()
+                    .send(
+                            200,
+                            JsonObject.builder()
+                                    .put("transactions", JsonArray.of(listed))
+                                    .put("open", all.size())
+                                    .build());
         });
     }
 
@@ -126,7 +128,7 @@ final class TxRoutes {
     }
 
     private static Json writes(Call call, TxStatus.Open tx, Function<Write, JsonObject> render) {
-        Rights rights = call.rights();
+        Rights rights = call.caller().rights();
         return JsonArray.of(tx.writes().stream()
                 .filter(step -> rights.mayRead(step.write().target()))
                 .map(step -> render.apply(step.write()).with("txSeq", Json.of(step.txSeq())))

@@ -19,10 +19,10 @@ final class UpkeepRoutes {
         requireAll(call).only();
         call.set(Headers.CONTENT_TYPE, "application/x-tar").set(Headers.CACHE_CONTROL, "no-store");
         if (call.exchange().getRequestMethod().equals(Methods.HEAD)) {
-            call.sendHead();
+            call.reply().sendHead();
             return;
         }
-        Archive.Writer archive = new Archive.Writer(call.blockingOutput());
+        Archive.Writer archive = new Archive.Writer(call.reply().blockingOutput());
         // A damaged file goes into the archive as it is, and verifying the copy names it.
         call.then(
                 call.store().backup(archive, formatOf(call)).exceptionally(failure -> {
@@ -52,18 +52,21 @@ final class UpkeepRoutes {
                 call.store()
                         .compact(params.position("before"))
                         .thenCompose(result -> node.compacted(result.asked()).thenApply(done -> result.orThrow())),
-                result -> call.send(
-                        200,
-                        JsonObject.builder()
-                                .put("before", result.before())
-                                .put("pending", result.before() < result.asked() ? Json.of(result.asked()) : null)
-                                .put("files", result.files())
-                                .put("bytesFreed", result.bytesFreed())
-                                .build()));
+                result -> call.reply()
+                        .send(
+                                200,
+                                JsonObject.builder()
+                                        .put("before", result.before())
+                                        .put(
+                                                "pending",
+                                                result.before() < result.asked() ? Json.of(result.asked()) : null)
+                                        .put("files", result.files())
+                                        .put("bytesFreed", result.bytesFreed())
+                                        .build()));
     }
 
     static Params requireAll(Call call) {
-        if (!call.rights().isAll()) {
+        if (!call.caller().rights().isAll()) {
             throw HttpProblem.forbidden("This needs a token that may read and write /");
         }
         return call.params();

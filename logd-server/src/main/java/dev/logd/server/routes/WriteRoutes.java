@@ -125,7 +125,7 @@ final class WriteRoutes {
 
     private static Versions versions(Call call, DocPath path) {
         if (!call.params().has("tx")) {
-            call.requireWrite(path);
+            call.caller().requireWrite(path);
         }
         return new Versions(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
     }
@@ -143,7 +143,7 @@ final class WriteRoutes {
         mistakes.checkHeaders();
         if (tx == null) {
             if (withDocs) {
-                call.requireRoomToAnswer();
+                call.reservation().requireRoomToAnswer();
             }
             call.then(
                     Body.read(
@@ -164,9 +164,10 @@ final class WriteRoutes {
                 staging -> {
                     mistakes.warn();
                     if (staging.refusal() != null) {
-                        call.refuse(staging.refusal());
+                        call.reply().refuse(staging.refusal());
                     } else {
-                        call.set(Wire.REPLAYED, staging.replayed() ? true : null)
+                        call.set(Wire.REPLAYED, staging.replayed() ? true : null);
+                        call.reply()
                                 .send(
                                         202,
                                         JsonObject.builder()
@@ -180,13 +181,13 @@ final class WriteRoutes {
     private static Batch authorized(Call call, Batch batch, boolean withDocs) {
         for (BatchedWrite step : batch.writes()) {
             if (!step.isCheck()) {
-                call.requireWrite(step.write().target());
+                call.caller().requireWrite(step.write().target());
             }
             if (step.reads() || (withDocs && step.write().target() instanceof DocPath)) {
-                call.requireRead(step.write().target());
+                call.caller().requireRead(step.write().target());
             }
         }
-        batch.unless().forEach(unless -> call.requireRead(unless.query()));
+        batch.unless().forEach(unless -> call.caller().requireRead(unless.query()));
         return batch;
     }
 
@@ -194,22 +195,23 @@ final class WriteRoutes {
         if (outcome instanceof Refusal refusal) {
             if (path != null
                     && refusal.failures().get(0) instanceof Failure.OfWrite failure
-                    && call.rights().mayRead(path)) {
+                    && call.caller().rights().mayRead(path)) {
                 DocumentRoutes.setVersion(call, failure.seq(), failure.hash());
             }
-            call.refuse(refusal);
+            call.reply().refuse(refusal);
             return;
         }
         Receipt receipt = (Receipt) outcome;
         boolean created = false;
         if (path != null) {
             Receipt.Written written = receipt.writes().get(0);
-            if (call.rightsOrNone().mayRead(path)) {
+            if (call.caller().rightsOrNone().mayRead(path)) {
                 DocumentRoutes.setVersion(call, written.seq(), written.hash());
             }
             created = written.created() && call.exchange().getRequestMethod().equals(Methods.PUT);
         }
-        call.set(Wire.REPLAYED, receipt.replayed() ? true : null).send(created ? 201 : 200, toJson(receipt, call));
+        call.set(Wire.REPLAYED, receipt.replayed() ? true : null);
+        call.reply().send(created ? 201 : 200, toJson(receipt, call));
     }
 
     /**
@@ -217,7 +219,7 @@ final class WriteRoutes {
      * values, so with it one could test guesses at what may not be read.
      */
     private static Json toJson(Receipt receipt, Call call) {
-        Rights rights = call.rightsOrNone();
+        Rights rights = call.caller().rightsOrNone();
         List<Json> writes = new ArrayList<>(receipt.writes().size());
         for (Receipt.Written written : receipt.writes()) {
             boolean readable = rights.mayRead(written.target());

@@ -1,0 +1,45 @@
+package dev.logd.server.http;
+
+import dev.logd.server.access.Rights;
+import dev.logd.storage.Query;
+import dev.logd.storage.Target;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What the sender of a request may do. The supplier gives null once its token is no longer valid. */
+public record Caller(Supplier<@Nullable Rights> current) {
+    /** The caller's rights as they are now, so that a watch ends when its token is revoked. */
+    public Rights rights() {
+        Rights now = current.get();
+        if (now == null) {
+            throw HttpProblem.unauthenticated();
+        }
+        return now;
+    }
+
+    /** For an answer that must be given even if the token has just been revoked. */
+    public Rights rightsOrNone() {
+        return Objects.requireNonNullElse(current.get(), Rights.NONE);
+    }
+
+    public void requireRead(Target target) {
+        if (!rights().mayRead(target)) {
+            throw HttpProblem.forbidden("This token may not read " + target);
+        }
+    }
+
+    /** For a query that is, or becomes, a condition: its outcome tells of all that it could match. Null is the whole log. */
+    public void requireRead(@Nullable Query query) {
+        if (!rights().mayRead(query)) {
+            throw HttpProblem.forbidden(
+                    "In \"unless\" or a transaction, each item of a query needs a path, prefix or stream that this token may read");
+        }
+    }
+
+    public void requireWrite(Target target) {
+        if (!rights().mayWrite(target)) {
+            throw HttpProblem.forbidden("This token may not write " + target);
+        }
+    }
+}

@@ -1,0 +1,142 @@
+package dev.logd.server.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.Code;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.Fields;
+import io.undertow.server.HttpServerExchange;
+import io.undertow.util.Headers;
+import java.io.BufferedOutputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.xnio.IoUtils;
+import org.xnio.channels.StreamSinkChannel;
+
+/** Renders and sends the answer to one request, on its I/O thread. */
+public final class Reply {
+    private static final String JSON = "application/json";
+
+    private final Call call;
+    private final HttpServerExchange exchange;
+    private @Nullable String problemCode;
+    private @Nullable StreamSinkChannel out;
+
+    Reply(Call call, HttpServerExchange exchange) {
+        this.call = call;
+        this.exchange = exchange;
+    }
+
+    /** The code of the problem that was sent, if any. */
+    public @Nullable String problemCode() {
+        return problemCode;
+    }
+
+    public void fail(Throwable failure) {
+        sendProblem(Problems.of(failure));
+    }
+
+    public void refuse(Refusal refusal) {
+        sendProblem(Problems.of(refusal, call.caller().rights()));
+    }
+
+    private void sendProblem(JsonObject problem) {
+        if (exchange.isResponseStarted()) {
+            IoUtils.safeClose(exchange.getConnection());
+            return;
+        }
+        Fields fields = new Fields(problem, "A problem");
+        int status = (int) fields.count("status");
+        problemCode = fields.text("code");
+        call.set(Headers.RETRY_AFTER, status == 429 || status == 503 || status == 507 ? 1 : null);
+        call.set(Headers.WWW_AUTHENTICATE, status == 401 ? "Bearer" : null);
+        call.set(Headers.CACHE_CONTROL, "no-store");
+        Json explained = status == 412
+                ? problem.with("detail", Json.of(EntityTags.explain(call, fields.text("detail"))))
+                : problem;
+        write(status, "application/problem+json", explained.toBytes());
+    }
+
+    /** Answers with JSON, or with YAML if that is asked for. */
+    public void send(int status, Json body) {
+        call.variesBy(Headers.ACCEPT);
+        boolean yaml = MediaType.prefersYaml(call.accept());
+        if (body.byteSize() <= Call.SMALL_BYTES && !yaml) {
+            write(status, JSON, body.toBytes());
+            return;
+        }
+        // Until it is rendered, it counts as a tree, which may be many times its text.
+        call.reservation()
+                .whenHeld(
+                        Math.max(body.byteSize(), body.heapBytes()),
+                        () -> call.then(render(body, yaml), bytes -> {
+                            call.bounds().answers().keepOnly(call.reservation(), bytes.length);
+                            write(status, yaml ? "application/yaml" : JSON, bytes);
+                        }));
+    }
+
+    private CompletableFuture<byte[]> render(Json body, boolean yaml) {
+        return call.onWorker(() -> yaml ? body.toYaml().getBytes(UTF_8) : body.toBytes())
+                .exceptionally(failure -> {
+                    throw call.isRead()
+                            ? AsyncStore.faultOf(failure)
+                            : new StoreException(
+                                    Code.OUTCOME_UNKNOWN,
+                                    "The answer could not be made; retry with the write's id",
+                                    failure);
+                });
+    }
+
+    public void send(int status, String contentType, byte[] body) {
+        call.reservation().whenHeld(body.length, () -> write(status, contentType, body));
+    }
+
+    /** Answers a HEAD for which the length of the GET's body is not known. */
+    public void sendHead() {
+        // With the channel taken, the answer does not claim a length of 0.
+        exchange.getResponseChannel();
+        exchange.endExchange();
+    }
+
+    public void send(int status) {
+        exchange.setStatusCode(status);
+        Relay relay = call.relay();
+        if (relay != null) {
+            relay.answer().complete(new byte[0]);
+        } else {
+            exchange.endExchange();
+        }
+    }
+
+    private void write(int status, String contentType, byte[] body) {
+        exchange.setStatusCode(status).setResponseContentLength(body.length);
+        call.set(Headers.CONTENT_TYPE, contentType);
+        Relay relay = call.relay();
+        if (relay != null) {
+            relay.answer().complete(body);
+        } else if (body.length <= Call.SMALL_BYTES) {
+            exchange.getResponseSender().send(ByteBuffer.wrap(body));
+        } else {
+            writePart(body, exchange::endExchange);
+        }
+    }
+
+    /** A body for one of the store's threads to write, which waits while the socket is full. */
+    public OutputStream blockingOutput() {
+        return new BufferedOutputStream(new BlockingOutput(call), 1 << 16);
+    }
+
+    /** Sends part of an answer, and goes on once the socket has taken it. */
+    void writePart(byte[] bytes, Runnable next) {
+        if (out == null) {
+            out = exchange.getResponseChannel();
+        }
+        Sending.start(call, out, bytes, next);
+    }
+}
