@@ -8,6 +8,7 @@ import dev.logd.storage.Target;
 import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.CommitRecord;
@@ -20,6 +21,7 @@ import dev.logd.storage.index.Index;
 import dev.logd.storage.index.Keys;
 import dev.logd.storage.index.Lookup;
 import dev.logd.storage.index.RunBuilder;
+import dev.logd.storage.journal.Journal;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.Published;
@@ -32,6 +34,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,33 +53,31 @@ public final class Checkpointer {
     private final Room room;
     private final Scheduler scheduler;
     private final StoreOptions options;
-    private final Listener listener;
+    private final Journal journal;
+    private final Consumer<SyncFailure> onHalt;
     private final AtomicBoolean requested = new AtomicBoolean();
 
     @GuardedBy("this")
     private final SeqFile seq;
 
     private volatile @Nullable StoreException fault;
+    private volatile boolean started;
     private volatile boolean halted;
     private volatile long targets;
     private volatile long commitAtLastTick;
     private final AtomicInteger ticksWaited = new AtomicInteger();
 
-    public interface Listener {
-        void checkpointed(long commit);
-
-        void syncFailed(SyncFailure failure);
-    }
-
-    public interface Exclusive<T> {
-        T run(SeqFile seq) throws IOException;
-    }
-
     /** What the checkpointer keeps up to date. */
     public record Files(Disk disk, SeqFile seq, History history, Index index, IdIndex ids, Damage damage) {}
 
     public Checkpointer(
-            Files files, Published published, Room room, Scheduler scheduler, StoreOptions options, Listener listener) {
+            Files files,
+            Published published,
+            Room room,
+            Scheduler scheduler,
+            StoreOptions options,
+            Journal journal,
+            Consumer<SyncFailure> onHalt) {
         this.room = room;
         this.ids = files.ids();
         this.disk = files.disk();
@@ -87,12 +88,34 @@ public final class Checkpointer {
         this.published = published;
         this.scheduler = scheduler;
         this.options = options;
-        this.listener = listener;
+        this.journal = journal;
+        this.onHalt = onHalt;
     }
 
-    /** Why the last checkpoint failed, or null if it did not. */
+    /** Lets checkpoints begin, once the journal is replayed. */
+    public void start() {
+        started = true;
+        tendRoom();
+    }
+
+    /** Why checkpoints are failing, if they are. On a full disk it says how much room is missing. */
     public @Nullable StoreException fault() {
-        return fault;
+        StoreException last = fault;
+        StoreException lack = last == null || last.code() == Code.DISK_FULL ? room.lack() : null;
+        return lack != null ? lack : last;
+    }
+
+    /** Why only deletes are taken, if so. */
+    public @Nullable StoreException lackOfRoom() {
+        return room.lack();
+    }
+
+    /** Measures the disk, and sets the reserve aside unless failing checkpoints need it. */
+    public void tendRoom() {
+        room.check();
+        if (fault == null) {
+            room.replenish();
+        }
     }
 
     /** How many documents and streams have a file. */
@@ -109,8 +132,8 @@ public final class Checkpointer {
     }
 
     /** Starts a checkpoint if enough has been published. */
-    public void nudge() {
-        if (fault == null && fill(0) >= 1) {
+    public void startIfDue() {
+        if (started && fault == null && fill(0) >= 1) {
             request();
         }
     }
@@ -138,18 +161,18 @@ public final class Checkpointer {
                     }
                     fault = now;
                     requested.set(false);
-                    nudge();
+                    startIfDue();
                 });
     }
 
     /** Checkpoints all that is published now, on this thread, and then runs a task before any later checkpoint. */
-    public <T> T afterCheckpoint(Exclusive<T> task) throws IOException {
+    public <T> T afterCheckpoint(Io.Function<SeqFile, T> task) throws IOException {
         long wanted = published.commit();
         return exclusively(file -> {
             while (published.tables().get(0).first() <= wanted) {
                 checkpointWithRoom();
             }
-            return task.run(file);
+            return task.apply(file);
         });
     }
 
@@ -169,7 +192,7 @@ public final class Checkpointer {
      * Runs a task while no checkpoint runs, and while the index is as of {@code meta/seq}. After a failed sync nothing
      * more is written.
      */
-    public synchronized <T> T exclusively(Exclusive<T> task) throws IOException {
+    public synchronized <T> T exclusively(Io.Function<SeqFile, T> task) throws IOException {
         if (halted) {
             throw new StoreException(Code.UNAVAILABLE, "A sync has failed, so nothing more is written until a restart");
         }
@@ -178,7 +201,7 @@ public final class Checkpointer {
                 // The last checkpoint failed after its commit point.
                 checkpointOnce();
             }
-            return task.run(seq);
+            return task.apply(seq);
         } catch (SyncFailure failure) {
             halt(failure);
             throw failure;
@@ -187,23 +210,27 @@ public final class Checkpointer {
 
     private void halt(SyncFailure failure) {
         halted = true;
-        listener.syncFailed(failure);
+        onHalt.accept(failure);
     }
 
     /** Records in {@code meta/seq} whether the journal may hold commits. */
     public synchronized void mark(boolean stopped) throws IOException {
-        Checkpoint last = seq.last();
         seq.commit(
                 List.of(),
-                new Checkpoint(
-                        last.commit(),
-                        published.txSeq().get(),
-                        last.timeMillis(),
-                        published.clock().steadyMillis(),
-                        history.horizon().commit(),
-                        last.targets(),
-                        last.lines(),
-                        stopped));
+                checkpointAt(seq.last().commit(), seq.last().timeMillis(), 0, 0).withStopped(stopped));
+    }
+
+    @GuardedBy("this")
+    private Checkpoint checkpointAt(long commit, long timeMillis, long newTargets, long newLines) {
+        return new Checkpoint(
+                commit,
+                published.txSeq().get(),
+                timeMillis,
+                published.clock().steadyMillis(),
+                history.horizon().commit(),
+                seq.last().targets() + newTargets,
+                seq.last().lines() + newLines,
+                false);
     }
 
     private boolean checkpointWithRoom() throws IOException {
@@ -252,24 +279,14 @@ public final class Checkpointer {
             }
             index.write(table.first(), last.commit(), last.timeMillis(), run);
             ids.write(table.first(), last.commit(), last.timeMillis(), table.ids(), table.lastOrdinal());
-            seq.commit(
-                    changed,
-                    new Checkpoint(
-                            last.commit(),
-                            published.txSeq().get(),
-                            last.timeMillis(),
-                            published.clock().steadyMillis(),
-                            history.horizon().commit(),
-                            before.targets() + created,
-                            before.lines() + changed.size(),
-                            false));
+            seq.commit(changed, checkpointAt(last.commit(), last.timeMillis(), created, changed.size()));
         }
 
         index.adopt(table.first(), last.commit());
         ids.files().adopt(table.first(), last.commit());
         targets = seq.last().targets();
         published.dropFrozen();
-        listener.checkpointed(last.commit());
+        journal.release(last.commit());
         room.check();
         mergeInBackground();
         if (room.lack() == null && seq.isBloated(options.checkpointBytes() / 16)) {
@@ -278,7 +295,7 @@ public final class Checkpointer {
         return true;
     }
 
-    private void forEachReach(SeqFile.Visitor visitor) throws IOException {
+    private void forEachReach(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
         try (Lookup lookup = index.lookup()) {
             lookup.forEachHead(head -> visitor.visit(new SeqFile.Reach(head.target(), head.seq(), head.bytes())));
         }
@@ -295,11 +312,7 @@ public final class Checkpointer {
         });
     }
 
-    private interface Merge {
-        void run() throws IOException;
-    }
-
-    private void merge(Merge merge) {
+    private void merge(Io.Task merge) {
         try {
             merge.run();
         } catch (SyncFailure failure) {

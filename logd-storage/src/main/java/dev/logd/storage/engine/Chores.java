@@ -1,8 +1,8 @@
 package dev.logd.storage.engine;
 
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.schedule.Scheduler;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -31,7 +31,7 @@ final class Chores {
         all.add(new Chore(name, seconds, start, new AtomicBoolean()));
     }
 
-    void every(long seconds, String name, Scheduler.Lane lane, Task task) {
+    void every(long seconds, String name, Scheduler.Lane lane, Io.Task task) {
         every(
                 seconds,
                 name,
@@ -39,10 +39,6 @@ final class Chores {
                     task.run();
                     return true;
                 }));
-    }
-
-    interface Task {
-        void run() throws IOException;
     }
 
     void start() {

@@ -15,7 +15,6 @@ import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
-import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.journal.LocalJournal;
@@ -49,7 +48,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -75,9 +73,8 @@ public final class Engine implements AutoCloseable {
     private final Room room;
     private final Chores chores;
     private final AtomicBoolean closed = new AtomicBoolean();
-    private volatile boolean started;
+
     private volatile long resumeFromMillis = Long.MIN_VALUE;
-    private volatile SyncObserver observer = (commits, nanos) -> {};
 
     /** Opens a single node's store on the real disk. */
     public static Engine open(Path directory, StoreOptions options) {
@@ -148,7 +145,7 @@ public final class Engine implements AutoCloseable {
         this.lock = lock;
         this.journal = journal;
         this.files = files;
-        Wiring wiring = new Wiring();
+
         // Reading the largest document takes about eight times its size, which is set aside first.
         long heap = Runtime.getRuntime().maxMemory();
         long cacheBytes = Math.max(
@@ -160,8 +157,8 @@ public final class Engine implements AutoCloseable {
                 layout.reserve(),
                 () -> published.tables().stream().mapToLong(Memtable::diskBytes).sum());
         watchers = new Watchers(published, scheduler);
-        checkpointer = new Checkpointer(files, published, room, scheduler, options, wiring);
-        pipeline = new Pipeline(published, journal, scheduler, options, wiring);
+        checkpointer = new Checkpointer(files, published, room, scheduler, options, journal, this::halt);
+        pipeline = new Pipeline(published, journal, scheduler, options, checkpointer, watchers);
         reads = new Reads(published, watchers, scheduler, options);
         streams = new Streams(pipeline, reads, watchers, scheduler);
         transactions =
@@ -175,50 +172,6 @@ public final class Engine implements AutoCloseable {
                 room,
                 () -> Math.min(transactions.oldestSnapshot(), backup.checkpointInUse()));
         chores = new Chores(scheduler);
-    }
-
-    private final class Wiring implements Pipeline.Listener, Checkpointer.Listener {
-        @Override
-        public void published(CommitRecord record) {
-            watchers.wake(record);
-        }
-
-        @Override
-        public void checkpointIfDue() {
-            if (started) {
-                checkpointer.nudge();
-            }
-        }
-
-        @Override
-        public void synced(int commits, long nanos) {
-            observer.synced(commits, nanos);
-        }
-
-        @Override
-        public @Nullable StoreException checkpointFault() {
-            return checkpointFailure();
-        }
-
-        @Override
-        public @Nullable StoreException lackOfRoom() {
-            return room.lack();
-        }
-
-        @Override
-        public double fill(long moreBytes) {
-            return checkpointer.fill(moreBytes);
-        }
-
-        @Override
-        public void checkpointed(long commit) {
-            journal.release(commit);
-        }
-
-        @Override
-        public void syncFailed(SyncFailure failure) {
-            pipeline.feed().halt(failure);
-        }
     }
 
     private void start() throws IOException {
@@ -239,8 +192,7 @@ public final class Engine implements AutoCloseable {
                 throw failure;
             }
         }
-        tendRoom();
-        started = true;
+        checkpointer.start();
         startChores();
     }
 
@@ -252,7 +204,7 @@ public final class Engine implements AutoCloseable {
             checkpointer.tick();
             return completedFuture(null);
         });
-        chores.every(1, "Measuring the disk", Scheduler.Lane.WORK, this::tendRoom);
+        chores.every(1, "Measuring the disk", Scheduler.Lane.WORK, checkpointer::tendRoom);
         chores.every(1, "Ending expired transactions", Scheduler.Lane.WORK, () -> transactions.sweep(false));
         chores.every(
                 30,
@@ -268,12 +220,8 @@ public final class Engine implements AutoCloseable {
         chores.start();
     }
 
-    private void tendRoom() {
-        room.check();
-        // While checkpoints fail, the reserve is theirs.
-        if (checkpointer.fault() == null) {
-            room.replenish();
-        }
+    private void halt(SyncFailure failure) {
+        pipeline.feed().halt(failure);
     }
 
     private void resumeCompaction() throws IOException {
@@ -285,13 +233,6 @@ public final class Engine implements AutoCloseable {
                         compaction.isDue() ? scheduler.elapsedMillis() + RESUME_PAUSE_MILLIS : Long.MIN_VALUE;
             }
         }
-    }
-
-    /** On a full disk, the fault that says how much room is missing. */
-    private @Nullable StoreException checkpointFailure() {
-        StoreException fault = checkpointer.fault();
-        StoreException lack = fault == null || fault.code() == Code.DISK_FULL ? room.lack() : null;
-        return lack != null ? lack : fault;
     }
 
     public CompletableFuture<Outcome> commit(Batch batch, boolean withDocs) {
@@ -341,7 +282,7 @@ public final class Engine implements AutoCloseable {
     }
 
     public void observe(SyncObserver next) {
-        observer = next;
+        pipeline.observe(next);
     }
 
     /** Brings all that is published into the diff files, and returns the commit that they reach. */
@@ -367,7 +308,7 @@ public final class Engine implements AutoCloseable {
     }
 
     public StoreStatus status() {
-        StoreException halted = pipeline.halted();
+
         return new StoreStatus(
                 published.commit(),
                 published.txSeq().get(),
@@ -375,8 +316,8 @@ public final class Engine implements AutoCloseable {
                 files.history().horizon().commit(),
                 transactions.openCount(),
                 pipeline.retryReachMillis(),
-                halted != null,
-                halted != null ? halted : checkpointFailure(),
+                pipeline.halted() != null,
+                pipeline.fault(),
                 files.damage().files(),
                 published.clock().steps(),
                 room.freeBytes(),

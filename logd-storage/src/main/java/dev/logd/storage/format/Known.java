@@ -1,14 +1,10 @@
 package dev.logd.storage.format;
 
 import dev.logd.storage.service.Fields;
-import java.io.IOException;
 import java.util.List;
 
 /** The ids that one commit answers to, and the digest of the request that made it. */
 public record Known(long commit, long timeMillis, String digest, boolean byTransaction, List<String> ids) {
-    public interface Visitor {
-        void visit(Known known) throws IOException;
-    }
 
     public static Known from(Fields fields) {
         List<String> ids = fields.texts("ids");

@@ -1,7 +1,6 @@
 package dev.logd.storage.format;
 
 import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.service.Fields;
 import java.util.List;
@@ -31,7 +30,7 @@ public record Retry(
     Json toJson() {
         return JsonObject.builder()
                 .put("digest", digest)
-                .put("keys", keys.isEmpty() ? null : JsonArray.ofStrings(keys))
+                .put("keys", Fields.unlessEmpty(keys))
                 .put("tx", tx)
                 .build();
     }

@@ -142,7 +142,11 @@ public final class DiffFile implements Closeable {
             var unused = damaged(end(), "the file ends here, but should have " + physical(from) + " bytes");
         }
         // What a half-finished checkpoint left beyond that offset is these same lines, whole or torn.
-        Appender out = new Appender(file, physical(from));
+        write(file, physical(from), lines);
+    }
+
+    static void write(Disk.File file, long at, List<Line> lines) throws IOException {
+        Appender out = new Appender(file, at);
         for (Line line : lines) {
             out.write(line.bytes());
         }

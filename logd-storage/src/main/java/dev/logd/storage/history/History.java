@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.disk.Appender;
 import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.Layout;
@@ -71,7 +70,10 @@ public final class History {
             file.append(lines);
         } catch (StoreException fault) {
             Damage.only(fault);
-            appendAtEnd(path, lines);
+            // With a damaged header the lines' place is unknown, but they must not be lost.
+            try (Disk.File file = disk.write(path)) {
+                DiffFile.write(file, file.size(), lines);
+            }
         }
         unsynced.add(path);
     }
@@ -81,17 +83,6 @@ public final class History {
         // A directory that is already there may be from a checkpoint that never reached its sync.
         for (Path above = directory; !above.equals(layout.root()); above = requireNonNull(above.getParent())) {
             unsynced.add(above);
-        }
-    }
-
-    /** With a damaged header the lines' place is unknown, but they must not be lost. */
-    private void appendAtEnd(Path path, List<Line> lines) throws IOException {
-        try (Disk.File file = disk.write(path)) {
-            Appender out = new Appender(file, file.size());
-            for (Line line : lines) {
-                out.write(line.bytes());
-            }
-            out.flush();
         }
     }
 }

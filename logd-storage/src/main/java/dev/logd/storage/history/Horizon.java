@@ -5,6 +5,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.format.CheckedLine;
 import dev.logd.storage.format.Known;
 import dev.logd.storage.format.Layout;
@@ -27,7 +28,7 @@ public record Horizon(long commit, long timeMillis, long wanted, long cleaned, l
     }
 
     /** In format 1, lines with the ids of dropped commits follow the first. The visitor gets them, oldest first. */
-    public static Horizon read(Disk disk, Layout layout, long expectedAtLeast, Known.Visitor retries)
+    public static Horizon read(Disk disk, Layout layout, long expectedAtLeast, Io.Visitor<Known> retries)
             throws IOException {
         Path path = layout.horizon();
         if (!disk.exists(path)) {

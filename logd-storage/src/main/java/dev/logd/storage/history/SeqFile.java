@@ -7,6 +7,7 @@ import dev.logd.storage.Target;
 import dev.logd.storage.disk.Appender;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.format.CheckedLine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.LineReader;
@@ -45,12 +46,8 @@ public final class SeqFile {
         }
     }
 
-    public interface Visitor {
-        void visit(Reach reach) throws IOException;
-    }
-
     public interface Source {
-        void forEach(Visitor visitor) throws IOException;
+        void forEach(Io.Visitor<Reach> visitor) throws IOException;
     }
 
     private SeqFile(Disk disk, Path path, Checkpoint last, long end, boolean hasTail) {
@@ -128,7 +125,7 @@ public final class SeqFile {
     }
 
     /** Checks every line, and visits those about targets, oldest first. */
-    public void forEach(Visitor visitor) throws IOException {
+    public void forEach(Io.Visitor<Reach> visitor) throws IOException {
         try (Disk.File file = disk.read(path)) {
             LineReader lines = new LineReader(file, 0, end);
             while (lines.hasNext()) {

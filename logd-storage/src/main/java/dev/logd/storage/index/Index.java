@@ -196,11 +196,7 @@ public final class Index implements Closeable {
     }
 
     private void merge(List<Run> runs, Sieve sieve) throws IOException {
-        List<Pairs> sources = new ArrayList<>();
-        for (Run run : runs) {
-            sources.add(run.from(new byte[0], false));
-        }
-        Pairs pairs = Pairs.merged(sources).filter(pair -> {
+        Pairs pairs = Run.merged(runs, new byte[0], false).filter(pair -> {
             if (closing) {
                 throw Faults.closed();
             }

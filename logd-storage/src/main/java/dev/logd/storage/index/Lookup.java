@@ -4,13 +4,13 @@ import dev.logd.match.Documents;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.format.Known;
 import dev.logd.storage.service.Fields;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -26,10 +26,6 @@ public final class Lookup implements Closeable {
     public interface Heads {
         @Nullable
         Head next() throws IOException;
-    }
-
-    public interface HeadVisitor {
-        void visit(Head head) throws IOException;
     }
 
     public interface FileVisitor {
@@ -65,16 +61,16 @@ public final class Lookup implements Closeable {
 
     /** The heads of documents from this path or prefix on. A long scan should leave the cache alone. */
     public Heads documentHeads(String from, boolean cached) throws IOException {
-        Pairs pairs = scan(Keys.head(Keys.DOCUMENT, from), cached);
+        Pairs pairs = Run.merged(runs, Keys.head(Keys.DOCUMENT, from), cached);
         return () -> headOf(pairs.next(), Keys.DOCUMENT);
     }
 
     public Heads streamHeads(String from, boolean cached) throws IOException {
-        Pairs pairs = scan(Keys.head(Keys.STREAM, from), cached);
+        Pairs pairs = Run.merged(runs, Keys.head(Keys.STREAM, from), cached);
         return () -> headOf(pairs.next(), Keys.STREAM);
     }
 
-    public void forEachHead(HeadVisitor visitor) throws IOException {
+    public void forEachHead(Io.Visitor<Head> visitor) throws IOException {
         for (Heads heads : List.of(documentHeads("", false), streamHeads("", false))) {
             for (Head head = heads.next(); head != null; head = heads.next()) {
                 visitor.visit(head);
@@ -107,7 +103,7 @@ public final class Lookup implements Closeable {
 
     /** Whether a stream below a prefix was deleted after one commit and up to another. It looks at every deletion. */
     public boolean hasDeletion(Prefix streams, long after, long until) throws IOException {
-        Pairs pairs = scan(new byte[] {Keys.DELETION}, true);
+        Pairs pairs = Run.merged(runs, new byte[] {Keys.DELETION}, true);
         for (Pair pair = pairs.next(); pair != null && pair.key()[0] == Keys.DELETION; pair = pairs.next()) {
             if (pair.keyNumber() > after
                     && pair.keyNumber() <= until
@@ -147,7 +143,7 @@ public final class Lookup implements Closeable {
     }
 
     /** Visits the commits that have ids, oldest first, in an index that format 1 wrote. */
-    public void forEachFormat1Retry(Known.Visitor visitor) throws IOException {
+    public void forEachFormat1Retry(Io.Visitor<Known> visitor) throws IOException {
         for (Run run : runs) {
             Pairs retries = run.below(new byte[] {Keys.RETRY + 1});
             for (Pair pair = retries.next(); pair != null && pair.key()[0] == Keys.RETRY; pair = retries.next()) {
@@ -196,13 +192,5 @@ public final class Lookup implements Closeable {
             }
         }
         return null;
-    }
-
-    private Pairs scan(byte[] from, boolean cached) throws IOException {
-        List<Pairs> sources = new ArrayList<>();
-        for (Run run : runs) {
-            sources.add(run.from(from, cached));
-        }
-        return Pairs.merged(sources);
     }
 }

@@ -1,5 +1,6 @@
 package dev.logd.storage.index;
 
+import dev.logd.storage.disk.Io;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
@@ -58,14 +59,10 @@ public interface Pairs {
         };
     }
 
-    interface Test {
-        boolean test(Pair pair) throws IOException;
-    }
-
-    default Pairs filter(Test keep) {
+    default Pairs filter(Io.Function<Pair, Boolean> keep) {
         return () -> {
             Pair pair = next();
-            while (pair != null && !keep.test(pair)) {
+            while (pair != null && !keep.apply(pair)) {
                 pair = next();
             }
             return pair;

@@ -8,7 +8,9 @@ import dev.logd.storage.disk.Disk;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -87,6 +89,15 @@ final class Run {
     /** The pairs from this key on. A long scan leaves the cache alone. */
     Pairs from(byte[] key, boolean cached) throws IOException {
         return new Cursor(key, cached).walk(1);
+    }
+
+    /** The pairs of several runs from this key on. Of pairs with one key, that of the last run wins. */
+    static Pairs merged(List<Run> runs, byte[] from, boolean cached) throws IOException {
+        List<Pairs> sources = new ArrayList<>();
+        for (Run run : runs) {
+            sources.add(run.from(from, cached));
+        }
+        return Pairs.merged(sources);
     }
 
     /** The pairs below this key, last first. */

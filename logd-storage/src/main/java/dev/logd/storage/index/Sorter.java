@@ -37,12 +37,7 @@ public final class Sorter implements Closeable {
     }
 
     public Pairs sorted() throws IOException {
-        List<Pairs> sources = new ArrayList<>();
-        for (Run run : spilled) {
-            sources.add(run.from(new byte[0], false));
-        }
-        sources.add(Pairs.sorted(pairs));
-        return Pairs.merged(sources);
+        return Pairs.merged(List.of(Run.merged(spilled, new byte[0], false), Pairs.sorted(pairs)));
     }
 
     @Override

@@ -12,11 +12,11 @@ import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.state.State;
 import dev.logd.storage.state.View;
-import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
@@ -27,10 +27,6 @@ public final class Reads {
     private final Watchers watchers;
     private final Scheduler scheduler;
     private final StoreOptions options;
-
-    public interface OnView<T> {
-        T apply(View view) throws IOException;
-    }
 
     public Reads(Published published, Watchers watchers, Scheduler scheduler, StoreOptions options) {
         this.watchers = watchers;
@@ -108,7 +104,7 @@ public final class Reads {
                 });
     }
 
-    public <T> CompletableFuture<T> onView(OnView<T> task) {
+    public <T> CompletableFuture<T> onView(Io.Function<View, T> task) {
         return scheduler.call(Scheduler.Lane.WORK, () -> {
             try (View view = published.view()) {
                 return task.apply(view);

@@ -12,7 +12,9 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Typed access to the fields of a JSON object. A wrong type is an invalid request that names the field. */
@@ -121,6 +123,15 @@ public final class Fields {
                 : Labels.NONE;
     }
 
+    public static <T extends @Nullable Object> JsonArray arrayOf(Collection<T> values, Function<T, Json> toJson) {
+        return JsonArray.of(values.stream().map(toJson).toList());
+    }
+
+    /** The reverse of {@link #texts}: null, which leaves the field out, for an empty list. */
+    public static @Nullable JsonArray unlessEmpty(List<String> texts) {
+        return texts.isEmpty() ? null : JsonArray.ofStrings(texts);
+    }
+
     /** The reverse of {@link #target()}. */
     public static JsonObject.Builder of(Target target) {
         return JsonObject.builder().put(target instanceof DocPath ? "path" : "stream", target.value());
@@ -129,7 +140,7 @@ public final class Fields {
     /** The reverse of {@link #labels()}. */
     public static JsonObject.Builder withLabels(JsonObject.Builder fields, Labels labels) {
         return fields.put("type", labels.type())
-                .put("tags", labels.tags().isEmpty() ? null : JsonArray.ofStrings(labels.tags()))
+                .put("tags", Fields.unlessEmpty(labels.tags()))
                 .put("id", labels.id());
     }
 

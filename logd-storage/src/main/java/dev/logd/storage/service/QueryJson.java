@@ -81,8 +81,8 @@ public final class QueryJson {
         for (Query.Item item : query.items()) {
             Object stream = item.stream() != null ? item.stream() : item.streamPrefix();
             items.add(JsonObject.builder()
-                    .put("types", item.types().isEmpty() ? null : JsonArray.ofStrings(item.types()))
-                    .put("tags", item.tags().isEmpty() ? null : JsonArray.ofStrings(item.tags()))
+                    .put("types", Fields.unlessEmpty(item.types()))
+                    .put("tags", Fields.unlessEmpty(item.tags()))
                     .put("path", item.path() == null ? null : item.path().value())
                     .put("prefix", item.prefix() == null ? null : item.prefix().value())
                     .put("stream", stream == null ? null : stream.toString())
@@ -92,11 +92,11 @@ public final class QueryJson {
     }
 
     public static Json toJson(List<Unless> all) {
-        return JsonArray.of(all.stream()
-                .map(unless -> JsonObject.builder()
+        return Fields.arrayOf(
+                all,
+                unless -> JsonObject.builder()
                         .put("query", toJson(unless.query()))
                         .put("after", unless.after())
-                        .build())
-                .toList());
+                        .build());
     }
 }

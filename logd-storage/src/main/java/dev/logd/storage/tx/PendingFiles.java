@@ -60,7 +60,7 @@ public final class PendingFiles {
             write.names().forEach(name -> fields.put(name, write.get(name)));
             Versions versions = step.versions();
             fields.put("ifMatch", versions.oneOf() == null ? null : JsonArray.ofStrings(versions.oneOf()))
-                    .put("ifNoneMatch", versions.noneOf().isEmpty() ? null : JsonArray.ofStrings(versions.noneOf()))
+                    .put("ifNoneMatch", Fields.unlessEmpty(versions.noneOf()))
                     .put("unless", i > 0 || batch.unless().isEmpty() ? null : QueryJson.toJson(batch.unless()))
                     .put("keys", i > 0 || batch.keys().isEmpty() ? null : JsonArray.ofStrings(batch.keys()));
             disk.writeAll(file(step.txSeq()), CheckedLine.of(fields));
@@ -81,7 +81,7 @@ public final class PendingFiles {
                         Stream.of(directory),
                         open.stream().flatMap(tx -> tx.writes().stream()).map(step -> file(step.txSeq())))
                 .toList());
-        Json all = JsonArray.of(open.stream().map(PendingFiles::describe).toList());
+        Json all = Fields.arrayOf(open, PendingFiles::describe);
         disk.replace(list, out -> out.write(CheckedLine.of(JsonObject.builder().put("transactions", all))));
     }
 
@@ -92,17 +92,15 @@ public final class PendingFiles {
                 .put("expiresAt", Times.format(tx.expiresMillis))
                 .put(
                         "batches",
-                        JsonArray.of(tx.batches.stream()
-                                .map(batch -> JsonObject.builder()
+                        Fields.arrayOf(
+                                tx.batches,
+                                batch -> JsonObject.builder()
                                         .put("txSeq", batch.writes().get(0).txSeq())
                                         .put("writes", batch.writes().size())
-                                        .build())
-                                .toList()))
+                                        .build()))
                 .put(
                         "reads",
-                        JsonArray.of(tx.reads.stream()
-                                .map(query -> query == null ? JsonLiteral.NULL : QueryJson.toJson(query))
-                                .toList()))
+                        Fields.arrayOf(tx.reads, query -> query == null ? JsonLiteral.NULL : QueryJson.toJson(query)))
                 .build();
     }
 

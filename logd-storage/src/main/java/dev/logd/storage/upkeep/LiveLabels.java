@@ -35,7 +35,8 @@ final class LiveLabels implements Keys.Liveness {
             if (place.target() instanceof StreamPath) {
                 Lookup.Deletion deletion =
                         index.deletion(place.target(), history.horizon().commit());
-                if (deletion == null || isAfter(place, deletion)) {
+                // By offset, since one commit may end a stream and start it again.
+                if (deletion == null || place.offset() > deletion.offset()) {
                     live.add(place);
                 }
             }
@@ -50,11 +51,6 @@ final class LiveLabels implements Keys.Liveness {
             }
         }
         return false;
-    }
-
-    /** By offset, since one commit may end a stream and start it again. */
-    private static boolean isAfter(Located.Place place, Lookup.Deletion deletion) {
-        return place.offset() > deletion.offset();
     }
 
     private boolean has(String term, long commit, Located.Place place) throws IOException {

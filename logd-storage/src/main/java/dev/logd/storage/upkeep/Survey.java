@@ -3,6 +3,7 @@ package dev.logd.storage.upkeep;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.Stamp;
 import dev.logd.storage.history.DiffFile;
@@ -42,7 +43,7 @@ final class Survey implements Closeable {
     }
 
     /** Visits each target once, with its newest line in {@code meta/seq}. */
-    void forEachTarget(SeqFile.Visitor visitor) throws IOException {
+    void forEachTarget(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
         seq.forEach(reach -> reaches.add(
                 Keys.head(reach.target()),
                 new Bytes().putVarint(reach.seq()).putVarint(reach.bytes()).toArray()));

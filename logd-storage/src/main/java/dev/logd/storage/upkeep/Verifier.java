@@ -3,12 +3,12 @@ package dev.logd.storage.upkeep;
 import static java.util.Objects.requireNonNull;
 
 import dev.logd.match.ValueException;
-import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Damage;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.Line;
@@ -49,10 +49,6 @@ public final class Verifier {
 
     private record Journaled(byte[] line, Path file, long offset) {}
 
-    private interface Check {
-        void run() throws IOException;
-    }
-
     private Verifier(Disk disk, Layout layout) {
         this.disk = disk;
         this.layout = layout;
@@ -70,14 +66,11 @@ public final class Verifier {
         return new VerifyReport(verifier.commit, verifier.targets, verifier.lines, verifier.problems);
     }
 
-    private void check(Check check) throws IOException {
+    private void check(Io.Task check) throws IOException {
         try {
             check.run();
         } catch (StoreException fault) {
-            if (fault.code() != Code.DAMAGED) {
-                throw fault;
-            }
-            problems.add(fault.getMessage());
+            problems.add(Damage.only(fault).getMessage());
         }
     }
 

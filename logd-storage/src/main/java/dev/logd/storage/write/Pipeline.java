@@ -10,12 +10,14 @@ import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
+import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Retry;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.journal.Journal;
+import dev.logd.storage.read.Watchers;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.SyncObserver;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.state.View;
 import dev.logd.storage.write.Acceptor.Verdict;
@@ -32,44 +34,28 @@ public final class Pipeline {
     private final Journal journal;
     private final Scheduler scheduler;
     private final StoreOptions options;
-    private final Listener listener;
+    private final Checkpointer checkpointer;
     private final BackPressure backPressure;
     private final Decider decider;
     private final Acceptor acceptor;
     private final Publisher publisher;
 
-    /** What lies beyond publishing. */
-    public interface Listener {
-        void published(CommitRecord record);
-
-        void checkpointIfDue();
-
-        void synced(int commits, long nanos);
-
-        /** Why checkpoints are failing, if they are. */
-        @Nullable
-        StoreException checkpointFault();
-
-        /** Why only deletes are taken, if so. */
-        @Nullable
-        StoreException lackOfRoom();
-
-        /** How full the growing memtable would be with this many more bytes; at 1 a checkpoint starts. */
-        double fill(long moreBytes);
-    }
-
     public Pipeline(
-            Published published, Journal journal, Scheduler scheduler, StoreOptions options, Listener listener) {
+            Published published,
+            Journal journal,
+            Scheduler scheduler,
+            StoreOptions options,
+            Checkpointer checkpointer,
+            Watchers watchers) {
         this.published = published;
         this.journal = journal;
         this.scheduler = scheduler;
         this.options = options;
-        this.listener = listener;
-        this.backPressure = new BackPressure(
-                scheduler, this::backlog, () -> halted() != null ? halted() : listener.checkpointFault());
+        this.checkpointer = checkpointer;
+        this.backPressure = new BackPressure(scheduler, this::backlog, this::fault);
         this.acceptor = new Acceptor(published, journal, options);
-        this.decider = new Decider(published, acceptor, scheduler, options, listener::lackOfRoom);
-        this.publisher = new Publisher(acceptor, published, listener, this::afterSync);
+        this.decider = new Decider(published, acceptor, scheduler, options, checkpointer::lackOfRoom);
+        this.publisher = new Publisher(acceptor, published, watchers, this::afterSync, checkpointer::startIfDue);
     }
 
     /** Never blocks. The answer comes on one of the store's threads, once all that it rests on is on disk. */
@@ -99,7 +85,7 @@ public final class Pipeline {
 
     private void afterSync(int commits) {
         publisher.publishOldest(commits); // 5. Publish, which answers the jobs.
-        listener.checkpointIfDue(); // 6. Checkpoint, in the background.
+        checkpointer.startIfDue(); // 6. Checkpoint, in the background.
     }
 
     private void attemptHereOrOnWorker(Job job) {
@@ -163,7 +149,7 @@ public final class Pipeline {
 
     /** How far the commits in memory have outrun the checkpoints, on the scale of {@link BackPressure}. */
     private double backlog() {
-        double fill = listener.fill(acceptor.bytes());
+        double fill = checkpointer.fill(acceptor.bytes());
         return published.tables().size() > 1 ? fill * 2 - 1 : fill - 1;
     }
 
@@ -205,6 +191,15 @@ public final class Pipeline {
 
     public Journal.Feed feed() {
         return publisher;
+    }
+
+    public void observe(SyncObserver observer) {
+        publisher.observer = observer;
+    }
+
+    /** Why no writes are taken, or soon will not be. */
+    public @Nullable StoreException fault() {
+        return halted() != null ? halted() : checkpointer.fault();
     }
 
     /** Why writes have stopped for good, if they have. */

@@ -10,6 +10,8 @@ import dev.logd.storage.format.Line;
 import dev.logd.storage.journal.Divergence;
 import dev.logd.storage.journal.Fingerprint;
 import dev.logd.storage.journal.Journal;
+import dev.logd.storage.read.Watchers;
+import dev.logd.storage.service.SyncObserver;
 import dev.logd.storage.state.Published;
 import dev.logd.storage.state.Replay;
 import dev.logd.storage.state.State;
@@ -31,19 +33,22 @@ final class Publisher implements Journal.Feed {
 
     private final Acceptor acceptor;
     private final Published published;
-    private final Pipeline.Listener listener;
+    private final Watchers watchers;
     private final IntConsumer afterSync;
+    private final Runnable afterReplay;
+    volatile SyncObserver observer = (commits, nanos) -> {};
     private volatile @Nullable StoreException halted;
     private volatile long takenAtNanos;
 
     /** Kept only for a journal that has asked for it. */
     private volatile @Nullable Fingerprint fingerprint;
 
-    Publisher(Acceptor acceptor, Published published, Pipeline.Listener listener, IntConsumer afterSync) {
+    Publisher(Acceptor acceptor, Published published, Watchers watchers, IntConsumer afterSync, Runnable afterReplay) {
         this.afterSync = afterSync;
         this.acceptor = acceptor;
         this.published = published;
-        this.listener = listener;
+        this.watchers = watchers;
+        this.afterReplay = afterReplay;
     }
 
     @Nullable
@@ -109,9 +114,9 @@ final class Publisher implements Journal.Feed {
         }
         for (Accepted commit : batch) {
             commit.published().complete(commit.answer());
-            listener.published(commit.record());
+            watchers.wake(commit.record());
         }
-        listener.synced(count, syncNanos);
+        observer.synced(count, syncNanos);
     }
 
     @Override
@@ -158,8 +163,8 @@ final class Publisher implements Journal.Feed {
                 new CommitRecord(first.commit(), first.stamp().timeMillis(), List.copyOf(lines), first.retry());
         acceptor.adopt(record, states);
         extendFingerprint(record);
-        listener.published(record);
-        listener.checkpointIfDue();
+        watchers.wake(record);
+        afterReplay.run();
     }
 
     @Override
