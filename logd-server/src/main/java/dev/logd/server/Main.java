@@ -8,6 +8,7 @@ import dev.logd.server.admin.Recover;
 import dev.logd.server.admin.Serve;
 import dev.logd.server.admin.Settings;
 import dev.logd.server.admin.TokenCommand;
+import dev.logd.server.admin.Units;
 import dev.logd.server.admin.Verify;
 import dev.logd.server.cli.Arguments;
 import dev.logd.server.cli.CommitCommand;
@@ -28,6 +29,7 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.time.Duration;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -83,6 +85,7 @@ public final class Main {
             logd.addSubcommand(command(name));
         }
         logd.setExpandAtFiles(false)
+                .registerConverter(Duration.class, Units::duration)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setOut(new PrintWriter(System.out, true, UTF_8))
                 .setErr(new PrintWriter(System.err, true, UTF_8))

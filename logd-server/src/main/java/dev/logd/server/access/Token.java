@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
-import dev.logd.match.JsonObject;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.service.Fields;
@@ -15,6 +13,9 @@ import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
+import tools.jackson.dataformat.yaml.YAMLMapper;
+import tools.jackson.dataformat.yaml.YAMLWriteFeature;
 
 /** A bearer token as it is stored: by its hash. The secret is random, so a plain SHA-256 is enough. */
 public record Token(String name, String sha256, Rights rights) {
@@ -47,24 +48,19 @@ public record Token(String name, String sha256, Rights rights) {
     }
 
     public static byte[] toFile(List<Token> tokens) {
-        List<Json> all = new ArrayList<>();
-        for (Token token : tokens) {
-            all.add(JsonObject.builder()
-                    .put("name", token.name())
-                    .put("sha256", token.sha256())
-                    .put(
-                            "read",
-                            JsonArray.ofStrings(token.rights().read().stream()
-                                    .map(Prefix::value)
-                                    .toList()))
-                    .put(
-                            "write",
-                            JsonArray.ofStrings(token.rights().write().stream()
-                                    .map(Prefix::value)
-                                    .toList()))
-                    .build());
-        }
-        return JsonObject.EMPTY.with("tokens", JsonArray.of(all)).toYaml().getBytes(UTF_8);
+        record Stored(String name, String sha256, List<String> read, List<String> write) {}
+        List<Stored> all = tokens.stream()
+                .map(token ->
+                        new Stored(token.name, token.sha256, texts(token.rights.read()), texts(token.rights.write())))
+                .toList();
+        return YAMLMapper.builder()
+                .disable(YAMLWriteFeature.WRITE_DOC_START_MARKER)
+                .build()
+                .writeValueAsBytes(Map.of("tokens", all));
+    }
+
+    private static List<String> texts(List<Prefix> prefixes) {
+        return prefixes.stream().map(Prefix::value).toList();
     }
 
     private static List<Prefix> prefixes(Fields token, String name) {

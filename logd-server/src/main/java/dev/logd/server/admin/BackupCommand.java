@@ -11,18 +11,13 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code logd backup}. */
 @Command(
         name = "backup",
         description = "Copy a running daemon, as of one commit, and verify the copy. It then serves as it is.",
         footer = {"", "Example:", "  logd backup --url http://127.0.0.1:7437 /backups/monday"})
-public final class BackupCommand implements Callable<Integer> {
-    @Mixin
-    Remote remote = new Remote();
-
+public final class BackupCommand extends Remote implements Callable<Integer> {
     @Parameters(paramLabel = "DIR", description = "An empty or new directory.")
     Path directory = Path.of("");
 
@@ -30,7 +25,7 @@ public final class BackupCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         BackupSink sink = AsyncStore.sinkInto(directory);
         try (InputStream archive =
-                remote.send("GET", "/v1/backup", Archive.FORMAT_HEADER, Integer.toString(AsyncStore.FORMAT))) {
+                send("GET", "/v1/backup", Archive.FORMAT_HEADER, Integer.toString(AsyncStore.FORMAT))) {
             Archive.unpack(new BufferedInputStream(archive, 1 << 16), sink);
         } catch (IOException failure) {
             throw new StoreException(

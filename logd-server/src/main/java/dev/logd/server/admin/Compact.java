@@ -7,18 +7,13 @@ import java.io.IOException;
 import java.net.URLEncoder;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code logd compact}. */
 @Command(
         name = "compact",
         description = "Drop old document diffs, and deleted documents and streams, while the daemon runs.",
         footer = {"", "Examples:", "  logd compact --before 100000", "  logd compact --before 2026-01-01T00:00:00Z"})
-public final class Compact implements Callable<Integer> {
-    @Mixin
-    Remote remote = new Remote();
-
+public final class Compact extends Remote implements Callable<Integer> {
     @Option(
             names = "--before",
             paramLabel = "COUNT|TIME",
@@ -28,7 +23,7 @@ public final class Compact implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        Fields result = Remote.fields(remote.send("POST", "/v1/compact?before=" + URLEncoder.encode(before, UTF_8)));
+        Fields result = Remote.fields(send("POST", "/v1/compact?before=" + URLEncoder.encode(before, UTF_8)));
         System.out.println("History now starts with commit " + result.count("before") + "; rewrote "
                 + result.count("files") + " files and freed " + result.count("bytesFreed") + " bytes");
         if (result.has("pending")) {

@@ -8,7 +8,6 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code logd recover}. */
 @Command(
         name = "recover",
         description = "Turn a stopped cluster node into a single node, with every commit that its Raft log holds.",

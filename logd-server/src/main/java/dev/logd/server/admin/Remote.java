@@ -24,8 +24,8 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-/** The daemon that a command talks to. */
-public final class Remote {
+/** A command that talks to a running daemon. */
+public abstract class Remote {
     @Option(
             names = "--url",
             paramLabel = "URL",
@@ -49,11 +49,11 @@ public final class Remote {
     @Nullable
     Path authorities;
 
-    @Spec(Spec.Target.MIXEE)
+    @Spec
     @Nullable
     CommandSpec spec;
 
-    public Logd client() {
+    protected Logd client() {
         return (authorities == null ? checked() : checked().sslContext(trust())).build();
     }
 

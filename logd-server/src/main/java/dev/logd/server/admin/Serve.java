@@ -32,7 +32,6 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-/** {@code logd serve}. */
 @Command(
         name = "serve",
         description = "Run the daemon.",
@@ -105,21 +104,15 @@ public final class Serve implements Callable<Integer> {
     @Option(
             names = "--long-poll-timeout",
             paramLabel = "SECONDS",
-            converter = Units.Time.class,
             description = "How long a stream's long-poll waits (20).")
     Duration longPoll = Duration.ofSeconds(20);
 
-    @Option(
-            names = "--heartbeat",
-            paramLabel = "TIME",
-            converter = Units.Time.class,
-            description = "The longest silence in an event stream (10s).")
+    @Option(names = "--heartbeat", paramLabel = "TIME", description = "The longest silence in an event stream (10s).")
     Duration heartbeat = Duration.ofSeconds(10);
 
     @Option(
             names = "--stall-timeout",
             paramLabel = "TIME",
-            converter = Units.Time.class,
             description = "Close a connection that makes no progress for this long (60s).")
     Duration stall = Duration.ofSeconds(60);
 

@@ -57,21 +57,15 @@ final class StoreFlags {
     @Option(
             names = "--tx-timeout",
             paramLabel = "TIME",
-            converter = Units.Time.class,
             description = "A transaction's timeout, unless it asks for another (60s).")
     Duration txTimeout = DEFAULT.txTimeout();
 
-    @Option(
-            names = "--max-tx-timeout",
-            paramLabel = "TIME",
-            converter = Units.Time.class,
-            description = "The longest that it may ask for (1h).")
+    @Option(names = "--max-tx-timeout", paramLabel = "TIME", description = "The longest that it may ask for (1h).")
     Duration maxTxTimeout = DEFAULT.maxTxTimeout();
 
     @Option(
             names = "--retry-window",
             paramLabel = "TIME",
-            converter = Units.Time.class,
             description = "How long after its commit an id is honoured (24h).")
     @Nullable
     Duration retryWindow;
@@ -94,7 +88,6 @@ final class StoreFlags {
     @Option(
             names = "--retain",
             paramLabel = "TIME",
-            converter = Units.Time.class,
             description = "Compact history older than this, such as 30d (keep everything).")
     @Nullable
     Duration retain;

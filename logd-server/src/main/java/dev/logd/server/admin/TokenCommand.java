@@ -20,25 +20,27 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code logd token}. */
 @Command(
         name = "token",
         description = "Make, list and revoke bearer tokens. A running daemon notices within a second.",
         footer = {"", "Example:", "  logd token create --tokens tokens.yaml --name shop --read / --write /orders/"})
 public final class TokenCommand {
-    private static final String FILE = "The token file (LOGD_TOKENS).";
+    static final class TokenFile {
+        @Option(
+                names = "--tokens",
+                paramLabel = "FILE",
+                required = true,
+                defaultValue = "${env:LOGD_TOKENS}",
+                description = "The token file (LOGD_TOKENS).")
+        Path file = Path.of("");
+    }
 
     @Command(description = "Print a new token, and store its hash.")
     void create(
-            @Option(
-                            names = "--tokens",
-                            paramLabel = "FILE",
-                            required = true,
-                            defaultValue = "${env:LOGD_TOKENS}",
-                            description = FILE)
-                    Path file,
+            @Mixin TokenFile in,
             @Option(names = "--name", paramLabel = "NAME", required = true, description = "What it is for.")
                     String name,
             @Option(names = "--read", paramLabel = "PREFIX", description = "What it may read. Repeatable.") @Nullable
@@ -52,7 +54,7 @@ public final class TokenCommand {
         }
         String secret = Token.newSecret();
         Token token = new Token(name, Token.hashOf(secret), new Rights(prefixes(read), prefixes(write)));
-        change(file, tokens -> {
+        change(in.file, tokens -> {
             if (tokens.stream().anyMatch(other -> other.name().equals(name))) {
                 throw StoreException.invalid("There is a token named " + name + "; revoke it, or choose another name");
             }
@@ -62,16 +64,8 @@ public final class TokenCommand {
     }
 
     @Command(description = "Show each token's name and rights.")
-    void list(
-            @Option(
-                            names = "--tokens",
-                            paramLabel = "FILE",
-                            required = true,
-                            defaultValue = "${env:LOGD_TOKENS}",
-                            description = FILE)
-                    Path file)
-            throws IOException {
-        for (Token token : Token.parseAll(Files.readAllBytes(file))) {
+    void list(@Mixin TokenFile in) throws IOException {
+        for (Token token : Token.parseAll(Files.readAllBytes(in.file))) {
             System.out.println(token.name() + "\tread " + token.rights().read() + "\twrite "
                     + token.rights().write());
         }
@@ -79,18 +73,12 @@ public final class TokenCommand {
 
     @Command(description = "Remove a token.")
     void revoke(
-            @Option(
-                            names = "--tokens",
-                            paramLabel = "FILE",
-                            required = true,
-                            defaultValue = "${env:LOGD_TOKENS}",
-                            description = FILE)
-                    Path file,
+            @Mixin TokenFile in,
             @Option(names = "--name", paramLabel = "NAME", required = true, description = "Its name.") String name)
             throws IOException {
-        change(file, tokens -> {
+        change(in.file, tokens -> {
             if (!tokens.removeIf(token -> token.name().equals(name))) {
-                throw StoreException.invalid("There is no token named " + name + " in " + file);
+                throw StoreException.invalid("There is no token named " + name + " in " + in.file);
             }
         });
     }

@@ -6,7 +6,10 @@ import java.util.Map;
 import picocli.CommandLine;
 
 /** Sizes and durations as people type them. */
-final class Units {
+public final class Units {
+    private static final Map<String, Long> MILLIS =
+            Map.of("ms", 1L, "", 1000L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
+
     private Units() {}
 
     /** Bytes, with an optional K, M or G (powers of 1024, also spelt KiB or KB). */
@@ -24,22 +27,16 @@ final class Units {
     }
 
     /** Seconds, or a number with ms, s, m, h or d. */
-    static final class Time implements CommandLine.ITypeConverter<Duration> {
-        private static final Map<String, Long> MILLIS =
-                Map.of("ms", 1L, "", 1000L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
-
-        @Override
-        public Duration convert(String text) {
-            String number = text.replaceAll("[a-z]+$", "");
-            Long unit = MILLIS.get(text.substring(number.length()));
-            long millis = unit != null && number.matches("\\d{1,8}(\\.\\d{1,9})?")
-                    ? Math.round(Double.parseDouble(number) * (double) unit)
-                    : 0;
-            if (millis == 0) {
-                throw new CommandLine.TypeConversionException(
-                        "'" + text + "' is not a time above 0, such as 30, 500ms, 15m, 12h or 7d");
-            }
-            return Duration.ofMillis(millis);
+    public static Duration duration(String text) {
+        String number = text.replaceAll("[a-z]+$", "");
+        Long unit = MILLIS.get(text.substring(number.length()));
+        long millis = unit != null && number.matches("\\d{1,8}(\\.\\d{1,9})?")
+                ? Math.round(Double.parseDouble(number) * (double) unit)
+                : 0;
+        if (millis == 0) {
+            throw new CommandLine.TypeConversionException(
+                    "'" + text + "' is not a time above 0, such as 30, 500ms, 15m, 12h or 7d");
         }
+        return Duration.ofMillis(millis);
     }
 }

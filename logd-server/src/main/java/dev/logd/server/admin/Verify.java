@@ -9,7 +9,6 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code logd verify}. */
 @Command(
         name = "verify",
         description = "Check every checksum, hash chain and commit of a data directory that is not in use.",

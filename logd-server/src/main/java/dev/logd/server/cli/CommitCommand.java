@@ -15,7 +15,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code logd commit}. */
 @Command(
         name = "commit",
         description = "Apply the writes of a file, all or none.",
@@ -31,7 +30,7 @@ import picocli.CommandLine.Parameters;
             "      patch: {balance: !inc 30}",
             "  END"
         })
-public final class CommitCommand implements Runnable {
+public final class CommitCommand extends Remote implements Runnable {
     @Parameters(
             paramLabel = "FILE",
             description = "JSON or YAML with writes, and perhaps unless; - for standard input.")
@@ -42,9 +41,6 @@ public final class CommitCommand implements Runnable {
 
     @Mixin
     Receipts receipts = new Receipts();
-
-    @Mixin
-    Remote remote = new Remote();
 
     @Override
     public void run() {
@@ -62,6 +58,6 @@ public final class CommitCommand implements Runnable {
                                 Query.parse(QueryJson.toJson(guard.query()).toString()))
                         .after(guard.after()))
                 .toList();
-        receipts.print(remote.client().commit(writes, unless));
+        receipts.print(client().commit(writes, unless));
     }
 }

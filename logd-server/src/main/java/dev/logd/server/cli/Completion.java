@@ -8,7 +8,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
-/** {@code logd completion}. */
 @Command(
         name = "completion",
         description = "Print a script that completes commands and options in bash and zsh.",

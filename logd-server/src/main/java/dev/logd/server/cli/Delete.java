@@ -3,7 +3,6 @@ package dev.logd.server.cli;
 import dev.logd.client.Write;
 import picocli.CommandLine.Command;
 
-/** {@code logd delete}. */
 @Command(
         name = "delete",
         description = "Remove a document. Its history stays.",

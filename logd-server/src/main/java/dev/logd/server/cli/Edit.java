@@ -19,12 +19,11 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import tools.jackson.databind.util.RawValue;
 
-/** {@code logd edit}. */
 @Command(
         name = "edit",
         description = "Open a document in $EDITOR, and save it unless someone else wrote it meanwhile.",
         footer = {"", "Examples:", "  logd edit /accounts/alice", "  EDITOR='code --wait' logd edit /config --yaml"})
-public final class Edit implements Callable<Integer> {
+public final class Edit extends Remote implements Callable<Integer> {
     @Parameters(paramLabel = "PATH", description = "The document, which need not exist.")
     String path = "";
 
@@ -34,12 +33,9 @@ public final class Edit implements Callable<Integer> {
     @Mixin
     Receipts receipts = new Receipts();
 
-    @Mixin
-    Remote remote = new Remote();
-
     @Override
     public Integer call() throws IOException, InterruptedException {
-        Logd logd = remote.client();
+        Logd logd = client();
         Document doc = logd.get(path);
         Json before = doc.exists() ? Format.stored(doc.text()) : JsonObject.EMPTY;
         Path file = Files.createTempFile("logd-", yaml ? ".yaml" : ".json");

@@ -6,12 +6,11 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code logd get}. */
 @Command(
         name = "get",
         description = "Print a document.",
         footer = {"", "Examples:", "  logd get /accounts/alice", "  logd get /accounts/alice --at 41 --yaml"})
-public final class Get implements Runnable {
+public final class Get extends Remote implements Runnable {
     @Parameters(paramLabel = "PATH", description = "The document.")
     String path = "";
 
@@ -21,12 +20,9 @@ public final class Get implements Runnable {
     @Option(names = "--yaml", description = "Print YAML.")
     boolean yaml;
 
-    @Mixin
-    Remote remote = new Remote();
-
     @Override
     public void run() {
-        String text = position.get(remote.client(), path).text();
+        String text = position.get(client(), path).text();
         try (Terminal out = new Terminal()) {
             if (yaml || Terminal.isOutputWatched()) {
                 (yaml ? Format.YAML : Format.JSON).render(Format.stored(text)).forEach(out::line);

@@ -22,7 +22,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code logd import}. */
 @Command(
         name = "import",
         description =
@@ -36,7 +35,7 @@ import picocli.CommandLine.Parameters;
             "  logd import --prefix /languages/ --key alpha_3 --from 639-3 iso_639-3.json",
             "  logd export /users/ | logd import --url http://other:7437 -"
         })
-public final class Import implements Callable<Integer> {
+public final class Import extends Remote implements Callable<Integer> {
     @Parameters(paramLabel = "FILE", description = "The records; - for standard input.")
     String file = "";
 
@@ -58,9 +57,6 @@ public final class Import implements Callable<Integer> {
     @Mixin
     Values values = new Values();
 
-    @Mixin
-    Remote remote = new Remote();
-
     private final Map<String, Long> lineOfPath = new HashMap<>();
     private long lastLine;
 
@@ -72,7 +68,7 @@ public final class Import implements Callable<Integer> {
         if (batch < 1 || (prefix != null && !prefix.startsWith("/"))) {
             throw CommandFailure.usage(batch < 1 ? "--batch is at least 1" : "--prefix must start with /");
         }
-        Logd logd = remote.client();
+        Logd logd = client();
         try (Source source = values.open(file)) {
             Batches batches = new Batches(logd, source, batch);
             try {

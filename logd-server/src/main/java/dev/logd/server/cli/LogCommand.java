@@ -9,7 +9,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code logd log}. */
 @Command(
         name = "log",
         description = "Print commits and their changes, oldest first.",
@@ -20,7 +19,7 @@ import picocli.CommandLine.Option;
             "  logd log --reverse -n 10",
             "  logd log --stream /payments --type Paid --json"
         })
-public final class LogCommand implements Runnable {
+public final class LogCommand extends Remote implements Runnable {
     @Mixin
     LogOptions options = new LogOptions();
 
@@ -33,12 +32,9 @@ public final class LogCommand implements Runnable {
             description = "Newest first.")
     boolean reverse;
 
-    @Mixin
-    Remote remote = new Remote();
-
     @Override
     public void run() {
-        Logd logd = remote.client();
+        Logd logd = client();
         Log log = options.select(logd);
         log = until == null ? log : log.until(until);
         log = reverse ? log.newestFirst() : log;

@@ -4,7 +4,6 @@ import dev.logd.client.Commit;
 import dev.logd.client.Log;
 import dev.logd.client.Logd;
 import dev.logd.client.Query;
-import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.service.Fields;
 import java.util.ArrayList;
@@ -67,8 +66,8 @@ final class LogOptions {
         JsonObject item = JsonObject.builder()
                 .put(path != null && path.endsWith("/") ? "prefix" : "path", path)
                 .put("stream", stream)
-                .put("types", types.isEmpty() ? null : JsonArray.ofStrings(types))
-                .put("tags", tags.isEmpty() ? null : JsonArray.ofStrings(tags))
+                .put("types", Fields.unlessEmpty(types))
+                .put("tags", Fields.unlessEmpty(tags))
                 .build();
         Log log = item.size() == 0 ? logd.log() : logd.log(Query.parse("[" + item + "]"));
         return after == null ? log : log.after(after);

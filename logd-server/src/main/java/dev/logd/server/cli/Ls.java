@@ -7,25 +7,21 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code logd ls}. */
 @Command(
         name = "ls",
         description = "List the paths of the documents below a prefix.",
         footer = {"", "Examples:", "  logd ls /accounts/", "  logd ls /accounts/ --match 'balance: !lt 0'"})
-public final class Ls implements Runnable {
+public final class Ls extends Remote implements Runnable {
     @Mixin
     Selection selection = new Selection();
 
     @Option(names = "--json", description = "Print a line of JSON for each, with path, seq and doc.")
     boolean json;
 
-    @Mixin
-    Remote remote = new Remote();
-
     @Override
     public void run() {
         try (Terminal out = new Terminal()) {
-            for (Document doc : selection.in(remote.client())) {
+            for (Document doc : selection.in(client())) {
                 out.line(
                         json
                                 ? "{\"path\":" + Json.of(doc.path()) + ",\"seq\":" + doc.seq() + ",\"doc\":"

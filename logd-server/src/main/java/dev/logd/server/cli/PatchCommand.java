@@ -7,7 +7,6 @@ import dev.logd.match.JsonObject;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-/** {@code logd patch}. */
 @Command(
         name = "patch",
         description = "Change fields of a document, which is created if absent.",

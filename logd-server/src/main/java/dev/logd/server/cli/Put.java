@@ -6,7 +6,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 import tools.jackson.databind.util.RawValue;
 
-/** {@code logd put}. */
 @Command(
         name = "put",
         description = "Create or replace a document.",

@@ -7,21 +7,17 @@ import dev.logd.server.admin.Remote;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code logd watch}. */
 @Command(
         name = "watch",
         description = "Print commits as they are made, through restarts of the daemon.",
         footer = {"", "Examples:", "  logd watch /accounts/", "  logd watch --after 41 --json"})
-public final class WatchCommand implements Runnable {
+public final class WatchCommand extends Remote implements Runnable {
     @Mixin
     LogOptions options = new LogOptions();
 
-    @Mixin
-    Remote remote = new Remote();
-
     @Override
     public void run() {
-        Logd logd = remote.client();
+        Logd logd = client();
         Log log = options.select(logd);
         // Asked in any case, so that a wrong address fails now; the watch would wait for it.
         long newest = logd.newestCommit();

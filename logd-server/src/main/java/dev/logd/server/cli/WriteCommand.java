@@ -10,7 +10,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** What {@code put}, {@code patch} and {@code delete} share: a path, conditions and labels. */
-abstract class WriteCommand implements Runnable {
+abstract class WriteCommand extends Remote implements Runnable {
     @Parameters(index = "0", paramLabel = "PATH", description = "The document.")
     String path = "";
 
@@ -39,9 +39,6 @@ abstract class WriteCommand implements Runnable {
     @Mixin
     Receipts receipts = new Receipts();
 
-    @Mixin
-    Remote remote = new Remote();
-
     abstract Write action();
 
     @Override
@@ -52,6 +49,6 @@ abstract class WriteCommand implements Runnable {
         write = id == null ? write : write.withId(id);
         write = type == null ? write : write.withType(type);
         write = tags.isEmpty() ? write : write.withTags(tags.toArray(String[]::new));
-        receipts.print(remote.client().commit(write));
+        receipts.print(client().commit(write));
     }
 }

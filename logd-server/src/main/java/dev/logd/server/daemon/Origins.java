@@ -70,12 +70,12 @@ public final class Origins {
             throw HttpProblem.forbidden("The Origin " + Json.of(origin)
                     + " is foreign. Allow it with --cors-origin or, if it is a proxy's, have that pass Host on");
         }
-        call.set(ALLOW_ORIGIN, origin).set(EXPOSE_HEADERS, Wire.OF_ANSWERS);
+        call.set(ALLOW_ORIGIN, origin).set(EXPOSE_HEADERS, Wire.ofAnswers());
         if (!call.exchange().getRequestMethod().equals(Methods.OPTIONS)) {
             return false;
         }
         call.set(ALLOW_METHODS, "GET, HEAD, PUT, PATCH, POST, DELETE")
-                .set(ALLOW_HEADERS, Wire.OF_REQUESTS)
+                .set(ALLOW_HEADERS, Wire.ofRequests())
                 .set(MAX_AGE, 600);
         call.reply().send(204);
         return true;

@@ -2,7 +2,6 @@ package dev.logd.server.daemon;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
 import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
@@ -25,7 +24,7 @@ public record SingleNode(AsyncStore store) implements Node {
     }
 
     @Override
-    public @Nullable JsonObject describe() {
+    public @Nullable Description describe() {
         return null;
     }
 

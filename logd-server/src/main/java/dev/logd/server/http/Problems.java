@@ -1,7 +1,6 @@
 package dev.logd.server.http;
 
 import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.match.Mismatch;
 import dev.logd.server.access.Rights;
@@ -74,9 +73,7 @@ public final class Problems {
                         "failures",
                         refusal.failures().get(0) instanceof Failure.OfRequest
                                 ? null
-                                : JsonArray.of(failures.stream()
-                                        .map(failure -> failure.without("detail"))
-                                        .toList()))
+                                : Fields.arrayOf(failures, failure -> failure.without("detail")))
                 .build();
     }
 

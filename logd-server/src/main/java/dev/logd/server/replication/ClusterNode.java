@@ -4,10 +4,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.cluster.Cluster;
 import dev.logd.cluster.ClusterConfig;
-import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
-import dev.logd.match.JsonLiteral;
-import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
 import dev.logd.server.routes.Archive;
 import dev.logd.server.routes.Members;
@@ -142,24 +138,12 @@ public final class ClusterNode implements Node {
     }
 
     @Override
-    public JsonObject describe() {
-        Cluster.Status status = cluster.status();
-        List<Json> members = new ArrayList<>();
-        status.members()
-                .forEach((member, address) -> members.add(JsonObject.builder()
-                        .put("name", member)
-                        .put("address", address)
-                        .build()));
-        return JsonObject.builder()
-                .put("id", status.id())
-                .put("format", status.format())
-                .put("node", status.node())
-                .put("role", status.role())
-                .put("leader", status.leader() == null ? JsonLiteral.NULL : Json.of(status.leader()))
-                .put("lag", status.lag())
-                .put("members", JsonArray.of(members))
-                .put("problem", status.problem())
-                .build();
+    public Description describe() {
+        Cluster.Status now = cluster.status();
+        List<Member> members = new ArrayList<>();
+        now.members().forEach((name, address) -> members.add(new Member(name, address)));
+        return new Description(
+                now.id(), now.format(), now.node(), now.role(), now.leader(), now.lag(), members, now.problem());
     }
 
     @Override

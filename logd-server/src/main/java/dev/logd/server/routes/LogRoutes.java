@@ -162,10 +162,7 @@ final class LogRoutes {
 
     private static Json toJson(LogPage page) {
         return JsonObject.builder()
-                .put(
-                        "commits",
-                        JsonArray.of(
-                                page.commits().stream().map(LogRoutes::toJson).toList()))
+                .put("commits", Fields.arrayOf(page.commits(), LogRoutes::toJson))
                 .put("next", page.next())
                 .put("more", page.more())
                 .build();

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
-import dev.logd.match.JsonObject;
 import dev.logd.server.http.Body;
 import dev.logd.server.http.Call;
 import dev.logd.storage.StoreException;
@@ -17,24 +16,27 @@ import java.util.concurrent.CompletableFuture;
 public final class Members {
     static final String PATH = "/v1/cluster/members/";
 
+    private record Changed(List<Node.Member> members) {}
+
     private Members() {}
 
     static void change(Call call, Node node, String name) {
         boolean adds = Router.method(call, "PUT, DELETE").equals("PUT");
         UpkeepRoutes.requireAll(call).only();
         checkName(name);
-        CompletableFuture<Json> changed = Body.read(call, body -> {
+        CompletableFuture<Boolean> changed = Body.read(call, body -> {
             String address = adds
                     ? new Fields(Body.parse(call, body, Documents.Role.LITERAL), "A member")
                             .only(List.of("address"))
                             .text("address")
                     : null;
             return call.store()
-                    .startOnWorker(() -> node.setMember(name, address)
-                            .thenApply(done -> requireNonNull(
-                                    requireNonNull(node.describe()).get("members"))));
+                    .startOnWorker(() -> node.setMember(name, address).thenApply(done -> true));
         });
-        call.then(changed, members -> call.reply().send(200, JsonObject.EMPTY.with("members", members)));
+        call.then(
+                changed,
+                done -> RecordBodies.send(
+                        call, new Changed(requireNonNull(node.describe()).members())));
     }
 
     public static void checkName(String name) {

@@ -15,7 +15,7 @@ import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.util.function.DoubleSupplier;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** The Prometheus metrics. No label ever holds a path or a tag. */
@@ -24,6 +24,7 @@ public final class Metrics implements SyncObserver {
 
     private static final double[] SECONDS = {.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1, .25, 1, 5};
 
+    private final Supplier<AsyncStore> store;
     private final PrometheusRegistry registry = new PrometheusRegistry();
     private final Histogram syncs = histogram(
                     "logd_sync_duration_seconds", "Time to make a batch of commits durable", SECONDS)
@@ -47,36 +48,33 @@ public final class Metrics implements SyncObserver {
             .register(registry);
 
     public Metrics(Supplier<AsyncStore> store, Bounds bounds) {
-        CounterWithCallback.builder()
-                .name("logd_commits_total")
-                .help("The count of the newest commit")
-                .callback(out -> out.call((double) store.get().status().commit()))
-                .register(registry);
-        gauge(
-                "logd_open_transactions",
-                "Open transactions",
-                () -> store.get().status().openTransactions());
-        gauge("logd_watchers", "Requests that wait for commits", () ->
-                (double) bounds.watchers().used());
-        gauge("logd_checkpoint_lag_commits", "Commits that only the journal has", () -> {
-            StoreStatus status = store.get().status();
-            return (double) (status.commit() - status.checkpointed());
-        });
-        gauge(
-                "logd_retry_window_age_seconds",
-                "How late a retry may come",
-                () -> (double) store.get().status().retryReachMillis() / 1000);
-        gauge(
+        this.store = store;
+        total("logd_commits_total", "The count of the newest commit", StoreStatus::commit);
+        total("logd_clock_steps_total", "Steps of the system's clock", StoreStatus::clockSteps);
+        level("logd_open_transactions", "Open transactions", StoreStatus::openTransactions);
+        level(
+                "logd_checkpoint_lag_commits",
+                "Commits that only the journal has",
+                now -> now.commit() - now.checkpointed());
+        level("logd_retry_window_age_seconds", "How late a retry may come", now -> now.retryReachMillis() / 1000.0);
+        level(
                 "logd_damaged_files",
                 "Files found damaged since the start",
-                () -> store.get().status().damaged().size());
-        gauge("logd_disk_free_bytes", "Room left on the data's file system", () ->
-                (double) store.get().status().freeBytes());
+                now -> now.damaged().size());
+        level("logd_disk_free_bytes", "Room left on the data's file system", StoreStatus::freeBytes);
+        gauge("logd_watchers", "Requests that wait for commits", bounds.watchers()::used);
+    }
+
+    private void total(String name, String help, Function<StoreStatus, Number> value) {
         CounterWithCallback.builder()
-                .name("logd_clock_steps_total")
-                .help("Steps of the system's clock")
-                .callback(out -> out.call((double) store.get().status().clockSteps()))
+                .name(name)
+                .help(help)
+                .callback(out -> out.call(value.apply(store.get().status()).doubleValue()))
                 .register(registry);
+    }
+
+    private void level(String name, String help, Function<StoreStatus, Number> value) {
+        gauge(name, help, () -> value.apply(store.get().status()));
     }
 
     private static Histogram.Builder histogram(String name, String help, double... bounds) {
@@ -92,11 +90,11 @@ public final class Metrics implements SyncObserver {
         return Counter.builder().name(name).help(help).withoutExemplars();
     }
 
-    public void gauge(String name, String help, DoubleSupplier value) {
+    public void gauge(String name, String help, Supplier<Number> value) {
         GaugeWithCallback.builder()
                 .name(name)
                 .help(help)
-                .callback(out -> out.call(value.getAsDouble()))
+                .callback(out -> out.call(value.get().doubleValue()))
                 .register(registry);
     }
 

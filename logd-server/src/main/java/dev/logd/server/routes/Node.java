@@ -1,9 +1,10 @@
 package dev.logd.server.routes;
 
-import dev.logd.match.JsonObject;
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.logd.server.http.Call;
 import dev.logd.storage.service.AsyncStore;
 import io.undertow.server.HttpServerExchange;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,19 @@ public interface Node extends AutoCloseable {
 
     /** This node's place in its cluster; null if it is alone. */
     @Nullable
-    JsonObject describe();
+    Description describe();
+
+    record Description(
+            @Nullable String id,
+            int format,
+            String node,
+            String role,
+            @JsonInclude @Nullable String leader,
+            long lag,
+            List<Member> members,
+            @Nullable String problem) {}
+
+    record Member(String name, String address) {}
 
     /** Throws if this node cannot play its part in its cluster. */
     void checkHealth();

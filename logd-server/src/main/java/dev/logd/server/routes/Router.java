@@ -148,11 +148,7 @@ public final class Router {
     /** The request's method, which must be one of those listed. */
     static String method(Call call, String allowed) {
         String method = call.exchange().getRequestMethod().toString();
-        int at = allowed.indexOf(method);
-        int end = at + method.length();
-        if (at < 0
-                || (at > 0 && allowed.charAt(at - 1) != ' ')
-                || (end < allowed.length() && allowed.charAt(end) != ',')) {
+        if (!(", " + allowed + ",").contains(" " + method + ",")) {
             call.set(Headers.ALLOW, allowed);
             throw new HttpProblem(405, "method_not_allowed", "This URL takes " + allowed);
         }

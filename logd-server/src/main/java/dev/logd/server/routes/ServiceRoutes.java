@@ -1,7 +1,6 @@
 package dev.logd.server.routes;
 
 import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Bounds;
 import dev.logd.server.http.Call;
@@ -72,42 +71,40 @@ public final class ServiceRoutes {
                 ? status.fault()
                 : PartialDamage.fault("All else is served", damaged);
         call.set(Headers.CACHE_CONTROL, "no-store");
-        call.reply()
-                .send(
-                        200,
-                        JsonObject.builder()
-                                .put("commit", status.commit())
-                                .put("txSeq", status.txSeq())
-                                .put("version", VERSION)
-                                .put("checkpointed", status.checkpointed())
-                                .put("historyFrom", status.horizon() + 1)
-                                .put("openTransactions", status.openTransactions())
-                                .put("watchers", bounds.watchers().used())
-                                .put("cluster", node.describe())
-                                .put(
-                                        "retryWindowSeconds",
-                                        call.options().retryWindow().toSeconds())
-                                .put("compaction", toJson(status.compaction()))
-                                .put(
-                                        "damaged",
-                                        damaged.isEmpty() || !inDetail
-                                                ? null
-                                                : JsonArray.ofStrings(status.damaged().keySet().stream()
-                                                        .map(Path::toString)
-                                                        .toList()))
-                                .put("fault", faults(fault, inDetail))
-                                .build());
+        RecordBodies.send(
+                call,
+                new Status(
+                        status.commit(),
+                        status.txSeq(),
+                        VERSION,
+                        status.checkpointed(),
+                        status.horizon() + 1,
+                        status.openTransactions(),
+                        bounds.watchers().used(),
+                        node.describe(),
+                        call.options().retryWindow().toSeconds(),
+                        status.compaction(),
+                        damaged.isEmpty() || !inDetail
+                                ? null
+                                : status.damaged().keySet().stream()
+                                        .map(Path::toString)
+                                        .toList(),
+                        faults(fault, inDetail)));
     }
 
-    private static @Nullable Json toJson(@Nullable CompactionProgress progress) {
-        return progress == null
-                ? null
-                : JsonObject.builder()
-                        .put("before", progress.before())
-                        .put("filesChecked", progress.filesChecked())
-                        .put("files", progress.files())
-                        .build();
-    }
+    private record Status(
+            long commit,
+            long txSeq,
+            String version,
+            long checkpointed,
+            long historyFrom,
+            int openTransactions,
+            long watchers,
+            Node.@Nullable Description cluster,
+            long retryWindowSeconds,
+            @Nullable CompactionProgress compaction,
+            @Nullable List<String> damaged,
+            @Nullable String fault) {}
 
     /** The details name files, so a lesser token gets only the kinds. Null if all is well. */
     private @Nullable String faults(@Nullable StoreException ofStore, boolean inDetail) {

@@ -1,7 +1,5 @@
 package dev.logd.server.routes;
 
-import dev.logd.match.Json;
-import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Params;
@@ -9,9 +7,16 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.service.AsyncStore;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
+import org.jspecify.annotations.Nullable;
 
 /** Backup and compaction. */
 final class UpkeepRoutes {
+    private record Compacted(
+            long before,
+            long files,
+            long bytesFreed,
+            @Nullable Long pending) {}
+
     private UpkeepRoutes() {}
 
     /** A tar archive of a data directory. If it fails midway the connection breaks, and the archive has no format. */
@@ -52,17 +57,13 @@ final class UpkeepRoutes {
                 call.store()
                         .compact(params.position("before"))
                         .thenCompose(result -> node.compacted(result.asked()).thenApply(done -> result.orThrow())),
-                result -> call.reply()
-                        .send(
-                                200,
-                                JsonObject.builder()
-                                        .put("before", result.before())
-                                        .put(
-                                                "pending",
-                                                result.before() < result.asked() ? Json.of(result.asked()) : null)
-                                        .put("files", result.files())
-                                        .put("bytesFreed", result.bytesFreed())
-                                        .build()));
+                result -> RecordBodies.send(
+                        call,
+                        new Compacted(
+                                result.before(),
+                                result.files(),
+                                result.bytesFreed(),
+                                result.before() < result.asked() ? result.asked() : null)));
     }
 
     static Params requireAll(Call call) {

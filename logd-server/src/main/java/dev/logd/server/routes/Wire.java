@@ -10,83 +10,63 @@ import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.StringJoiner;
 
 /** The headers that logd and the stream protocol add to HTTP's. */
 public final class Wire {
-    static final HttpString SEQ = new HttpString("Logd-Seq");
-    static final HttpString HASH = new HttpString("Logd-Hash");
-    static final HttpString WARNING = new HttpString("Logd-Warning");
-    public static final HttpString LEADER = new HttpString("Logd-Leader");
-    static final HttpString IDEMPOTENCY_KEY = new HttpString("Idempotency-Key");
-    static final HttpString LAST_EVENT_ID = new HttpString("Last-Event-ID");
-    static final HttpString NEXT_OFFSET = new HttpString("Stream-Next-Offset");
-    static final HttpString UP_TO_DATE = new HttpString("Stream-Up-To-Date");
-    static final HttpString CURSOR = new HttpString("Stream-Cursor");
-    static final HttpString CLOSED = new HttpString("Stream-Closed");
-    static final HttpString TTL = new HttpString("Stream-TTL");
-    static final HttpString EXPIRES_AT = new HttpString("Stream-Expires-At");
-    static final HttpString STREAM_SEQ = new HttpString("Stream-Seq");
-    static final HttpString FORKED_FROM = new HttpString("Stream-Forked-From");
-    static final HttpString FORK_OFFSET = new HttpString("Stream-Fork-Offset");
-    static final HttpString FORK_SUB_OFFSET = new HttpString("Stream-Fork-Sub-Offset");
-    static final HttpString SSE_ENCODING = new HttpString("Stream-SSE-Data-Encoding");
-    static final HttpString PRODUCER_ID = new HttpString("Producer-Id");
-    static final HttpString PRODUCER_EPOCH = new HttpString("Producer-Epoch");
-    static final HttpString PRODUCER_SEQ = new HttpString("Producer-Seq");
-    static final HttpString EXPECTED_SEQ = new HttpString("Producer-Expected-Seq");
-    static final HttpString RECEIVED_SEQ = new HttpString("Producer-Received-Seq");
+    private static final StringJoiner OF_REQUESTS = new StringJoiner(", ");
+    private static final StringJoiner OF_ANSWERS = new StringJoiner(", ");
 
-    public static final HttpString REPLAYED = new HttpString("Idempotent-Replayed");
+    static final HttpString SEQ = out("Logd-Seq");
+    static final HttpString HASH = out("Logd-Hash");
+    static final HttpString WARNING = out("Logd-Warning");
+    public static final HttpString LEADER = out("Logd-Leader");
+    static final HttpString IDEMPOTENCY_KEY = in("Idempotency-Key");
+    static final HttpString LAST_EVENT_ID = in("Last-Event-ID");
+    static final HttpString NEXT_OFFSET = out("Stream-Next-Offset");
+    static final HttpString UP_TO_DATE = out("Stream-Up-To-Date");
+    static final HttpString CURSOR = out("Stream-Cursor");
+    static final HttpString CLOSED = inAndOut("Stream-Closed");
+    static final HttpString TTL = inAndOut("Stream-TTL");
+    static final HttpString EXPIRES_AT = inAndOut("Stream-Expires-At");
+    static final HttpString STREAM_SEQ = in("Stream-Seq");
+    static final HttpString FORKED_FROM = in("Stream-Forked-From");
+    static final HttpString FORK_OFFSET = in("Stream-Fork-Offset");
+    static final HttpString FORK_SUB_OFFSET = in("Stream-Fork-Sub-Offset");
+    static final HttpString SSE_ENCODING = out("Stream-SSE-Data-Encoding");
+    static final HttpString PRODUCER_ID = in("Producer-Id");
+    static final HttpString PRODUCER_EPOCH = inAndOut("Producer-Epoch");
+    static final HttpString PRODUCER_SEQ = inAndOut("Producer-Seq");
+    static final HttpString EXPECTED_SEQ = out("Producer-Expected-Seq");
+    static final HttpString RECEIVED_SEQ = out("Producer-Received-Seq");
 
-    /** What a page of another origin may send. */
-    public static final String OF_REQUESTS = join(
-            Headers.AUTHORIZATION,
-            Headers.CONTENT_TYPE,
-            Headers.CONTENT_ENCODING,
-            Headers.CACHE_CONTROL,
-            Headers.IF_MATCH,
-            Headers.IF_NONE_MATCH,
-            IDEMPOTENCY_KEY,
-            LAST_EVENT_ID,
-            CLOSED,
-            TTL,
-            EXPIRES_AT,
-            STREAM_SEQ,
-            FORKED_FROM,
-            FORK_OFFSET,
-            FORK_SUB_OFFSET,
-            PRODUCER_ID,
-            PRODUCER_EPOCH,
-            PRODUCER_SEQ);
-
-    /** What it may read. */
-    public static final String OF_ANSWERS = join(
-            Headers.ETAG,
-            Headers.LOCATION,
-            Headers.RETRY_AFTER,
-            SEQ,
-            HASH,
-            WARNING,
-            LEADER,
-            REPLAYED,
-            NEXT_OFFSET,
-            UP_TO_DATE,
-            CURSOR,
-            CLOSED,
-            TTL,
-            EXPIRES_AT,
-            SSE_ENCODING,
-            PRODUCER_EPOCH,
-            PRODUCER_SEQ,
-            EXPECTED_SEQ,
-            RECEIVED_SEQ);
+    public static final HttpString REPLAYED = out("Idempotent-Replayed");
 
     private Wire() {}
 
-    private static String join(HttpString... names) {
-        return Stream.of(names).map(HttpString::toString).collect(Collectors.joining(", "));
+    private static HttpString in(String name) {
+        OF_REQUESTS.add(name);
+        return new HttpString(name);
+    }
+
+    private static HttpString out(String name) {
+        OF_ANSWERS.add(name);
+        return new HttpString(name);
+    }
+
+    private static HttpString inAndOut(String name) {
+        OF_REQUESTS.add(name);
+        return out(name);
+    }
+
+    /** What a page of another origin may send. */
+    public static String ofRequests() {
+        return "Authorization, Content-Type, Content-Encoding, Cache-Control, If-Match, If-None-Match, " + OF_REQUESTS;
+    }
+
+    /** What it may read. */
+    public static String ofAnswers() {
+        return "ETag, Location, Retry-After, " + OF_ANSWERS;
     }
 
     /** The request's {@code Idempotency-Key}, if it has one. The IETF draft puts it in quotes; most clients do not. */
