@@ -7,11 +7,10 @@ import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
 /** A commit in the log, with the entries that the query selected. {@code toString} gives the daemon's JSON. */
-public final class Commit {
-    private final Members members;
+public final class Commit extends JsonBacked {
 
     Commit(String json) {
-        this.members = Members.of(json);
+        super(Members.of(json));
     }
 
     public long count() {
@@ -26,17 +25,11 @@ public final class Commit {
         return members.list("entries", Entry::new);
     }
 
-    @Override
-    public String toString() {
-        return members.toString();
-    }
-
     /** One write to a document, or one event of a stream. */
-    public static final class Entry {
-        private final Members members;
+    public static final class Entry extends JsonBacked {
 
         private Entry(String json) {
-            this.members = Members.of(json);
+            super(Members.of(json));
         }
 
         /** The path of the document or, if {@link #isStream}, of the stream. */
@@ -94,11 +87,6 @@ public final class Commit {
 
         public boolean deleted() {
             return members.flag("deleted");
-        }
-
-        @Override
-        public String toString() {
-            return members.toString();
         }
     }
 }

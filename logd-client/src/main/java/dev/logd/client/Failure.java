@@ -5,11 +5,10 @@ import java.util.OptionalLong;
 import tools.jackson.databind.JsonNode;
 
 /** One reason why a commit was refused. {@code toString} gives the daemon's JSON. */
-public final class Failure {
-    private final Members members;
+public final class Failure extends JsonBacked {
 
     Failure(String json) {
-        this.members = Members.of(json);
+        super(Members.of(json));
     }
 
     /** Such as {@code match_failed}. */
@@ -50,10 +49,5 @@ public final class Failure {
     /** For an {@code unless} or a transaction's read, the commit that contradicts it. */
     public OptionalLong commit() {
         return members.optionalCount("commit");
-    }
-
-    @Override
-    public String toString() {
-        return members.toString();
     }
 }

@@ -6,12 +6,11 @@ import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
 /** A commit that is on disk. {@code toString} gives the daemon's JSON. */
-public final class Receipt {
-    private final Members members;
+public final class Receipt extends JsonBacked {
     private final boolean replayed;
 
     Receipt(Answer answer) {
-        this.members = answer.members();
+        super(answer.members());
         this.replayed = answer.header("Idempotent-Replayed").isPresent();
     }
 
@@ -34,17 +33,11 @@ public final class Receipt {
         return replayed;
     }
 
-    @Override
-    public String toString() {
-        return members.toString();
-    }
-
     /** One write's result. */
-    public static final class Written {
-        private final Members members;
+    public static final class Written extends JsonBacked {
 
         private Written(String json) {
-            this.members = Members.of(json);
+            super(Members.of(json));
         }
 
         /** The path of the document or stream. */
@@ -64,11 +57,6 @@ public final class Receipt {
         /** The document's new value, if {@link Write#returningDocs} asked for it. */
         public Optional<JsonNode> doc() {
             return members.tree("doc");
-        }
-
-        @Override
-        public String toString() {
-            return members.toString();
         }
     }
 }

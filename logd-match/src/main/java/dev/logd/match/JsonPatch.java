@@ -7,10 +7,9 @@ import dev.logd.match.diff.JsonPatchOperation.Verb;
 import dev.logd.match.value.Excerpt;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /** A list of RFC 6902 operations. Immutable, and safe to share between threads. */
-public final class JsonPatch {
+public final class JsonPatch extends Compiled<JsonArray> {
     /** The outcome of a patch that fits the document. */
     public sealed interface Result {}
 
@@ -20,11 +19,10 @@ public final class JsonPatch {
     /** A {@code test} found another value, or none. */
     public record TestFailed(Mismatch mismatch) implements Result {}
 
-    private final JsonArray source;
     private final List<JsonPatchOperation> operations;
 
     private JsonPatch(JsonArray source, List<JsonPatchOperation> operations) {
-        this.source = source;
+        super(source);
         this.operations = operations;
     }
 
@@ -70,20 +68,5 @@ public final class JsonPatch {
             }
         }
         return new Applied(editor.result());
-    }
-
-    @Override
-    public boolean equals(@Nullable Object other) {
-        return other instanceof JsonPatch patch && source.equals(patch.source);
-    }
-
-    @Override
-    public int hashCode() {
-        return source.hashCode();
-    }
-
-    @Override
-    public String toString() {
-        return source.toString();
     }
 }

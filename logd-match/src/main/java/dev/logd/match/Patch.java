@@ -10,13 +10,13 @@ import dev.logd.match.value.SizeMeter;
 import org.jspecify.annotations.Nullable;
 
 /** A compiled RFC 7396 merge patch, with operators. Immutable, and safe to share between threads. */
-public final class Patch {
-    private final Json source;
+public final class Patch extends Compiled<Json> {
+
     private final PatchNode change;
     private final boolean tests;
 
     private Patch(Json source, PatchNode change, boolean tests) {
-        this.source = source;
+        super(source);
         this.change = change;
         this.tests = tests;
     }
@@ -77,20 +77,5 @@ public final class Patch {
         Json result = change.apply(value, Pointer.ROOT, new PatchNode.Context(limits, budget, new SizeMeter(limits)));
         limits.check(result);
         return result;
-    }
-
-    @Override
-    public boolean equals(@Nullable Object other) {
-        return other instanceof Patch patch && source.equals(patch.source);
-    }
-
-    @Override
-    public int hashCode() {
-        return source.hashCode();
-    }
-
-    @Override
-    public String toString() {
-        return source.toString();
     }
 }

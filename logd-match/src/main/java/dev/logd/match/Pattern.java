@@ -9,12 +9,12 @@ import dev.logd.match.value.Pointer;
 import org.jspecify.annotations.Nullable;
 
 /** A compiled condition on a value, which may be absent. Immutable, and safe to share between threads. */
-public final class Pattern {
-    private final Json source;
+public final class Pattern extends Compiled<Json> {
+
     private final PatternNode check;
 
     private Pattern(Json source, PatternNode check) {
-        this.source = source;
+        super(source);
         this.check = check;
     }
 
@@ -58,20 +58,5 @@ public final class Pattern {
     public @Nullable Mismatch mismatch(@Nullable Json value, Budget budget) {
         MismatchTrail miss = check.miss(value, budget);
         return miss == null ? null : miss.toMismatch();
-    }
-
-    @Override
-    public boolean equals(@Nullable Object other) {
-        return other instanceof Pattern pattern && source.equals(pattern.source);
-    }
-
-    @Override
-    public int hashCode() {
-        return source.hashCode();
-    }
-
-    @Override
-    public String toString() {
-        return source.toString();
     }
 }

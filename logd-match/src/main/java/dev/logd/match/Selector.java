@@ -1,18 +1,17 @@
 package dev.logd.match;
 
 import dev.logd.match.jsonpath.CompiledPath;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A JSONPath. It means what RFC 9535 says, but for the few points of Jayway's dialect that docs/patterns.md lists.
  * Immutable, and safe to share between threads.
  */
-public final class Selector {
-    private final String source;
+public final class Selector extends Compiled<String> {
+
     private final CompiledPath path;
 
     private Selector(String source) {
-        this.source = source;
+        super(source);
         this.path = new CompiledPath(source);
     }
 
@@ -33,20 +32,5 @@ public final class Selector {
      */
     public JsonArray select(Json value, Budget budget) {
         return path.select(value, budget);
-    }
-
-    @Override
-    public boolean equals(@Nullable Object other) {
-        return other instanceof Selector selector && source.equals(selector.source);
-    }
-
-    @Override
-    public int hashCode() {
-        return source.hashCode();
-    }
-
-    @Override
-    public String toString() {
-        return source;
     }
 }

@@ -31,11 +31,6 @@ public record Query(List<Item> items) {
         return new Query(List.of(new Item(List.of(), List.of(), null, prefix, null)));
     }
 
-    /** Entries of the streams below a prefix. */
-    public static Query streamsUnder(Prefix prefix) {
-        return new Query(List.of(new Item(List.of(), List.of(), null, null, null, prefix)));
-    }
-
     public boolean matches(Target target, Labels labels) {
         for (Item item : items) {
             if (item.matches(target, labels)) {

@@ -15,7 +15,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class StreamPrefixTest {
-    private static final Query SEATS = Query.streamsUnder(new Prefix("/seats/"));
+    private static final Query SEATS =
+            new Query(List.of(new Query.Item(List.of(), List.of(), null, null, null, new Prefix("/seats/"))));
 
     @TempDir
     Path data;
@@ -42,7 +43,9 @@ class StreamPrefixTest {
             store.commit(append("/seats/few/2"));
             store.commit(append("/seatsX/1"));
             LogQuery all = LogQuery.all().matching(SEATS);
-            LogQuery few = LogQuery.all().matching(Query.streamsUnder(new Prefix("/seats/few/")));
+            LogQuery few = LogQuery.all()
+                    .matching(new Query(List.of(
+                            new Query.Item(List.of(), List.of(), null, null, null, new Prefix("/seats/few/")))));
 
             assertThat(counts(store.log(all))).containsExactly(2L, 3L, 5L);
             assertThat(counts(store.log(few))).containsExactly(3L, 5L);
@@ -59,7 +62,12 @@ class StreamPrefixTest {
     void aWaiterWakesOnlyForAStreamBelowItsPrefixHoweverDeep() {
         String deep = "/a/b/c/d/e/f/g/h/i/j/";
         try (Engine engine = Engine.open(data, StoreOptions.DEFAULT)) {
-            CompletableFuture<Void> woken = engine.watchers().await(Query.streamsUnder(new Prefix(deep)), 0, 600_000);
+            CompletableFuture<Void> woken = engine.watchers()
+                    .await(
+                            new Query(
+                                    List.of(new Query.Item(List.of(), List.of(), null, null, null, new Prefix(deep)))),
+                            0,
+                            600_000);
             commit(engine, append("/a/b/c/d/e/f/g/h/i/k/1"), Write.put(deep + "1", Json.of(1)));
             commit(engine, append("/other"));
             assertThat(woken).isNotDone();

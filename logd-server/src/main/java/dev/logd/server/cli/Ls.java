@@ -22,11 +22,8 @@ public final class Ls extends Remote implements Runnable {
     public void run() {
         try (Terminal out = new Terminal()) {
             for (Document doc : selection.in(client())) {
-                out.line(
-                        json
-                                ? "{\"path\":" + Json.of(doc.path()) + ",\"seq\":" + doc.seq() + ",\"doc\":"
-                                        + doc.text() + "}"
-                                : doc.path());
+                String row = "{\"path\":" + Json.of(doc.path()) + ",\"seq\":" + doc.seq() + ",\"doc\":";
+                out.line(json ? row + doc.text() + "}" : doc.path());
             }
         }
     }

@@ -3,6 +3,8 @@ package dev.logd.server.http;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.match.JsonObject;
 import dev.logd.server.access.Rights;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
@@ -117,19 +119,15 @@ public final class Call {
         }
         Body.refusePatchTypes(this);
         Params ofUrl = params();
-        then(
-                Body.read(
-                        this,
-                        body -> completedFuture(Map.entry(
-                                body,
-                                body.length == 0
-                                        ? ofUrl
-                                        : ofUrl.with(Body.parse(this, body, Documents.Role.REQUEST))))),
-                read -> {
-                    received = read.getKey();
-                    params = read.getValue();
-                    next.run();
-                });
+        CompletableFuture<Map.Entry<byte[], Params>> all = Body.read(this, body -> {
+            Json more = body.length == 0 ? JsonObject.EMPTY : Body.parse(this, body, Documents.Role.REQUEST);
+            return completedFuture(Map.entry(body, ofUrl.with(more)));
+        });
+        then(all, read -> {
+            received = read.getKey();
+            params = read.getValue();
+            next.run();
+        });
     }
 
     /** The unzipped body, if it has been read already. A follower may yet have to pass it on. */

@@ -14,12 +14,16 @@ import dev.logd.storage.service.Fields;
 import io.undertow.util.StatusCodes;
 import java.io.IOException;
 import java.util.List;
+import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The one table from outcomes and faults to HTTP, as RFC 9457 problem documents. */
 public final class Problems {
     private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
+
+    private static final Set<String> CONDITIONS = Set.of(
+            "match_failed", "seq_mismatch", "hash_mismatch", "query_matched", "read_conflict", "precondition_failed");
 
     private Problems() {}
 
@@ -68,12 +72,9 @@ public final class Problems {
                 .map(failure -> toJson(failure, rights))
                 .toList();
         String detail = new Fields(failures.get(0), "A failure").text("detail");
+        boolean ofRequest = refusal.failures().get(0) instanceof Failure.OfRequest;
         return document(statusOf(refusal.code()), refusal.code().text(), detail)
-                .put(
-                        "failures",
-                        refusal.failures().get(0) instanceof Failure.OfRequest
-                                ? null
-                                : Fields.arrayOf(failures, failure -> failure.without("detail")))
+                .put("failures", ofRequest ? null : Fields.arrayOf(failures, failure -> failure.without("detail")))
                 .build();
     }
 
@@ -86,12 +87,10 @@ public final class Problems {
                     .build();
         }
         boolean readable = rights.mayRead(write.target());
+        String named =
+                readable || rights.mayWrite(write.target()) ? write.target().value() : null;
         fields.put("write", write.write())
-                .put(
-                        write.target() instanceof DocPath ? "path" : "stream",
-                        readable || rights.mayWrite(write.target())
-                                ? write.target().value()
-                                : null)
+                .put(write.target() instanceof DocPath ? "path" : "stream", named)
                 .put("code", write.code().text());
         if (!readable) {
             return fields.put(
@@ -118,14 +117,6 @@ public final class Problems {
     }
 
     public static boolean isCondition(String code) {
-        return switch (code) {
-            case "match_failed",
-                    "seq_mismatch",
-                    "hash_mismatch",
-                    "query_matched",
-                    "read_conflict",
-                    "precondition_failed" -> true;
-            default -> false;
-        };
+        return CONDITIONS.contains(code);
     }
 }

@@ -9,7 +9,6 @@ import dev.logd.server.http.Call;
 import dev.logd.server.http.Params;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
-import dev.logd.storage.Document;
 import dev.logd.storage.ListQuery;
 import dev.logd.storage.Listing;
 import dev.logd.storage.Prefix;
@@ -17,7 +16,6 @@ import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.service.Fields;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -78,20 +76,16 @@ final class ListingRoutes {
     }
 
     private static JsonObject toJson(Listing listing) {
-        List<Json> docs = new ArrayList<>();
-        for (Document doc : listing.docs()) {
-            docs.add(Fields.of(doc.path())
-                    .put("seq", doc.seq())
-                    .put("doc", doc.value())
-                    .build());
-        }
+        Json docs = Fields.arrayOf(
+                listing.docs(),
+                doc -> Fields.of(doc.path())
+                        .put("seq", doc.seq())
+                        .put("doc", doc.value())
+                        .build());
+        DocPath next = listing.next();
         return JsonObject.builder()
-                .put("docs", JsonArray.of(docs))
-                .put(
-                        "next",
-                        listing.next() == null
-                                ? JsonLiteral.NULL
-                                : Json.of(listing.next().value()))
+                .put("docs", docs)
+                .put("next", next == null ? JsonLiteral.NULL : Json.of(next.value()))
                 .put("commit", listing.commit())
                 .build();
     }

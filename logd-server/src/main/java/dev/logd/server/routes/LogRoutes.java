@@ -3,7 +3,6 @@ package dev.logd.server.routes;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
@@ -24,7 +23,6 @@ import io.undertow.util.Headers;
 import io.undertow.util.Methods;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -169,23 +167,20 @@ final class LogRoutes {
     }
 
     private static Json toJson(LogPage.Commit commit) {
-        List<Json> entries = new ArrayList<>();
-        for (LogPage.Entry entry : commit.entries()) {
-            entries.add(Fields.withLabels(
-                            Fields.of(entry.target())
-                                    .put("txSeq", entry.txSeq())
-                                    .put("hash", entry.hash()),
-                            entry.labels())
-                    .put("diff", entry.diff())
-                    .put(entry.binary() ? "base64" : "data", entry.data())
-                    .put("closed", entry.closed() ? JsonLiteral.TRUE : null)
-                    .put("deleted", entry.deleted() ? JsonLiteral.TRUE : null)
-                    .build());
-        }
         return JsonObject.builder()
                 .put("commit", commit.count())
                 .put("time", Times.format(commit.time().toEpochMilli()))
-                .put("entries", JsonArray.of(entries))
+                .put("entries", Fields.arrayOf(commit.entries(), LogRoutes::toJson))
+                .build();
+    }
+
+    private static Json toJson(LogPage.Entry entry) {
+        JsonObject.Builder fields = Fields.of(entry.target()).put("txSeq", entry.txSeq());
+        return Fields.withLabels(fields.put("hash", entry.hash()), entry.labels())
+                .put("diff", entry.diff())
+                .put(entry.binary() ? "base64" : "data", entry.data())
+                .put("closed", entry.closed() ? JsonLiteral.TRUE : null)
+                .put("deleted", entry.deleted() ? JsonLiteral.TRUE : null)
                 .build();
     }
 }

@@ -123,11 +123,7 @@ public final class Router {
     private void fixed(Call call, String path) {
         switch (path) {
             case "/v1/commit" -> only(call, "POST", writes::commit);
-            case "/v1/tx" ->
-                only(
-                        call,
-                        "GET, HEAD, POST",
-                        call.exchange().getRequestMethod().equals(Methods.POST) ? TxRoutes::begin : TxRoutes::list);
+            case "/v1/tx" -> only(call, "GET, HEAD, POST", call.isRead() ? TxRoutes::list : TxRoutes::begin);
             case "/v1/find" -> only(call, "POST", ListingRoutes::find);
             case "/v1/log" -> only(call, "GET, HEAD, POST", log::read);
             case "/v1/streams" -> only(call, "GET, HEAD", StreamReadRoutes::list);

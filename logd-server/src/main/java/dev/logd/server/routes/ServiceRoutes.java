@@ -71,25 +71,22 @@ public final class ServiceRoutes {
                 ? status.fault()
                 : PartialDamage.fault("All else is served", damaged);
         call.set(Headers.CACHE_CONTROL, "no-store");
-        RecordBodies.send(
-                call,
-                new Status(
-                        status.commit(),
-                        status.txSeq(),
-                        VERSION,
-                        status.checkpointed(),
-                        status.horizon() + 1,
-                        status.openTransactions(),
-                        bounds.watchers().used(),
-                        node.describe(),
-                        call.options().retryWindow().toSeconds(),
-                        status.compaction(),
-                        damaged.isEmpty() || !inDetail
-                                ? null
-                                : status.damaged().keySet().stream()
-                                        .map(Path::toString)
-                                        .toList(),
-                        faults(fault, inDetail)));
+        List<String> files =
+                status.damaged().keySet().stream().map(Path::toString).toList();
+        Status body = new Status(
+                status.commit(),
+                status.txSeq(),
+                VERSION,
+                status.checkpointed(),
+                status.horizon() + 1,
+                status.openTransactions(),
+                bounds.watchers().used(),
+                node.describe(),
+                call.options().retryWindow().toSeconds(),
+                status.compaction(),
+                files.isEmpty() || !inDetail ? null : files,
+                faults(fault, inDetail));
+        RecordBodies.send(call, body);
     }
 
     private record Status(
@@ -110,12 +107,11 @@ public final class ServiceRoutes {
     private @Nullable String faults(@Nullable StoreException ofStore, boolean inDetail) {
         String tokens = tokensFault.get();
         String certificate = certificateFault.get();
+        String store = ofStore == null
+                ? null
+                : inDetail ? ofStore.getMessage() : ofStore.code().text();
         return Stream.of(
-                        ofStore == null
-                                ? null
-                                : inDetail
-                                        ? ofStore.getMessage()
-                                        : ofStore.code().text(),
+                        store,
                         tokens == null || inDetail ? tokens : "token_file",
                         certificate == null || inDetail ? certificate : "certificate")
                 .filter(Objects::nonNull)

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
@@ -14,6 +13,7 @@ import dev.logd.server.http.Params;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
+import dev.logd.storage.Target;
 import dev.logd.storage.service.Chunk;
 import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.Offset;
@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Reading streams, as the Durable Streams protocol spells it: catch-up, long-poll and server-sent events. */
@@ -116,11 +117,8 @@ final class StreamReadRoutes {
                 + chunk.next().position() + (chunk.isLast() ? ":c" : chunk.upToDate() ? "" : ":m");
         // Only a full chunk from a real offset stays the same: -1 may come to name a successor, and the tail moves.
         boolean stable = cacheable && !chunk.upToDate() && chunk.from().position() > 0;
-        call.set(
-                Headers.CACHE_CONTROL,
-                stable
-                        ? "private, max-age=60, stale-while-revalidate=300"
-                        : cacheable ? "private, no-cache" : "no-store");
+        String reuse = stable ? "max-age=60, stale-while-revalidate=300" : "no-cache";
+        call.set(Headers.CACHE_CONTROL, cacheable ? "private, " + reuse : "no-store");
         call.set(Headers.ETAG, cacheable ? EntityTags.quote(tag) : null);
         List<String> known = EntityTags.ifNoneMatch(call);
         if (cacheable && (known.contains(tag) || known.contains("*"))) {
@@ -129,11 +127,8 @@ final class StreamReadRoutes {
         }
         // Beside the policy that every answer has, so that stored content is never run as a page of this origin.
         boolean isJson = StreamState.isJson(chunk.stream().contentType());
-        call.set(
-                Headers.CONTENT_DISPOSITION,
-                isJson || StreamState.mediaType(chunk.stream().contentType()).equals("text/plain")
-                        ? null
-                        : "attachment");
+        boolean isPlain = StreamState.mediaType(chunk.stream().contentType()).equals("text/plain");
+        call.set(Headers.CONTENT_DISPOSITION, isJson || isPlain ? null : "attachment");
         call.reply().send(200, isJson ? "application/json" : chunk.stream().contentType(), chunk.body());
     }
 
@@ -187,34 +182,23 @@ final class StreamReadRoutes {
         Prefix prefix = new Prefix(Objects.requireNonNullElse(params.text("prefix"), "/"));
         int limit = Math.max(1, Math.min(MAX_LISTED, params.limit()));
         List<StreamPath> damaged = new ArrayList<>();
-        call.then(
-                call.store()
-                        .listStreams(
-                                prefix,
-                                params.parsed("after", StreamPath::new),
-                                limit + 1,
-                                call.caller().rights()::mayRead,
-                                damaged::add),
-                found -> {
-                    List<StreamPath> paths =
-                            found.keySet().stream().limit(limit).toList();
-                    List<Json> streams = new ArrayList<>();
-                    for (StreamPath path : paths) {
-                        StreamState stream = requireNonNull(found.get(path));
-                        streams.add(Fields.of(path)
-                                .put("contentType", stream.contentType())
-                                .put("length", stream.extent().end())
-                                .put("tail", stream.tail().toString())
-                                .put("closed", stream.closed())
-                                .build());
-                    }
-                    Json next =
-                            found.size() > limit ? Json.of(paths.get(limit - 1).value()) : JsonLiteral.NULL;
-                    JsonObject page = JsonObject.builder()
-                            .put("streams", JsonArray.of(streams))
-                            .put("next", next)
-                            .build();
-                    call.reply().send(200, ListingRoutes.withDamaged(call, page, damaged));
-                });
+        StreamPath after = params.parsed("after", StreamPath::new);
+        Predicate<Target> visible = call.caller().rights()::mayRead;
+        call.then(call.store().listStreams(prefix, after, limit + 1, visible, damaged::add), found -> {
+            List<StreamPath> paths = found.keySet().stream().limit(limit).toList();
+            Json streams = Fields.arrayOf(paths, path -> toJson(path, requireNonNull(found.get(path))));
+            Json next = found.size() > limit ? Json.of(paths.get(limit - 1).value()) : JsonLiteral.NULL;
+            JsonObject page = JsonObject.EMPTY.with("streams", streams).with("next", next);
+            call.reply().send(200, ListingRoutes.withDamaged(call, page, damaged));
+        });
+    }
+
+    private static Json toJson(StreamPath path, StreamState stream) {
+        return Fields.of(path)
+                .put("contentType", stream.contentType())
+                .put("length", stream.extent().end())
+                .put("tail", stream.tail().toString())
+                .put("closed", stream.closed())
+                .build();
     }
 }

@@ -20,6 +20,7 @@ import dev.logd.storage.service.StreamState;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
+import java.nio.charset.Charset;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -42,19 +43,11 @@ final class StreamWriteRoutes {
         }
         Long ttl = number(call, Wire.TTL);
         CreateStream.Fork fork = forkOf(call);
-        CompletableFuture<StreamReply> created = Body.read(
-                call,
-                body -> call.store()
-                        .createStream(
-                                new CreateStream(
-                                        path,
-                                        contentType(call),
-                                        ttl,
-                                        expiresAt,
-                                        closes(call),
-                                        fork,
-                                        payload(call, body)),
-                                Wire.keys(call)));
+        CompletableFuture<StreamReply> created = Body.read(call, body -> {
+            var request =
+                    new CreateStream(path, contentType(call), ttl, expiresAt, closes(call), fork, payload(call, body));
+            return call.store().createStream(request, Wire.keys(call));
+        });
         call.then(created, reply -> {
             if (reply.outcome() instanceof Refusal refusal) {
                 call.reply().refuse(refusal);
@@ -93,23 +86,19 @@ final class StreamWriteRoutes {
         }
         Conditions conditions = Conditions.of(call);
         StreamState.Producer sent = conditions.producer();
-        call.then(
-                Body.read(
-                        call,
-                        body -> call.store()
-                                .append(
-                                        new AppendToStream(
-                                                path,
-                                                contentType(call),
-                                                payload(call, body),
-                                                closes(call),
-                                                call.header(Wire.STREAM_SEQ),
-                                                sent,
-                                                conditions.tails(),
-                                                conditions.malformed()),
-                                        Wire.keys(call))
-                                .thenApply(reply -> Map.entry(reply, body.length > 0))),
-                done -> answerAppend(call, done.getKey(), sent, done.getValue()));
+        CompletableFuture<Map.Entry<StreamReply, Boolean>> appended = Body.read(call, body -> {
+            var request = new AppendToStream(
+                    path,
+                    contentType(call),
+                    payload(call, body),
+                    closes(call),
+                    call.header(Wire.STREAM_SEQ),
+                    sent,
+                    conditions.tails(),
+                    conditions.malformed());
+            return call.store().append(request, Wire.keys(call)).thenApply(reply -> Map.entry(reply, body.length > 0));
+        });
+        call.then(appended, done -> answerAppend(call, done.getKey(), sent, done.getValue()));
     }
 
     /** What the headers ask for, or what is wrong with them. */
@@ -217,11 +206,9 @@ final class StreamWriteRoutes {
 
     private static Payload payload(Call call, byte[] body) {
         String type = contentType(call);
-        return new Payload(
-                body,
-                type,
-                type != null && StreamState.isJson(type) ? MediaType.of(type).charset() : null,
-                call.options().values());
+        Charset charset =
+                type != null && StreamState.isJson(type) ? MediaType.of(type).charset() : null;
+        return new Payload(body, type, charset, call.options().values());
     }
 
     private static @Nullable Long number(Call call, HttpString name) {

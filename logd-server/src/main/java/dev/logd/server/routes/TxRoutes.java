@@ -18,7 +18,6 @@ import dev.logd.storage.service.TxStatus;
 import dev.logd.storage.service.WriteJson;
 import io.undertow.util.Headers;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -33,24 +32,17 @@ final class TxRoutes {
 
     static void begin(Call call) {
         call.params().only();
-        call.then(
-                Body.read(
-                        call, body -> completedFuture(call.store().begin(timeoutOf(fieldsOf(call, body, "timeout"))))),
-                tx -> {
-                    call.set(Headers.LOCATION, "/v1/tx/" + tx.id());
-                    call.reply()
-                            .send(
-                                    201,
-                                    withStart(JsonObject.builder().put("id", tx.id()), tx)
-                                            .build());
-                });
+        CompletableFuture<TxStatus.Open> begun = Body.read(
+                call, body -> completedFuture(call.store().begin(timeoutOf(fieldsOf(call, body, "timeout")))));
+        call.then(begun, tx -> {
+            JsonObject.Builder fields = withStart(JsonObject.builder().put("id", tx.id()), tx);
+            call.set(Headers.LOCATION, "/v1/tx/" + tx.id()).reply().send(201, fields.build());
+        });
     }
 
     private static Fields fieldsOf(Call call, byte[] body, String... known) {
-        return new Fields(
-                        body.length == 0 ? JsonObject.EMPTY : Body.parse(call, body, Documents.Role.LITERAL),
-                        "The body")
-                .only(List.of(known));
+        Json fields = body.length == 0 ? JsonObject.EMPTY : Body.parse(call, body, Documents.Role.LITERAL);
+        return new Fields(fields, "The body").only(List.of(known));
     }
 
     private static @Nullable Duration timeoutOf(Fields fields) {
@@ -101,24 +93,14 @@ final class TxRoutes {
     static void list(Call call) {
         call.params().only();
         call.then(call.store().listTransactions(), all -> {
-            List<Json> listed = new ArrayList<>();
-            for (TxStatus.Open open : all.subList(0, Math.min(MAX_LISTED, all.size()))) {
-                listed.add(withStart(JsonObject.builder().put("label", open.id().substring(0, LABEL_LENGTH)), open)
-                        .put(
-                                "writes",
-                                writes(
-                                        call,
-                                        open,
-                                        write -> Fields.of(write.target()).build()))
-                        .build());
-            }
-            call.reply()
-                    .send(
-                            200,
-                            JsonObject.builder()
-                                    .put("transactions", JsonArray.of(listed))
-                                    .put("open", all.size())
-                                    .build());
+            Json listed = Fields.arrayOf(all.subList(0, Math.min(MAX_LISTED, all.size())), open -> {
+                Json targets =
+                        writes(call, open, write -> Fields.of(write.target()).build());
+                JsonObject.Builder label =
+                        JsonObject.builder().put("label", open.id().substring(0, LABEL_LENGTH));
+                return withStart(label, open).put("writes", targets).build();
+            });
+            call.reply().send(200, JsonObject.EMPTY.with("transactions", listed).with("open", Json.of(all.size())));
         });
     }
 

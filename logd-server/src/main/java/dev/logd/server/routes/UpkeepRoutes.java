@@ -5,8 +5,10 @@ import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Params;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.CompactionResult;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Backup and compaction. */
@@ -53,17 +55,11 @@ final class UpkeepRoutes {
         if (!params.has("before")) {
             throw StoreException.invalid("\"before\" is needed: a commit count or an RFC 3339 time");
         }
-        call.then(
-                call.store()
-                        .compact(params.position("before"))
-                        .thenCompose(result -> node.compacted(result.asked()).thenApply(done -> result.orThrow())),
-                result -> RecordBodies.send(
-                        call,
-                        new Compacted(
-                                result.before(),
-                                result.files(),
-                                result.bytesFreed(),
-                                result.before() < result.asked() ? result.asked() : null)));
+        CompletableFuture<CompactionResult> here = call.store().compact(params.position("before"));
+        call.then(here.thenCompose(done -> node.compacted(done.asked()).thenApply(told -> done.orThrow())), done -> {
+            Long pending = done.before() < done.asked() ? done.asked() : null;
+            RecordBodies.send(call, new Compacted(done.before(), done.files(), done.bytesFreed(), pending));
+        });
     }
 
     static Params requireAll(Call call) {

@@ -35,6 +35,7 @@ import io.undertow.util.Methods;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -55,14 +56,10 @@ final class WriteRoutes {
     void put(Call call, DocPath path) {
         Body.refusePatchTypes(call);
         Versions versions = versions(call, path);
-        submit(
-                call,
-                path,
-                (body, mistakes) -> one(
-                        call,
-                        Write.of(path, new Action.Put(Body.parse(call, body, Documents.Role.LITERAL))),
-                        versions,
-                        List.of()));
+        submit(call, path, (body, mistakes) -> {
+            Json value = Body.parse(call, body, Documents.Role.LITERAL);
+            return one(call, Write.of(path, new Action.Put(value)), versions, List.of());
+        });
     }
 
     void delete(Call call, DocPath path) {
@@ -81,11 +78,8 @@ final class WriteRoutes {
         String type = MediaType.of(call.header(Headers.CONTENT_TYPE)).name();
         submit(call, path, (body, mistakes) -> {
             if (type.equals(MediaType.MERGE_PATCH)) {
-                return one(
-                        call,
-                        Write.of(path, new Action.Merge(Patch.plain(Body.parse(call, body, Documents.Role.LITERAL)))),
-                        versions,
-                        List.of());
+                Patch plain = Patch.plain(Body.parse(call, body, Documents.Role.LITERAL));
+                return one(call, Write.of(path, new Action.Merge(plain)), versions, List.of());
             }
             Json json = Body.parse(call, body, Documents.Role.REQUEST);
             if (type.equals(MediaType.JSON_PATCH)) {
@@ -141,41 +135,29 @@ final class WriteRoutes {
         boolean withDocs = params.choice("return", "docs");
         LikelyMistakes mistakes = new LikelyMistakes(call, strict);
         mistakes.checkHeaders();
+        Function<byte[], Batch> batch = body -> authorized(call, parser.apply(body, mistakes), withDocs);
         if (tx == null) {
             if (withDocs) {
                 call.reservation().requireRoomToAnswer();
             }
-            call.then(
-                    Body.read(
-                            call,
-                            body -> call.store()
-                                    .commit(authorized(call, parser.apply(body, mistakes), withDocs), withDocs)),
-                    outcome -> {
-                        mistakes.warn();
-                        answer(call, path, outcome);
-                    });
+            call.then(Body.read(call, body -> call.store().commit(batch.apply(body), withDocs)), outcome -> {
+                mistakes.warn();
+                answer(call, path, outcome);
+            });
             return;
         }
         if (withDocs) {
             throw StoreException.invalid("A staged write has no value yet; put \"return\" on the transaction's commit");
         }
-        call.then(
-                Body.read(call, body -> call.store().stage(tx, authorized(call, parser.apply(body, mistakes), false))),
-                staging -> {
-                    mistakes.warn();
-                    if (staging.refusal() != null) {
-                        call.reply().refuse(staging.refusal());
-                    } else {
-                        call.set(Wire.REPLAYED, staging.replayed() ? true : null);
-                        call.reply()
-                                .send(
-                                        202,
-                                        JsonObject.builder()
-                                                .put("tx", tx)
-                                                .put("txSeq", staging.txSeq())
-                                                .build());
-                    }
-                });
+        call.then(Body.read(call, body -> call.store().stage(tx, batch.apply(body))), staging -> {
+            mistakes.warn();
+            if (staging.refusal() != null) {
+                call.reply().refuse(staging.refusal());
+                return;
+            }
+            JsonObject.Builder staged = JsonObject.builder().put("tx", tx).put("txSeq", staging.txSeq());
+            call.set(Wire.REPLAYED, staging.replayed() ? true : null).reply().send(202, staged.build());
+        });
     }
 
     private static Batch authorized(Call call, Batch batch, boolean withDocs) {

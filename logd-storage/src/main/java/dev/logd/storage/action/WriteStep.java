@@ -67,7 +67,7 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
                 throw fault;
             }
             StoreException coded = StoreException.of(fault);
-            draft.fail(write.target(), coded.code(), coded.getMessage(), null);
+            draft.fail(write.target(), coded.code(), coded.getMessage());
         }
     }
 
@@ -86,8 +86,7 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
                     Code.PRECONDITION_FAILED,
                     exists
                             ? "the document is now at seq " + before.seq() + "; read it and decide again"
-                            : "there is no such document",
-                    null);
+                            : "there is no such document");
             return false;
         }
         Long seq = write.expectedSeq();
@@ -113,7 +112,7 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
             draft.limits().check(append.message());
             Lives.append(draft, (StreamPath) target, append.message(), write.labels(), batched.txSeq());
         } else if (needsDocument() && draft.value(target) == null) {
-            draft.fail(target, Code.NOT_FOUND, "there is no such document", null);
+            draft.fail(target, Code.NOT_FOUND, "there is no such document");
         } else {
             Applied applied = apply(draft.value(target), draft.limits(), draft.budget());
             if (applied.failedTest() != null) {

@@ -69,6 +69,11 @@ public record Entry(
         return change.target();
     }
 
+    /** Whether this entry's hash follows from the one before it. */
+    public boolean continues(String previousHash) {
+        return stamp.hash(previousHash, change.toBytes()).equals(hash);
+    }
+
     /** Whether the value after this entry follows from the entry alone. */
     public boolean isAnchor() {
         return snapshot != null || change.created() || change.deleted();

@@ -30,6 +30,10 @@ public record Checkpoint(
         return new Checkpoint(commit, txSeq, timeMillis, steadyMillis, horizon, targets, lines, now);
     }
 
+    Checkpoint withALineForEachTarget() {
+        return new Checkpoint(commit, txSeq, timeMillis, steadyMillis, horizon, targets, targets, stopped);
+    }
+
     /** The line says where it lies, which shows whether lines before it have gone missing. */
     public byte[] toLine(long offset) {
         return CheckedLine.of(JsonObject.builder()

@@ -171,15 +171,7 @@ public final class SeqFile {
 
     /** Replaces the file by one with a single line for each target. */
     public void rewrite(Source all) throws IOException {
-        Checkpoint same = new Checkpoint(
-                last.commit(),
-                last.txSeq(),
-                last.timeMillis(),
-                last.steadyMillis(),
-                last.horizon(),
-                last.targets(),
-                last.targets(),
-                last.stopped());
+        Checkpoint same = last.withALineForEachTarget();
         long[] length = {0};
         disk.replace(path, out -> {
             all.forEach(reach -> out.write(reach.toLine()));

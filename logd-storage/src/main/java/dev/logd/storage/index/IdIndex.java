@@ -74,7 +74,7 @@ public final class IdIndex {
 
     private static List<Run> expired(List<Run> runs, CommittedId.Cutoff cutoff) {
         List<Run> old = runs.stream()
-                .takeWhile(run -> run.stamp() <= cutoff.millis() && run.filter().lastOrdinal() <= cutoff.ordinal())
+                .takeWhile(run -> run.stamp <= cutoff.millis() && run.filter().lastOrdinal() <= cutoff.ordinal())
                 .toList();
         return old.stream().anyMatch(run -> !run.filter().isEmpty()) ? old : List.of();
     }

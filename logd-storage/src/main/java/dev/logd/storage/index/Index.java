@@ -52,7 +52,7 @@ public final class Index implements Closeable {
         }
 
         static Range of(Run run) {
-            return requireNonNull(parse(run.path().getFileName().toString()));
+            return requireNonNull(parse(run.path.getFileName().toString()));
         }
 
         String name() {
@@ -88,7 +88,7 @@ public final class Index implements Closeable {
             }
             Run run = new Run(disk, directory.resolve(range.name()), cache, damage);
             swap(List.of(), run);
-            stamp = run.stamp();
+            stamp = run.stamp;
             next = range.last() + 1;
         }
         return stamp == timeMillis;
@@ -107,7 +107,7 @@ public final class Index implements Closeable {
 
     /** Deletes every file that is not open: those of an unfinished checkpoint or merge. */
     public void deleteOthers() throws IOException {
-        Set<Path> open = current.runs().stream().map(Run::path).collect(Collectors.toSet());
+        Set<Path> open = current.runs().stream().map(run -> run.path).collect(Collectors.toSet());
         for (String name : disk.list(directory)) {
             if (!open.contains(directory.resolve(name))) {
                 disk.delete(directory.resolve(name));
@@ -192,7 +192,7 @@ public final class Index implements Closeable {
     }
 
     private static int tier(Run run) {
-        return (Long.SIZE + 1 - Long.numberOfLeadingZeros(run.byteSize() / SMALL_RUN_BYTES)) / 2;
+        return (Long.SIZE + 1 - Long.numberOfLeadingZeros(run.byteSize / SMALL_RUN_BYTES)) / 2;
     }
 
     private void merge(List<Run> runs, Sieve sieve) throws IOException {
@@ -203,11 +203,11 @@ public final class Index implements Closeable {
             return true;
         });
         Run newest = runs.get(runs.size() - 1);
-        Path path = write(Range.of(runs.get(0)).first(), Range.of(newest).last(), newest.stamp(), pairs, sieve);
+        Path path = write(Range.of(runs.get(0)).first(), Range.of(newest).last(), newest.stamp, pairs, sieve);
         swap(runs, new Run(disk, path, cache, damage));
         for (Run run : runs) {
-            if (!run.path().equals(path)) {
-                disk.delete(run.path());
+            if (!run.path.equals(path)) {
+                disk.delete(run.path);
             }
         }
     }

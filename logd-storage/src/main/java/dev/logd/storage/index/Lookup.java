@@ -155,7 +155,7 @@ public final class Lookup implements Closeable {
 
     public void forEachFile(FileVisitor visitor) throws IOException {
         for (Run run : runs) {
-            visitor.visit(run.path(), run.file());
+            visitor.visit(run.path, run.file);
         }
     }
 

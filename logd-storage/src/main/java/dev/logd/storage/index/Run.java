@@ -18,13 +18,16 @@ import org.jspecify.annotations.Nullable;
 final class Run {
     private static final int FOOTER_BYTES = 28;
 
-    private final Path path;
-    private final Disk.File file;
+    final Path path;
+    final Disk.File file;
     private final @Nullable Cache<Place, Block> cache;
     private final Damage damage;
-    private final long byteSize;
+    final long byteSize;
     private final int height;
-    private final long stamp;
+
+    /** The time of the run's last commit, which tells it from a run of another history. */
+    final long stamp;
+
     private final Block root;
     private final @Nullable IdFilter filter;
     private final AtomicInteger users = new AtomicInteger();
@@ -48,23 +51,6 @@ final class Run {
             file.close();
             throw failure;
         }
-    }
-
-    Path path() {
-        return path;
-    }
-
-    Disk.File file() {
-        return file;
-    }
-
-    long byteSize() {
-        return byteSize;
-    }
-
-    /** The time of the run's last commit, which tells it from a run of another history. */
-    long stamp() {
-        return stamp;
     }
 
     /** Only a run of ids has one. */

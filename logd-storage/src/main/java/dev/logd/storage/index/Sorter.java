@@ -44,7 +44,7 @@ public final class Sorter implements Closeable {
     public void close() throws IOException {
         for (Run run : spilled) {
             run.release();
-            disk.delete(run.path());
+            disk.delete(run.path);
         }
     }
 }

@@ -38,15 +38,7 @@ public final class Replay {
     public State state() {
         if (!diffs.isEmpty()) {
             Json value = Diff.replay(state.value() == null ? JsonLiteral.NULL : state.value(), diffs);
-            state = new State(
-                    state.seq(),
-                    state.hash(),
-                    value,
-                    state.extent(),
-                    state.bytes(),
-                    state.diffs(),
-                    state.diffBytes(),
-                    null);
+            state = state.withValue(value);
             diffs.clear();
         }
         return state;

@@ -51,6 +51,10 @@ public record State(
                 line.anchor() ? null : damage);
     }
 
+    State withValue(Json next) {
+        return new State(seq, hash, next, extent, bytes, diffs, diffBytes, null);
+    }
+
     public long heapBytes() {
         return 300 + (value == null ? 0 : value.heapBytes());
     }

@@ -5,10 +5,9 @@ import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.Code;
-import dev.logd.storage.Labels;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.Hashes;
-import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.service.CreateStream;
 import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.Offset;
@@ -24,36 +23,24 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a stream or a fork, or finds that just such a one is there. */
-record CreateStep(CreateStream asked) implements Step {
+record CreateStep(StreamPath path, CreateStream.@Nullable Fork fork, CreateStream asked) implements Step {
     private static final int MAX_FORK_DEPTH = 100;
 
     @Override
     public void decide(Draft draft) throws IOException {
-        StreamState existing = Lives.find(draft, asked.path());
+        StreamState existing = Lives.find(draft, path);
         if (existing != null) {
             if (existing.gone()) {
-                draft.fail(
-                        asked.path(),
-                        Code.STREAM_CONFLICT,
-                        "the stream was deleted, and its path is taken while it has forks",
-                        null);
+                draft.fail(path, Code.STREAM_CONFLICT, Lives.KEPT_FOR_FORKS);
             } else if (!isAsAsked(existing)) {
-                draft.fail(asked.path(), Code.STREAM_CONFLICT, "a stream with other settings is there", null);
+                draft.fail(path, Code.STREAM_CONFLICT, "a stream with other settings is there");
             }
             return;
         }
-        StreamState stream = asked.fork() == null
-                ? Lives.fresh(draft, asked.path(), settings(null).build(), 0, 0)
-                : forked(draft, asked.fork());
+        StreamState stream =
+                fork == null ? Lives.fresh(draft, path, settings(null).build(), 0, 0) : forked(draft, fork);
         if (stream != null) {
-            Lives.use(
-                    draft,
-                    asked.path(),
-                    stream,
-                    asked.payload().content(stream.hasType(StreamState.JSON)),
-                    asked.closed() ? StreamPart.Event.CLOSE : null,
-                    Labels.NONE,
-                    0);
+            Lives.add(draft, path, stream, asked.payload().content(stream.hasType(StreamState.JSON)), asked.closed());
         }
     }
 
@@ -61,12 +48,9 @@ record CreateStep(CreateStream asked) implements Step {
         boolean inheritsExpiry = asked.ttlSeconds() == null && asked.expiresAt() == null;
         Long ttl = source != null && inheritsExpiry ? source.ttlSeconds() : asked.ttlSeconds();
         Instant deadline = source != null && inheritsExpiry ? source.expiresAt() : asked.expiresAt();
+        String type = source != null ? source.contentType() : asked.contentType();
         return JsonObject.builder()
-                .put(
-                        "contentType",
-                        source != null
-                                ? source.contentType()
-                                : asked.contentType() != null ? asked.contentType() : "application/octet-stream")
+                .put("contentType", type != null ? type : "application/octet-stream")
                 .put("ttl", ttl == null ? null : Json.of(ttl))
                 .put("expiresAt", deadline == null ? null : deadline.toString())
                 .put("closed", asked.closed() ? JsonLiteral.TRUE : null);
@@ -74,16 +58,15 @@ record CreateStep(CreateStream asked) implements Step {
 
     private boolean isAsAsked(StreamState stream) {
         List<StreamState.Segment> inherited = stream.inherited();
-        boolean sameOrigin = asked.fork() == null
+        boolean sameOrigin = fork == null
                 ? inherited.isEmpty()
                 : !inherited.isEmpty()
-                        && inherited.get(inherited.size() - 1).stream()
-                                .equals(asked.fork().source())
-                        && asked.fork().describe().equals(stream.fields().text("forkedAt"));
+                        && inherited.get(inherited.size() - 1).stream().equals(fork.source())
+                        && fork.describe().equals(stream.fields().text("forkedAt"));
         boolean sameType = asked.contentType() != null
                 ? stream.hasType(asked.contentType())
-                : asked.fork() != null || stream.hasType("application/octet-stream");
-        boolean sameExpiry = (asked.fork() != null && asked.ttlSeconds() == null && asked.expiresAt() == null)
+                : fork != null || stream.hasType("application/octet-stream");
+        boolean sameExpiry = (fork != null && asked.ttlSeconds() == null && asked.expiresAt() == null)
                 || (Objects.equals(asked.ttlSeconds(), stream.ttlSeconds())
                         && Objects.equals(asked.expiresAt(), stream.expiresAt()));
         return sameOrigin && sameType && sameExpiry && asked.closed() == stream.closed();
@@ -92,15 +75,14 @@ record CreateStep(CreateStream asked) implements Step {
     private @Nullable StreamState forked(Draft draft, CreateStream.Fork from) throws IOException {
         StreamState source = Lives.find(draft, from.source());
         if (source == null) {
-            draft.fail(from.source(), Code.NOT_FOUND, "there is no such stream to fork", null);
+            draft.fail(from.source(), Code.NOT_FOUND, "there is no such stream to fork");
             return null;
         }
         if (source.gone() || (asked.contentType() != null && !source.hasType(asked.contentType()))) {
             draft.fail(
                     from.source(),
                     Code.STREAM_CONFLICT,
-                    source.gone() ? "the stream was deleted" : "its forks are " + source.contentType(),
-                    null);
+                    source.gone() ? "the stream was deleted" : "its forks are " + source.contentType());
             return null;
         }
         long at = divergence(draft, from, source);
@@ -116,9 +98,9 @@ record CreateStep(CreateStream asked) implements Step {
         JsonObject settings = settings(source)
                 .put("inherits", JsonArray.of(inherits))
                 .put("forkedAt", from.describe())
-                .put("reborn", draft.extent(asked.path()) != null ? JsonLiteral.TRUE : null)
+                .put("reborn", draft.extent(path) != null ? JsonLiteral.TRUE : null)
                 .build();
-        return Lives.fresh(draft, asked.path(), settings, source.extent().epoch(), at);
+        return Lives.fresh(draft, path, settings, source.extent().epoch(), at);
     }
 
     private static long divergence(Draft draft, CreateStream.Fork from, StreamState source) throws IOException {
@@ -142,15 +124,10 @@ record CreateStep(CreateStream asked) implements Step {
 
     @Override
     public Json identity() {
-        return Fields.of(asked.path())
+        return Fields.of(path)
                 .put("create", asked.payload().identity(Hashes::of))
                 .put("settings", settings(null).build())
-                .put(
-                        "fork",
-                        asked.fork() == null
-                                ? null
-                                : asked.fork().source().value() + " "
-                                        + asked.fork().describe())
+                .put("fork", fork == null ? null : fork.source().value() + " " + fork.describe())
                 .build();
     }
 }

@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** How streams begin and end within a draft. */
 public final class Lives {
+    static final String KEPT_FOR_FORKS = "the stream was deleted, and its path is taken while it has forks";
+
     private Lives() {}
 
     private static @Nullable StreamState peek(Draft draft, StreamPath path) {
@@ -37,15 +39,12 @@ public final class Lives {
     /** The stream at a path; if there is none to use, fails the draft and returns null. */
     static @Nullable StreamState require(Draft draft, StreamPath path) {
         StreamState stream = find(draft, path);
-        if (stream == null || stream.gone()) {
-            draft.fail(
-                    path,
-                    stream == null ? Code.NOT_FOUND : Code.STREAM_GONE,
-                    stream == null ? "there is no such stream" : "the stream was deleted",
-                    null);
-            return null;
+        if (stream == null) {
+            draft.fail(path, Code.NOT_FOUND, "there is no such stream");
+        } else if (stream.gone()) {
+            draft.fail(path, Code.STREAM_GONE, "the stream was deleted");
         }
-        return stream;
+        return stream == null || stream.gone() ? null : stream;
     }
 
     /** A stream that is yet to be written, with an epoch above its predecessor's and above a source's. */
@@ -54,6 +53,11 @@ public final class Lives {
         long epoch =
                 Math.max(draft.nowMillis(), Math.max(sourceEpoch, predecessor == null ? 0 : predecessor.epoch()) + 1);
         return new StreamState(settings, new Extent(epoch, end, 0));
+    }
+
+    /** Writes what a request of the stream protocol adds, which has no labels. */
+    static void add(Draft draft, StreamPath path, StreamState stream, @Nullable Json content, boolean closes) {
+        use(draft, path, stream, content, closes ? StreamPart.Event.CLOSE : null, Labels.NONE, 0);
     }
 
     /** Writes a use of a stream, which starts its TTL again. */
@@ -80,19 +84,14 @@ public final class Lives {
             stream = fresh(draft, path, JsonObject.EMPTY.with("contentType", Json.of(StreamState.JSON)), 0, 0);
         }
         if (stream.gone()) {
-            draft.fail(
-                    path,
-                    Code.STREAM_CONFLICT,
-                    "the stream was deleted, and its path is taken while it has forks",
-                    null);
+            draft.fail(path, Code.STREAM_CONFLICT, KEPT_FOR_FORKS);
         } else if (stream.closed()) {
-            draft.fail(path, Code.STREAM_CLOSED, "the stream is closed", null);
+            draft.fail(path, Code.STREAM_CLOSED, "the stream is closed");
         } else if (!stream.hasType(StreamState.JSON)) {
             draft.fail(
                     path,
                     Code.STREAM_CONFLICT,
-                    "\"append\" needs a JSON stream, but this one is " + stream.contentType(),
-                    null);
+                    "\"append\" needs a JSON stream, but this one is " + stream.contentType());
         } else {
             use(draft, path, stream, JsonArray.of(List.of(message)), null, labels, txSeq);
         }

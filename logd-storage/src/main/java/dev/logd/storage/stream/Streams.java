@@ -93,7 +93,7 @@ public final class Streams {
     }
 
     public CompletableFuture<StreamReply> create(CreateStream create, List<String> keys) {
-        return submit(create.path(), new CreateStep(create), keys);
+        return submit(create.path(), new CreateStep(create.path(), create.fork(), create), keys);
     }
 
     public CompletableFuture<StreamReply> append(AppendToStream append, List<String> keys) {

@@ -194,10 +194,7 @@ public final class Verifier {
         @Nullable
         String follow(Entry entry, byte[] bytes) {
             lines++;
-            if (!entry.base()
-                    && !entry.stamp()
-                            .hash(state.hash(), entry.change().toBytes())
-                            .equals(entry.hash())) {
+            if (!entry.base() && !entry.continues(state.hash())) {
                 return "the hash chain breaks at commit " + entry.commit();
             }
             Line line = Line.of(entry, state.bytes(), bytes);

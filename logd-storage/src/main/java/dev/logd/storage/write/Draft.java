@@ -142,6 +142,10 @@ public final class Draft {
         return slot(target).extent;
     }
 
+    public void fail(Target target, Code code, String detail) {
+        fail(target, code, detail, null);
+    }
+
     public void fail(Target target, Code code, String detail, @Nullable Mismatch mismatch) {
         State noted = before(target);
         failures.add(

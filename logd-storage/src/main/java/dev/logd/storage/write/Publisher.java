@@ -81,11 +81,7 @@ final class Publisher implements Journal.Feed {
 
     /** A damaged file has no hash to go by. */
     private void checkContinues(Entry entry, State previous) {
-        if (fingerprint != null
-                && previous.damage() == null
-                && !entry.stamp()
-                        .hash(previous.hash(), entry.change().toBytes())
-                        .equals(entry.hash())) {
+        if (fingerprint != null && previous.damage() == null && !entry.continues(previous.hash())) {
             throw new Divergence("Commit " + entry.commit() + " was decided on a value that this node does not have");
         }
     }

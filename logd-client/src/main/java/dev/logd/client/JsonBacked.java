@@ -1,0 +1,16 @@
+package dev.logd.client;
+
+/** Part of an answer, whose fields are read when they are asked for. */
+abstract class JsonBacked {
+    final Members members;
+
+    JsonBacked(Members members) {
+        this.members = members;
+    }
+
+    /** The daemon's JSON. */
+    @Override
+    public String toString() {
+        return members.toString();
+    }
+}

@@ -1,0 +1,27 @@
+package dev.logd.match;
+
+import org.jspecify.annotations.Nullable;
+
+/** Something compiled, which is equal to another of its class that has the same source. */
+abstract class Compiled<T> {
+    final T source;
+
+    Compiled(T source) {
+        this.source = source;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Compiled<?> compiled && getClass().isInstance(other) && source.equals(compiled.source);
+    }
+
+    @Override
+    public int hashCode() {
+        return source.hashCode();
+    }
+
+    @Override
+    public String toString() {
+        return source.toString();
+    }
+}
