@@ -49,12 +49,17 @@ final class Terminal implements AutoCloseable {
 
     /** The portable test needs both input and output to be a terminal, so it is only the fallback. */
     private static boolean isTerminal(int descriptor) {
+        String device = deviceOf(descriptor);
+        return device.isEmpty() ? CommandLine.Help.Ansi.AUTO.enabled() : device.matches("/dev/(pts/|tty|console).*");
+    }
+
+    /** Empty unless this is Linux. */
+    private static String deviceOf(int descriptor) {
         try {
             return Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor))
-                    .toString()
-                    .matches("/dev/(pts/|tty|console).*");
+                    .toString();
         } catch (IOException notLinux) {
-            return CommandLine.Help.Ansi.AUTO.enabled();
+            return "";
         }
     }
 
@@ -100,8 +105,9 @@ final class Terminal implements AutoCloseable {
         }
     }
 
+    /** The message is in the user's language, but a pipe fails for only one reason. */
     private static RuntimeException unwritable(IOException failure) {
-        return "Broken pipe".equals(failure.getMessage())
+        return deviceOf(1).startsWith("pipe:") || "Broken pipe".equals(failure.getMessage())
                 ? new ReaderLeft()
                 : new CommandFailure("Cannot write the output: " + failure.getMessage());
     }
