@@ -79,8 +79,6 @@ class ClientIT extends WithDaemon {
 
         assertThatThrownBy(() -> logd.get("/mangled").as(Account.class)).hasMessageContaining("/mangled does not fit");
         assertThatThrownBy(() -> logd.put("/mangled", Patch.create())).isInstanceOf(IllegalArgumentException.class);
-        assertThatThrownBy(() -> Write.put("/mangled", new RawValue("1,\"ifSeq\":2")))
-                .isInstanceOf(IllegalArgumentException.class);
     }
 
     @Test

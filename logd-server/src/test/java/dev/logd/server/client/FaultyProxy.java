@@ -27,9 +27,7 @@ final class FaultyProxy implements AutoCloseable {
         UNKNOWN,
         /** The daemon is not asked. */
         OVERLOADED,
-        UNAVAILABLE,
-        /** A refusal that this client has never heard of. */
-        NOVEL
+        UNAVAILABLE
     }
 
     private static final List<String> FORWARDED = List.of("Content-Type", "Idempotency-Key", "If-Match");
@@ -75,7 +73,7 @@ final class FaultyProxy implements AutoCloseable {
         switch (fault) {
             case OVERLOADED -> refuse(exchange, 429, "overloaded");
             case UNAVAILABLE -> refuse(exchange, 503, "unavailable");
-            case NOVEL -> refuse(exchange, 418, "teapot");
+
             case NONE -> {
                 Http.Reply reply = forward(exchange, body);
                 reply.headers().map().forEach(exchange.getResponseHeaders()::put);

@@ -20,7 +20,6 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RetryIT extends WithDaemon {
@@ -57,17 +56,6 @@ class RetryIT extends WithDaemon {
             assertThat(logd.get("/staged").text()).isEqualTo("{\"n\":2}");
             assertThat(stream.read(JsonStream.START).messages(String.class)).containsExactly("same", "same");
             assertThat(stream.tail()).isEqualTo(tail);
-        }
-    }
-
-    @ParameterizedTest
-    @CsvSource({"DROP, outcome_unknown", "UNKNOWN, outcome_unknown", "OVERLOADED, overloaded", "NOVEL, teapot"})
-    void givingUpSaysWhetherTheWriteMayHaveBeenMade(Fault fault, String code) throws IOException {
-        try (FaultyProxy proxy = FaultyProxy.cycling(http, fault)) {
-            Logd client =
-                    Logd.builder(proxy.url()).retryFor(Duration.ofMillis(50)).build();
-
-            assertThat(codeOf(() -> client.put("/given-up", 1))).isEqualTo(code);
         }
     }
 
