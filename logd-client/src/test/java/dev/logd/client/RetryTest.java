@@ -9,12 +9,19 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the client sends again, and where. The tests that need a real daemon are in logd-server. */
 class RetryTest {
+    private static final Logger CLIENT_LOG = Logger.getLogger("dev.logd.client");
+
+    static {
+        CLIENT_LOG.setUseParentHandlers(false);
+    }
+
     private static String codeOf(Runnable call) {
         return catchThrowableOfType(LogdException.class, call::run).code();
     }
