@@ -1,6 +1,5 @@
 package dev.logd.cluster;
 
-import dev.logd.match.Documents;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.service.Fields;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +14,7 @@ record Charter(@Nullable String id, int format) {
     static final Charter NONE = new Charter(null, 1);
 
     static Charter parse(byte[] bytes) {
-        return of(new Fields(Documents.readJson(bytes, 0, bytes.length), "A charter"));
+        return of(Fields.parse(bytes, "A charter"));
     }
 
     static Charter of(Fields fields) {

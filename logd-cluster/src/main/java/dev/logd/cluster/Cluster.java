@@ -6,9 +6,12 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.Journal;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.StoreStatus;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -91,7 +94,7 @@ public final class Cluster implements AutoCloseable {
             @Nullable String problem) {}
 
     /** {@code onOpen} gets the store each time that it is opened: at the start, and after each installed snapshot. */
-    public static Cluster start(Path data, StoreOptions options, ClusterConfig config, Consumer<Engine> onOpen) {
+    public static Cluster start(Path data, StoreOptions options, ClusterConfig config, Consumer<AsyncStore> onOpen) {
         ExitUtils.disableSystemExit();
         try {
             NodeDirectory directory = new NodeDirectory(new Layout(data), options);
@@ -112,7 +115,7 @@ public final class Cluster implements AutoCloseable {
         }
     }
 
-    private Cluster(NodeDirectory directory, RatisSettings settings, ClusterConfig config, Consumer<Engine> onOpen)
+    private Cluster(NodeDirectory directory, RatisSettings settings, ClusterConfig config, Consumer<AsyncStore> onOpen)
             throws IOException {
         this.config = config;
         this.directory = directory;
@@ -170,11 +173,7 @@ public final class Cluster implements AutoCloseable {
         }
     }
 
-    private interface Chore {
-        void run() throws IOException;
-    }
-
-    private void every(long millis, Chore chore) {
+    private void every(long millis, Io.Task chore) {
         Runnable guarded = () -> {
             try {
                 chore.run();
@@ -240,7 +239,7 @@ public final class Cluster implements AutoCloseable {
     }
 
     private void tick() {
-        Engine.Status store = engine().status();
+        StoreStatus store = engine().status();
         ticksWithFault = store.fault() == null ? 0 : ticksWithFault + 1;
         boolean leading = replica.run().journal().takesWrites();
         if ((replica.fault() != null || store.halted()) && peers.isAlive()) {
@@ -279,7 +278,11 @@ public final class Cluster implements AutoCloseable {
                 && (hello == null ? links.isOldRelease(node) : hello.started() && !hello.isAiling());
     }
 
-    public Engine engine() {
+    public AsyncStore store() {
+        return new AsyncStore(engine());
+    }
+
+    Engine engine() {
         return replica.run().engine();
     }
 

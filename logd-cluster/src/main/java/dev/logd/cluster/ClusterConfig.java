@@ -2,10 +2,6 @@ package dev.logd.cluster;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.logd.storage.service.BackupSink;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.util.Map;
 import javax.net.ssl.KeyManager;
@@ -30,19 +26,11 @@ public record ClusterConfig(
         boolean mayLeaveLoopback,
         @Nullable Tls tls,
         int logEntries,
-        long logBytes,
-        Archives archives) {
+        long logBytes) {
 
     String address() {
         return requireNonNull(members.get(node));
     }
 
     public record Tls(KeyManager identity, TrustManager trust) {}
-
-    /** How a backup becomes one file, and back. */
-    public interface Archives {
-        BackupSink writer(OutputStream out);
-
-        void unpack(InputStream archive, BackupSink sink) throws IOException;
-    }
 }

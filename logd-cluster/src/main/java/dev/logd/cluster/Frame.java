@@ -13,7 +13,7 @@ import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
 @SuppressWarnings("ArrayRecordComponent")
 record Frame(Kind kind, long call, byte[] content) {
     static final String SERVICE = "logd.Link";
-    static final MethodDescriptor<Frame, Frame> STREAM = MethodDescriptor.newBuilder(new Wire(), new Wire())
+    static final MethodDescriptor<Frame, Frame> STREAM = MethodDescriptor.newBuilder(new Codec(), new Codec())
             .setType(MethodDescriptor.MethodType.BIDI_STREAMING)
             .setFullMethodName(SERVICE + "/Calls")
             .build();
@@ -29,7 +29,7 @@ record Frame(Kind kind, long call, byte[] content) {
         MESSAGE
     }
 
-    private static final class Wire implements MethodDescriptor.Marshaller<Frame> {
+    private static final class Codec implements MethodDescriptor.Marshaller<Frame> {
         private static final Kind[] KINDS = Kind.values();
 
         @Override

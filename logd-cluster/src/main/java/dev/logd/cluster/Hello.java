@@ -1,6 +1,5 @@
 package dev.logd.cluster;
 
-import dev.logd.match.Documents;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.service.Fields;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +24,7 @@ record Hello(
         boolean bringsData,
         boolean isAiling) {
     static Hello parse(byte[] bytes) {
-        Fields fields = new Fields(Documents.readJson(bytes, 0, bytes.length), "A hello");
+        Fields fields = Fields.parse(bytes, "A hello");
         return new Hello(
                 fields.text("node"),
                 fields.text("address"),

@@ -96,17 +96,13 @@ final class Membership {
     }
 
     private CompletableFuture<?> probe(String name, String address, long deadlineNanos) {
-        return completedFuture(name)
-                .thenComposeAsync(
-                        unused -> {
-                            String flaw = flawOf(name);
-                            if (flaw != null && System.nanoTime() - deadlineNanos > 0) {
-                                throw StoreException.invalid(
-                                        "The members have not changed. At " + address + ", " + flaw);
-                            }
-                            return flaw == null ? completedFuture(null) : probe(name, address, deadlineNanos);
-                        },
-                        SHORTLY);
+        return CompletableFuture.runAsync(() -> {}, SHORTLY).thenCompose(later -> {
+            String flaw = flawOf(name);
+            if (flaw != null && System.nanoTime() - deadlineNanos > 0) {
+                throw StoreException.invalid("The members have not changed. At " + address + ", " + flaw);
+            }
+            return flaw == null ? completedFuture(null) : probe(name, address, deadlineNanos);
+        });
     }
 
     private @Nullable String flawOf(String name) {

@@ -147,18 +147,12 @@ final class NodeDirectory {
     Seed seed() throws IOException {
         if (!disk.exists(seedFile)) {
             Published.Position last = settle();
-            long origin = last.commit() == 0
-                    ? 0
-                    : Long.parseLong(
-                                    Hashes.of(last.toString().getBytes(US_ASCII))
-                                            .substring(0, 15),
-                                    16)
-                            + 1;
+            String hash = Hashes.of(last.toString().getBytes(US_ASCII));
+            long origin = last.commit() == 0 ? 0 : Long.parseLong(hash, 0, 15, 16) + 1;
             disk.createDirectories(layout.raft());
-            disk.replace(
-                    seedFile,
-                    out -> out.write(CheckedLine.of(
-                            JsonObject.builder().put("origin", origin).put("commit", last.commit()))));
+            byte[] line =
+                    CheckedLine.of(JsonObject.builder().put("origin", origin).put("commit", last.commit()));
+            disk.replace(seedFile, out -> out.write(line));
             disk.sync(List.of(layout.root()));
         }
         return CheckedLine.parse(
@@ -199,9 +193,9 @@ final class NodeDirectory {
     }
 
     /** Writes the charter and a backup that every member can read to an archive, and checks that it unpacks to whole data. */
-    void pack(Engine engine, Path archive, ClusterConfig.Archives archives) throws IOException {
+    void pack(Engine engine, Path archive) throws IOException {
         disk.writeDraft(archive, out -> {
-            BackupSink sink = archives.writer(out);
+            BackupSink sink = new Archive.Writer(out);
             Charter charter = standing.charter();
             if (!charter.equals(Charter.NONE)) {
                 byte[] json = standing.agreed().build().toBytes();
@@ -210,7 +204,7 @@ final class NodeDirectory {
             engine.scheduler().await(engine.backup(sink, charter.format()));
         });
         try {
-            unpack(archive, archives, outgoing());
+            unpack(archive, outgoing());
         } catch (IOException | RuntimeException failure) {
             disk.delete(archive);
             throw failure;
@@ -219,10 +213,10 @@ final class NodeDirectory {
         }
     }
 
-    private void unpack(Path archive, ClusterConfig.Archives archives, Path into) throws IOException {
+    private void unpack(Path archive, Path into) throws IOException {
         deleteTree(into);
         try (InputStream in = new BufferedInputStream(Files.newInputStream(archive))) {
-            archives.unpack(in, new DirectorySink(disk, into));
+            Archive.unpack(in, new DirectorySink(disk, into));
         }
         disk.createDirectories(scratch());
         List<String> problems =
@@ -238,11 +232,11 @@ final class NodeDirectory {
      * Replaces the data by an archive's, once that is found whole. If that is cut short, the archive is still there and it
      * is done again.
      */
-    void install(Path archive, ClusterConfig.Archives archives) throws IOException {
+    void install(Path archive) throws IOException {
         Path incoming = incoming();
         disk.sync(Stream.concat(Stream.of(archive), disk.above(archive).stream().limit(2))
                 .toList());
-        unpack(archive, archives, incoming);
+        unpack(archive, incoming);
         if (disk.exists(incoming.resolve(CHARTER))) {
             standing.adopt(disk.readAll(incoming.resolve(CHARTER)));
             disk.delete(incoming.resolve(CHARTER));

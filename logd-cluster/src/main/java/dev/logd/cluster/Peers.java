@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.disk.Io;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Collection;
@@ -127,16 +128,13 @@ final class Peers implements Closeable {
                 .build();
     }
 
-    private interface Local {
-        CompletableFuture<RaftClientReply> ask(RaftServer server) throws IOException;
-    }
-
-    private CompletableFuture<RaftClientReply> ask(Local request) {
+    private CompletableFuture<RaftClientReply> ask(
+            Io.Function<RaftServer, CompletableFuture<RaftClientReply>> request) {
         RaftServer.Division self = division;
         try {
             return self == null
                     ? failedFuture(noMajority())
-                    : request.ask(self.getRaftServer()).thenApply(Peers::checked);
+                    : request.apply(self.getRaftServer()).thenApply(Peers::checked);
         } catch (IOException | RuntimeException failure) {
             return failedFuture(failure);
         }

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
@@ -134,16 +135,11 @@ final class RaftJournal implements Journal {
     private CompletableFuture<?> propose(long batch, Fingerprint base, int commits, ByteString lines, int offset) {
         Fragment fragment = Fragment.of(origin, batch, base, commits, lines, offset);
         CompletableFuture<?> sent = services.append(fragment);
+        int next = offset + fragment.part().size();
+        Executor lane = task -> scheduler.run(Scheduler.Lane.JOURNAL, task);
         return fragment.isLast()
                 ? sent
-                : sent.thenComposeAsync(
-                        done -> propose(
-                                batch,
-                                base,
-                                commits,
-                                lines,
-                                offset + fragment.part().size()),
-                        task -> scheduler.run(Scheduler.Lane.JOURNAL, task));
+                : sent.thenComposeAsync(done -> propose(batch, base, commits, lines, next), lane);
     }
 
     /** Ratis has answered. If the batch is still on its way, it failed, or it may yet be committed by another leader. */

@@ -174,21 +174,21 @@ final class ReadIndex {
         if (voters.stream().anyMatch(links::isOldRelease)) {
             return passBarrier(leader);
         }
-        Tally tally = new Tally(members, leader);
-        tally.count(peers.node(), own);
+        Quorum quorum = new Quorum(members, leader);
+        quorum.count(peers.node(), own);
         boolean twoSuffice = isMajority(members, node -> node.equals(leader) || node.equals(peers.node()));
         for (String node : twoSuffice ? Set.of(leader) : voters) {
             if (!node.equals(peers.node())) {
                 var unused = links.call(node, Frame.Kind.POSITION, NOTHING).whenComplete((answer, failure) -> {
                     if (failure == null) {
-                        tally.count(node, Position.parse(answer));
+                        quorum.count(node, Position.parse(answer));
                     } else if (node.equals(leader)) {
-                        tally.result.completeExceptionally(failure);
+                        quorum.result.completeExceptionally(failure);
                     }
                 });
             }
         }
-        return tally.result;
+        return quorum.result;
     }
 
     private static boolean isMajority(RaftConfiguration members, Predicate<String> counts) {
@@ -205,13 +205,13 @@ final class ReadIndex {
     }
 
     /** The answers of one round. */
-    private static final class Tally {
+    private static final class Quorum {
         private final CompletableFuture<Position> result = new CompletableFuture<>();
         private final Map<String, Position> answers = new ConcurrentHashMap<>();
         private final RaftConfiguration members;
         private final String leader;
 
-        Tally(RaftConfiguration members, String leader) {
+        Quorum(RaftConfiguration members, String leader) {
             this.members = members;
             this.leader = leader;
         }

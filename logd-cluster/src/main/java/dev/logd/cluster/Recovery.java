@@ -52,15 +52,15 @@ public final class Recovery {
         this.directory = new NodeDirectory(layout, StoreOptions.DEFAULT);
     }
 
-    public static Result run(Path data, ClusterConfig.Archives archives) {
+    public static Result run(Path data) {
         try {
-            return new Recovery(new Layout(data)).recover(archives);
+            return new Recovery(new Layout(data)).recover();
         } catch (IOException failure) {
             throw Faults.of(failure);
         }
     }
 
-    private Result recover(ClusterConfig.Archives archives) throws IOException {
+    private Result recover() throws IOException {
         if (!disk.exists(layout.raft()) && !disk.exists(layout.cluster())) {
             throw StoreException.invalid(layout.root() + " is not the directory of a cluster's node");
         }
@@ -70,8 +70,8 @@ public final class Recovery {
                 throw StoreException.invalid(layout.root() + " is in use. Stop its node first");
             }
         }
-        Mark mark = installSnapshot(archives);
-        Replay replay = new Replay();
+        Mark mark = installSnapshot();
+        ReadOnlyJournal replay = new ReadOnlyJournal();
         Result result;
         try (Engine engine = directory.open(new ThreadScheduler(), replay)) {
             long before = engine.commit();
@@ -88,13 +88,13 @@ public final class Recovery {
     }
 
     /** Returns the mark from which the log goes on. */
-    private @Nullable Mark installSnapshot(ClusterConfig.Archives archives) throws IOException {
+    private @Nullable Mark installSnapshot() throws IOException {
         Snapshots snapshots = new Snapshots(directory.snapshots(), archive -> {});
         Mark mark = snapshots.find();
         Path archive = mark == null ? null : snapshots.received(mark);
         if (mark != null && archive != null && directory.standing().differs() == null) {
             try {
-                directory.install(archive, archives);
+                directory.install(archive);
                 snapshots.take(mark);
             } catch (StoreException refused) {
                 if (refused.code() != Code.DAMAGED) {
@@ -169,7 +169,7 @@ public final class Recovery {
     }
 
     /** A journal that takes no writes, and lends its feed. */
-    private static final class Replay implements Journal {
+    private static final class ReadOnlyJournal implements Journal {
         private @Nullable Feed feed;
 
         @Override

@@ -14,7 +14,9 @@ import dev.logd.storage.journal.Divergence;
 import dev.logd.storage.journal.Fingerprint;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
-import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.StoreStatus;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -52,7 +54,7 @@ final class Replica extends BaseStateMachine {
     private final NodeDirectory directory;
     private final NodeDirectory.Seed seed;
     private final RaftJournal.Services services;
-    private final Consumer<Engine> onOpen;
+    private final Consumer<AsyncStore> onOpen;
     private final Snapshots snapshots;
     private final ConcurrentNavigableMap<Long, CompletableFuture<Void>> awaited = new ConcurrentSkipListMap<>();
 
@@ -75,7 +77,7 @@ final class Replica extends BaseStateMachine {
     /** The store is opened anew after each installed snapshot. */
     record Run(Engine engine, RaftJournal journal, Batches batches) {}
 
-    Replica(ClusterConfig config, NodeDirectory directory, RaftJournal.Services services, Consumer<Engine> onOpen)
+    Replica(ClusterConfig config, NodeDirectory directory, RaftJournal.Services services, Consumer<AsyncStore> onOpen)
             throws IOException {
         this.config = config;
         this.directory = directory;
@@ -83,8 +85,7 @@ final class Replica extends BaseStateMachine {
         this.services = services;
         this.onOpen = onOpen;
         this.origin = seed.origin();
-        this.snapshots = new Snapshots(
-                directory.snapshots(), archive -> directory.pack(run().engine(), archive, config.archives()));
+        this.snapshots = new Snapshots(directory.snapshots(), archive -> directory.pack(run().engine(), archive));
     }
 
     Run run() {
@@ -170,7 +171,7 @@ final class Replica extends BaseStateMachine {
         checkOrigin(mark.origin());
         Path archive = snapshots.received(mark);
         if (archive != null) {
-            directory.install(archive, config.archives());
+            directory.install(archive);
         }
         snapshots.take(mark);
         updateLastAppliedTermIndex(mark.term(), mark.index());
@@ -196,7 +197,7 @@ final class Replica extends BaseStateMachine {
         try {
             Batches batches = new Batches(logCommit, engine.commit());
             engine.transactions().sweep(true);
-            onOpen.accept(engine);
+            onOpen.accept(new AsyncStore(engine));
             run = new Run(engine, journal, batches);
             askedBefore = 0;
             compactIfDue();
@@ -274,7 +275,7 @@ final class Replica extends BaseStateMachine {
         askedBefore = before;
         if (before > engine.status().horizon() + 1) {
             var unused = engine.compact(new At.Commit(before))
-                    .thenApply(Compaction.Result::orThrow)
+                    .thenApply(CompactionResult::orThrow)
                     .whenComplete((done, failure) -> {
                         if (failure != null && !engine.watchers().ended()) {
                             LOG.warn(
@@ -292,7 +293,7 @@ final class Replica extends BaseStateMachine {
                 && !engine.status().halted()) {
             Thread.sleep(5);
         }
-        Engine.Status status = engine.status();
+        StoreStatus status = engine.status();
         if (status.halted()) {
             throw requireNonNull(status.fault());
         }

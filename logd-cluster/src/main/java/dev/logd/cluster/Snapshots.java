@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
 import dev.logd.storage.disk.LocalDisk;
 import java.io.File;
 import java.io.IOException;
@@ -36,7 +37,7 @@ final class Snapshots implements StateMachineStorage {
 
     private final Disk disk = new LocalDisk();
     private final Path directory;
-    private final Packer packer;
+    private final Io.Visitor<Path> packer;
     private volatile @Nullable Snapshot latest;
     private volatile boolean failing;
 
@@ -52,12 +53,8 @@ final class Snapshots implements StateMachineStorage {
     @GuardedBy("this")
     private long retryAtNanos = System.nanoTime();
 
-    interface Packer {
-        /** Writes a backup to this file, and checks it. */
-        void pack(Path archive) throws IOException;
-    }
-
-    Snapshots(Path directory, Packer packer) {
+    /** The packer writes a backup to a file, and checks it. */
+    Snapshots(Path directory, Io.Visitor<Path> packer) {
         this.directory = directory;
         this.packer = packer;
     }
@@ -130,7 +127,7 @@ final class Snapshots implements StateMachineStorage {
         long start = System.nanoTime();
         Path path = directory.resolve(snapshot.mark.name() + ARCHIVE);
         try {
-            packer.pack(path);
+            packer.visit(path);
             snapshot.archive = new FileInfo(path, null);
         } catch (IOException | RuntimeException failure) {
             LOG.error(

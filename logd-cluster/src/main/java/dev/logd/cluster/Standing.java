@@ -1,6 +1,5 @@
 package dev.logd.cluster;
 
-import dev.logd.match.Documents;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.disk.Disk;
@@ -8,6 +7,7 @@ import dev.logd.storage.format.CheckedLine;
 import dev.logd.storage.service.Fields;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -44,12 +44,11 @@ final class Standing {
     }
 
     synchronized void save() throws IOException {
+        List<String> members = returningTo.entrySet().stream()
+                .map(member -> member.getKey() + "=" + member.getValue())
+                .toList();
         byte[] line = CheckedLine.of(agreed().put("joined", joined)
-                .put(
-                        "returningTo",
-                        JsonArray.ofStrings(returningTo.entrySet().stream()
-                                .map(member -> member.getKey() + "=" + member.getValue())
-                                .toList()))
+                .put("returningTo", JsonArray.ofStrings(members))
                 .put("differs", differs));
         disk.replace(file, out -> out.write(line));
     }
@@ -79,7 +78,7 @@ final class Standing {
 
     /** Takes over another node's {@link #agreed}. */
     void adopt(byte[] agreed) throws IOException {
-        Fields fields = new Fields(Documents.readJson(agreed, 0, agreed.length), "A snapshot's charter");
+        Fields fields = Fields.parse(agreed, "A snapshot's charter");
         amend(Charter.of(fields), fields.count("historyFrom"));
     }
 

@@ -7,8 +7,8 @@ import dev.logd.storage.At;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
 import dev.logd.storage.engine.Engine;
+import dev.logd.storage.service.Batch;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -52,7 +52,7 @@ class ClusterTest {
         sockets.forEach((name, listen) -> NODES.add(Cluster.start(
                 root.resolve(name),
                 StoreOptions.DEFAULT,
-                new ClusterConfig(name, members, listen, false, false, null, 50_000, 32 << 20, new PlainArchives()),
+                new ClusterConfig(name, members, listen, false, false, null, 50_000, 32 << 20),
                 engine -> {})));
     }
 

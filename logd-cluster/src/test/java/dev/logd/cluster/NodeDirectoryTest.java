@@ -8,12 +8,12 @@ import dev.logd.match.Json;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.action.Batch;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.schedule.ThreadScheduler;
+import dev.logd.storage.service.Batch;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
@@ -27,7 +27,6 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A snapshot on its way from one directory to another. */
 class NodeDirectoryTest {
-    private final PlainArchives archives = new PlainArchives();
     private NodeDirectory from;
     private NodeDirectory to;
     private Path archive;
@@ -81,12 +80,12 @@ class NodeDirectoryTest {
                 Engine.open(withoutRoomForDiffs(full), from.layout(), ThreadScheduler::new, StoreOptions.DEFAULT)) {
             put(engine, "/a", "1");
             put(engine, "/b", "2");
-            from.pack(engine, archive, archives);
+            from.pack(engine, archive);
             full.set(false);
         }
         assertThat(archive).content(ISO_8859_1).contains(".journal");
 
-        to.install(archive, archives);
+        to.install(archive);
 
         assertThat(to.layout().paths().resolve("b.diff")).exists();
         assertThat(to.standing().charter()).isEqualTo(new Charter("ours", 2));
@@ -101,11 +100,11 @@ class NodeDirectoryTest {
     void aDamagedArchiveReplacesNothing() throws IOException {
         try (Engine engine = open(from)) {
             put(engine, "/a", "precious");
-            from.pack(engine, archive, archives);
+            from.pack(engine, archive);
         }
         Files.writeString(archive, Files.readString(archive, ISO_8859_1).replace("precious", "precioux"), ISO_8859_1);
 
-        assertThatThrownBy(() -> to.install(archive, archives))
+        assertThatThrownBy(() -> to.install(archive))
                 .isInstanceOf(StoreException.class)
                 .hasMessageContaining("a.diff");
 

@@ -1,6 +1,7 @@
 package dev.logd.server.admin;
 
-import dev.logd.server.routes.Archive;
+import dev.logd.cluster.Archive;
+import dev.logd.server.routes.Wire;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.AsyncStore;
@@ -24,8 +25,7 @@ public final class BackupCommand extends Remote implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         BackupSink sink = AsyncStore.sinkInto(directory);
-        try (InputStream archive =
-                send("GET", "/v1/backup", Archive.FORMAT_HEADER, Integer.toString(AsyncStore.FORMAT))) {
+        try (InputStream archive = send("GET", "/v1/backup", Wire.FORMAT, Integer.toString(AsyncStore.FORMAT))) {
             Archive.unpack(new BufferedInputStream(archive, 1 << 16), sink);
         } catch (IOException failure) {
             throw new StoreException(

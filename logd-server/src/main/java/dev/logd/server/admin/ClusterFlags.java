@@ -2,7 +2,6 @@ package dev.logd.server.admin;
 
 import dev.logd.cluster.ClusterConfig;
 import dev.logd.server.daemon.Pem;
-import dev.logd.server.replication.ClusterNode;
 import dev.logd.server.routes.Members;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -113,14 +112,6 @@ final class ClusterFlags {
                 ? null
                 : new ClusterConfig.Tls(Pem.identity(certificate, key), Pem.trust(authority));
         return new ClusterConfig(
-                node,
-                addresses,
-                Members.address(bound),
-                joining,
-                tls != null || insecure,
-                tls,
-                logEntries,
-                logBytes,
-                ClusterNode.archives());
+                node, addresses, Members.address(bound), joining, tls != null || insecure, tls, logEntries, logBytes);
     }
 }

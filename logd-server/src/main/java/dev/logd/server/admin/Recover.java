@@ -1,7 +1,6 @@
 package dev.logd.server.admin;
 
 import dev.logd.cluster.Recovery;
-import dev.logd.server.replication.ClusterNode;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -19,7 +18,7 @@ public final class Recover implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Recovery.Result result = Recovery.run(data, ClusterNode.archives());
+        Recovery.Result result = Recovery.run(data);
         System.out.println(data + " is now a single node's directory, at commit " + result.commit() + " of Raft term "
                 + result.term() + "; " + result.fromLog() + " commits came from its Raft log");
         if (result.flaw() != null) {

@@ -5,7 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.logd.cluster.Cluster;
 import dev.logd.cluster.ClusterConfig;
 import dev.logd.server.http.Call;
-import dev.logd.server.routes.Archive;
 import dev.logd.server.routes.Members;
 import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
@@ -13,10 +12,6 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.service.AsyncStore;
-import dev.logd.storage.service.BackupSink;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,20 +35,6 @@ public final class ClusterNode implements Node {
         mayLeaveLoopback = config.mayLeaveLoopback();
         cluster = Cluster.start(data, options, config, this::opened);
         forwarding = new Forwarding(cluster, config.node());
-    }
-
-    public static ClusterConfig.Archives archives() {
-        return new ClusterConfig.Archives() {
-            @Override
-            public BackupSink writer(OutputStream out) {
-                return new Archive.Writer(out);
-            }
-
-            @Override
-            public void unpack(InputStream archive, BackupSink sink) throws IOException {
-                Archive.unpack(archive, sink);
-            }
-        };
     }
 
     private void opened(AsyncStore store) {

@@ -1,5 +1,6 @@
 package dev.logd.server.routes;
 
+import dev.logd.cluster.Archive;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Params;
@@ -43,9 +44,9 @@ final class UpkeepRoutes {
 
     /** The newest format that the caller reads. The command of 1.0.0 names none, and verifies what it gets. */
     private static int formatOf(Call call) {
-        String format = call.exchange().getRequestHeaders().getFirst(Archive.FORMAT_HEADER);
+        String format = call.exchange().getRequestHeaders().getFirst(Wire.FORMAT);
         if (format != null && !format.matches("[1-9]\\d{0,8}")) {
-            throw StoreException.invalid(Archive.FORMAT_HEADER + " is the number of a format, such as 2");
+            throw StoreException.invalid(Wire.FORMAT + " is the number of a format, such as 2");
         }
         return format == null ? 1 : Integer.parseInt(format);
     }

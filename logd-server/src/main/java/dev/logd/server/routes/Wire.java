@@ -21,6 +21,7 @@ public final class Wire {
     static final HttpString HASH = out("Logd-Hash");
     static final HttpString WARNING = out("Logd-Warning");
     public static final HttpString LEADER = out("Logd-Leader");
+    public static final String FORMAT = "Logd-Format";
     static final HttpString IDEMPOTENCY_KEY = in("Idempotency-Key");
     static final HttpString LAST_EVENT_ID = in("Last-Event-ID");
     static final HttpString NEXT_OFFSET = out("Stream-Next-Offset");

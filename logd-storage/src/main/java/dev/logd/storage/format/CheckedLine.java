@@ -2,7 +2,6 @@ package dev.logd.storage.format;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.logd.match.Documents;
 import dev.logd.match.JsonObject;
 import dev.logd.match.ValueException;
 import dev.logd.storage.StoreException;
@@ -58,7 +57,7 @@ public final class CheckedLine {
         }
         try {
             synchronized (LargeParses.lockFor(line.length)) {
-                return reader.apply(new Fields(Documents.readJson(line, 0, line.length), "The line"));
+                return reader.apply(Fields.parse(line, "The line"));
             }
         } catch (StoreException | ValueException | IllegalArgumentException malformed) {
             throw Faults.damaged(file, offset, String.valueOf(malformed.getMessage()));

@@ -1,6 +1,5 @@
 package dev.logd.storage.index;
 
-import dev.logd.match.Documents;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Disk;
@@ -147,8 +146,7 @@ public final class Lookup implements Closeable {
         for (Run run : runs) {
             Pairs retries = run.below(new byte[] {Keys.RETRY + 1});
             for (Pair pair = retries.next(); pair != null && pair.key()[0] == Keys.RETRY; pair = retries.next()) {
-                visitor.visit(
-                        Known.from(new Fields(Documents.readJson(pair.value(), 0, pair.value().length), "A retry")));
+                visitor.visit(Known.from(Fields.parse(pair.value(), "A retry")));
             }
         }
     }

@@ -1,5 +1,6 @@
 package dev.logd.storage.service;
 
+import dev.logd.match.Documents;
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
@@ -29,6 +30,11 @@ public final class Fields {
         }
         this.object = fields;
         this.what = what;
+    }
+
+    /** Reads JSON that logd wrote. */
+    public static Fields parse(byte[] json, String what) {
+        return new Fields(Documents.readJson(json, 0, json.length), what);
     }
 
     /** Refuses any other key, so that a typo never drops a condition. */

@@ -1,4 +1,4 @@
-package dev.logd.server.routes;
+package dev.logd.cluster;
 
 import dev.logd.storage.service.BackupSink;
 import java.io.IOException;
@@ -8,9 +8,8 @@ import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 
-/** A backup on the wire: a tar archive of a data directory. */
+/** A backup as one file, for a snapshot or a download: a tar archive of a data directory. */
 public final class Archive {
-    public static final String FORMAT_HEADER = "Logd-Format";
 
     private Archive() {}
 
@@ -40,7 +39,7 @@ public final class Archive {
             finished = true;
         }
 
-        boolean isFinished() {
+        public boolean isFinished() {
             return finished;
         }
     }
