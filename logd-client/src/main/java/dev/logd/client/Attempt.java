@@ -21,7 +21,7 @@ public final class Attempt {
     private final List<Write> writes = new ArrayList<>();
     private final Set<String> changedPaths = new HashSet<>();
     private final List<Unless> unless = new ArrayList<>();
-    private @Nullable View view;
+    private @Nullable ReadScope view;
     private long snapshot;
     private boolean ended;
 
@@ -111,10 +111,10 @@ public final class Attempt {
         unless.add(guard);
     }
 
-    private View view() {
+    private ReadScope view() {
         if (view == null) {
             snapshot = logd.newestCommit();
-            view = new View(logd.transport(), snapshot, null);
+            view = new ReadScope(logd.transport(), snapshot, null);
         }
         return view;
     }

@@ -10,7 +10,7 @@ import tools.jackson.databind.JsonNode;
 public final class Commit extends JsonBacked {
 
     Commit(String json) {
-        super(Members.of(json));
+        super(RawFields.of(json));
     }
 
     public long count() {
@@ -29,7 +29,7 @@ public final class Commit extends JsonBacked {
     public static final class Entry extends JsonBacked {
 
         private Entry(String json) {
-            super(Members.of(json));
+            super(RawFields.of(json));
         }
 
         /** The path of the document or, if {@link #isStream}, of the stream. */
@@ -73,7 +73,7 @@ public final class Commit extends JsonBacked {
 
         /** {@link #data()} as a record, or any type that Jackson can bind. */
         public <T> Optional<T> data(Class<T> type) {
-            return members.json("data").map(json -> Binding.read(json, type, "A message of " + path()));
+            return members.json("data").map(json -> JacksonBinding.read(json, type, "A message of " + path()));
         }
 
         /** What was appended to a stream that is not JSON. */

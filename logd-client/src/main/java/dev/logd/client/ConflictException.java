@@ -15,7 +15,7 @@ public final class ConflictException extends LogdException {
     private final @Nullable String etag;
     private final @Nullable String offset;
 
-    ConflictException(String code, String detail, List<Failure> failures, Answer answer) {
+    ConflictException(String code, String detail, List<Failure> failures, ApiResponse answer) {
         super(answer.status(), code, detail, failures);
         this.etag = answer.header("ETag").orElse(null);
         this.offset = answer.header("Stream-Next-Offset").orElse(null);

@@ -10,16 +10,16 @@ public final class Document {
     private final String path;
     private final long seq;
     private final @Nullable String text;
-    private final @Nullable Answer answer;
+    private final @Nullable ApiResponse answer;
 
-    private Document(String path, long seq, @Nullable String text, @Nullable Answer answer) {
+    private Document(String path, long seq, @Nullable String text, @Nullable ApiResponse answer) {
         this.path = path;
         this.seq = seq;
         this.text = text;
         this.answer = answer;
     }
 
-    static Document read(String path, Answer answer) {
+    static Document read(String path, ApiResponse answer) {
         // Other 404s, such as that of an unknown transaction, say nothing of the document.
         boolean isAbsent = answer.status() == 404 && answer.header("Logd-Seq").isPresent();
         String text = isAbsent ? null : answer.orThrow().body().strip();
@@ -27,7 +27,7 @@ public final class Document {
     }
 
     static Document listed(String json) {
-        Members row = Members.of(json);
+        RawFields row = RawFields.of(json);
         return new Document(
                 row.string("path"), row.count("seq"), row.json("doc").orElse(null), null);
     }
@@ -69,7 +69,7 @@ public final class Document {
 
     /** A new tree, with exact decimals. */
     public JsonNode json() {
-        return Binding.tree(text());
+        return JacksonBinding.tree(text());
     }
 
     /**
@@ -78,7 +78,7 @@ public final class Document {
      * @throws IllegalArgumentException if the value does not fit
      */
     public <T> T as(Class<T> type) {
-        return Binding.read(text(), type, path);
+        return JacksonBinding.read(text(), type, path);
     }
 
     @Override

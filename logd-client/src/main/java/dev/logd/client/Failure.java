@@ -8,7 +8,7 @@ import tools.jackson.databind.JsonNode;
 public final class Failure extends JsonBacked {
 
     Failure(String json) {
-        super(Members.of(json));
+        super(RawFields.of(json));
     }
 
     /** Such as {@code match_failed}. */

@@ -2,9 +2,9 @@ package dev.logd.client;
 
 /** Part of an answer, whose fields are read when they are asked for. */
 abstract class JsonBacked {
-    final Members members;
+    final RawFields members;
 
-    JsonBacked(Members members) {
+    JsonBacked(RawFields members) {
         this.members = members;
     }
 

@@ -15,18 +15,18 @@ public final class JsonStream {
 
     JsonStream(Transport transport, String path) {
         this.transport = transport;
-        this.url = Request.under("/v1/stream", path);
+        this.url = ApiRequest.under("/v1/stream", path);
     }
 
     /** Creates the stream unless it exists, and returns its tail. */
     public String create() {
-        return offsetOf(Request.write("PUT", url, ""));
+        return offsetOf(ApiRequest.write("PUT", url, ""));
     }
 
     /** The offset after the last message. */
     public String tail() {
         // Unlike HEAD, this is refused with a body that says why.
-        return offsetOf(Request.of("GET", url).param("offset", "now"));
+        return offsetOf(ApiRequest.of("GET", url).param("offset", "now"));
     }
 
     /** Adds one message to a stream that exists, and returns the new tail. */
@@ -45,31 +45,32 @@ public final class JsonStream {
 
     /** The messages after an offset, or as many of them as one answer holds. */
     public Chunk read(String offset) {
-        return new Chunk(
-                transport.send(Request.of("GET", url).param("offset", offset)).orThrow());
+        return new Chunk(transport
+                .send(ApiRequest.of("GET", url).param("offset", offset))
+                .orThrow());
     }
 
     /** The protocol takes an array as many messages, so even one that is an array goes inside another. */
-    private Request appending(@Nullable Object message) {
-        return Request.write("POST", url, "[" + JsonText.of(message) + "]");
+    private ApiRequest appending(@Nullable Object message) {
+        return ApiRequest.write("POST", url, "[" + JsonText.of(message) + "]");
     }
 
-    private String offsetOf(Request request) {
+    private String offsetOf(ApiRequest request) {
         return transport.send(request).orThrow().required(NEXT_OFFSET);
     }
 
     /** Messages that were read together. */
     public static final class Chunk {
-        private final Answer answer;
+        private final ApiResponse answer;
 
-        private Chunk(Answer answer) {
+        private Chunk(ApiResponse answer) {
             this.answer = answer;
         }
 
         /** Each as a record, a {@code JsonNode}, or any type that Jackson can bind. */
         public <T> List<T> messages(Class<T> type) {
             return JsonText.split(answer.body().strip(), '[').stream()
-                    .map(json -> Binding.read(json, type, "A message"))
+                    .map(json -> JacksonBinding.read(json, type, "A message"))
                     .toList();
         }
 

@@ -48,7 +48,7 @@ final class JsonText {
         if (value instanceof RawValue raw && raw.rawValue() instanceof String json) {
             return checked(json);
         }
-        return value == null ? "null" : Binding.write(value);
+        return value == null ? "null" : JacksonBinding.write(value);
     }
 
     /** A caller's JSON, which must be one value, or it could add keys to the request around it. */

@@ -15,18 +15,18 @@ import org.jspecify.annotations.Nullable;
 public final class Listing implements Iterable<Document> {
     private static final int PAGE_SIZE = 1000;
 
-    private final View view;
+    private final ReadScope view;
     private final String prefix;
     private final @Nullable Pattern match;
     private final @Nullable Object at;
 
-    Listing(View view, String prefix) {
+    Listing(ReadScope view, String prefix) {
         this(view, prefix, null, view.snapshot());
     }
 
-    private Listing(View view, String prefix, @Nullable Pattern match, @Nullable Object at) {
+    private Listing(ReadScope view, String prefix, @Nullable Pattern match, @Nullable Object at) {
         if (!prefix.endsWith("/")) {
-            throw Request.badPath(prefix, "must end in / to be a prefix");
+            throw ApiRequest.badPath(prefix, "must end in / to be a prefix");
         }
         this.view = view;
         this.prefix = prefix;
@@ -60,7 +60,7 @@ public final class Listing implements Iterable<Document> {
     }
 
     private Pages.Page<Document> page(@Nullable Object position, @Nullable String after, List<String> damagedBefore) {
-        Members page = view.send(Request.listing(prefix, match, after)
+        RawFields page = view.send(ApiRequest.listing(prefix, match, after)
                         .param("at", position)
                         .param("limit", PAGE_SIZE))
                 .members();

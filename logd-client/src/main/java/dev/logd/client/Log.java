@@ -7,17 +7,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Commits, oldest first. Immutable and lazy: each iteration fetches pages as it goes, and ends with the log. */
 public final class Log implements Iterable<Commit> {
-    private final View view;
+    private final ReadScope view;
     private final @Nullable Query query;
     private final long after;
     private final @Nullable Long until;
     private final boolean descending;
 
-    Log(View view, @Nullable Query query) {
+    Log(ReadScope view, @Nullable Query query) {
         this(view, query, 0, view.snapshot(), false);
     }
 
-    private Log(View view, @Nullable Query query, long after, @Nullable Long until, boolean descending) {
+    private Log(ReadScope view, @Nullable Query query, long after, @Nullable Long until, boolean descending) {
         this.view = view;
         this.query = query;
         this.after = after;
@@ -45,7 +45,7 @@ public final class Log implements Iterable<Commit> {
         if (descending || until != null) {
             throw new IllegalStateException("A watch goes neither with newestFirst nor with until");
         }
-        return new Watch(view.transport(), Request.log(query), after);
+        return new Watch(view.transport(), ApiRequest.log(query), after);
     }
 
     @Override
@@ -58,7 +58,7 @@ public final class Log implements Iterable<Commit> {
     }
 
     private Pages.Page<Commit> page() {
-        Members page = view.send(Request.log(query)
+        RawFields page = view.send(ApiRequest.log(query)
                         .param("after", after)
                         .param("until", until)
                         .param("order", descending ? "desc" : null))

@@ -28,12 +28,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Logd {
     private final Transport transport;
-    private final View newest;
+    private final ReadScope newest;
     private final int maxAttempts;
 
     private Logd(Transport transport, int maxAttempts) {
         this.transport = transport;
-        this.newest = new View(transport, null, null);
+        this.newest = new ReadScope(transport, null, null);
         this.maxAttempts = maxAttempts;
     }
 
@@ -76,22 +76,22 @@ public final class Logd {
 
     /** The count of the newest commit. */
     public long newestCommit() {
-        return transport.send(Request.of("GET", "/v1/status")).members().count("commit");
+        return transport.send(ApiRequest.of("GET", "/v1/status")).members().count("commit");
     }
 
     /** The count of the first commit from which the log is whole: 1, unless history has been compacted. */
     public long historyFrom() {
-        return transport.send(Request.of("GET", "/v1/status")).members().count("historyFrom");
+        return transport.send(ApiRequest.of("GET", "/v1/status")).members().count("historyFrom");
     }
 
     /** Stores a value; {@link Write} says what that may be. */
     public Receipt put(String path, @Nullable Object value) {
-        return new Receipt(transport.send(Request.write("PUT", Request.document(path), JsonText.of(value))));
+        return new Receipt(transport.send(ApiRequest.write("PUT", ApiRequest.document(path), JsonText.of(value))));
     }
 
     /** Replaces the document only if its {@link Document#etag} is still {@code ifMatch}. */
     public Receipt put(String path, @Nullable Object value, String ifMatch) {
-        Request request = Request.write("PUT", Request.document(path), JsonText.of(value));
+        ApiRequest request = ApiRequest.write("PUT", ApiRequest.document(path), JsonText.of(value));
         return new Receipt(transport.send(request.header("If-Match", ifMatch)));
     }
 
@@ -111,7 +111,7 @@ public final class Logd {
     }
 
     public Receipt commit(List<Write> writes, List<Unless> unless) {
-        Batch batch = new Batch(writes, unless);
+        CommitBody batch = new CommitBody(writes, unless);
         return new Receipt(transport.send(batch.toRequest().param("return", batch.returnsDocs() ? "docs" : null)));
     }
 
@@ -137,17 +137,17 @@ public final class Logd {
 
     /** Begins a transaction with the daemon's default timeout. */
     public Transaction begin() {
-        return begin(Members.NONE);
+        return begin(RawFields.NONE);
     }
 
     public Transaction begin(Duration timeout) {
-        return begin(Members.NONE.with(
+        return begin(RawFields.NONE.with(
                 "timeout", BigDecimal.valueOf(timeout.toMillis(), 3).toPlainString()));
     }
 
     /** A try whose answer is lost leaves an empty transaction behind, which expires. */
-    private Transaction begin(Members body) {
-        Request request = new Request("POST", "/v1/tx", Map.of(), body.toString(), false, Duration.ZERO);
+    private Transaction begin(RawFields body) {
+        ApiRequest request = new ApiRequest("POST", "/v1/tx", Map.of(), body.toString(), false, Duration.ZERO);
         return new Transaction(transport, transport.send(request).members().string("id"), true);
     }
 

@@ -58,7 +58,7 @@ public final class Patch {
 
     /** Patches each element that matches; the write fails if none does. */
     public Patch update(String field, Pattern where, Patch patch) {
-        Members operand = Members.NONE.with("where", where.toString()).with("patch", patch.json);
+        RawFields operand = RawFields.NONE.with("where", where.toString()).with("patch", patch.json);
         return compute(field, "$update", operand.toString());
     }
 
@@ -68,11 +68,11 @@ public final class Patch {
     }
 
     private Patch compute(String field, String operator, String operand) {
-        return with(field, Members.NONE.with(operator, operand).toString());
+        return with(field, RawFields.NONE.with(operator, operand).toString());
     }
 
     private Patch with(String field, String change) {
-        Members fields = Members.parse(json, "A patch that changes fields");
+        RawFields fields = RawFields.parse(json, "A patch that changes fields");
         String key = Pattern.keyOf(field);
         if (fields.has(key)) {
             throw new IllegalArgumentException("The patch already changes " + field + "; use a second write");

@@ -32,7 +32,7 @@ public final class Pattern {
     /** This pattern, and {@link #where} for another field. */
     public Pattern and(String field, @Nullable Object expected) {
         String key = keyOf(field);
-        Members fields = json.startsWith("{") ? Members.of(json) : null;
+        RawFields fields = json.startsWith("{") ? RawFields.of(json) : null;
         return fields == null || fields.has(key)
                 ? allOf(this, where(field, expected))
                 : new Pattern(fields.with(key, of(expected).json).toString());
@@ -52,7 +52,7 @@ public final class Pattern {
     }
 
     private static Pattern operator(String name, String operand) {
-        return new Pattern(Members.NONE.with(name, operand).toString());
+        return new Pattern(RawFields.NONE.with(name, operand).toString());
     }
 
     /** Present, and deeply equal to the value. */

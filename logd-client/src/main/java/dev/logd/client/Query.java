@@ -11,9 +11,9 @@ import java.util.stream.Stream;
  * }</pre>
  */
 public final class Query {
-    private final List<Members> items;
+    private final List<RawFields> items;
 
-    private Query(List<Members> items) {
+    private Query(List<RawFields> items) {
         this.items = items;
     }
 
@@ -23,7 +23,7 @@ public final class Query {
             throw new IllegalArgumentException("A query must be a JSON array");
         }
         return new Query(JsonText.split(json.strip(), '[').stream()
-                .map(item -> Members.parse(item, "An item of a query"))
+                .map(item -> RawFields.parse(item, "An item of a query"))
                 .toList());
     }
 
@@ -53,7 +53,7 @@ public final class Query {
     }
 
     private static Query of(String key, String json) {
-        return new Query(List.of(Members.NONE.with(key, json)));
+        return new Query(List.of(RawFields.NONE.with(key, json)));
     }
 
     /** Narrows a query that names no types yet to one of these. */

@@ -9,7 +9,7 @@ import tools.jackson.databind.JsonNode;
 public final class Receipt extends JsonBacked {
     private final boolean replayed;
 
-    Receipt(Answer answer) {
+    Receipt(ApiResponse answer) {
         super(answer.members());
         this.replayed = answer.header("Idempotent-Replayed").isPresent();
     }
@@ -37,7 +37,7 @@ public final class Receipt extends JsonBacked {
     public static final class Written extends JsonBacked {
 
         private Written(String json) {
-            super(Members.of(json));
+            super(RawFields.of(json));
         }
 
         /** The path of the document or stream. */

@@ -12,14 +12,14 @@ import java.util.Set;
  */
 public final class Transaction implements AutoCloseable {
     private final Transport transport;
-    private final View view;
+    private final ReadScope view;
     private final String id;
     private volatile boolean abortsOnClose;
     private volatile boolean returnsDocs;
 
     Transaction(Transport transport, String id, boolean abortsOnClose) {
         this.transport = transport;
-        this.view = new View(transport, null, id);
+        this.view = new ReadScope(transport, null, id);
         this.id = id;
         this.abortsOnClose = abortsOnClose;
     }
@@ -47,7 +47,7 @@ public final class Transaction implements AutoCloseable {
     }
 
     public void stage(List<Write> writes, List<Unless> unless) {
-        Batch batch = new Batch(writes, unless);
+        CommitBody batch = new CommitBody(writes, unless);
         view.send(batch.toRequest()).orThrow();
         if (batch.returnsDocs()) {
             returnsDocs = true;
@@ -57,14 +57,14 @@ public final class Transaction implements AutoCloseable {
     /** Commits all or aborts. After {@code outcome_unknown}, call it again: a repeat gives the same receipt. */
     public Receipt commit() {
         abortsOnClose = false;
-        Request request = new Request("POST", url() + "/commit", Map.of(), null, true, Duration.ZERO);
+        ApiRequest request = new ApiRequest("POST", url() + "/commit", Map.of(), null, true, Duration.ZERO);
         return new Receipt(transport.send(request.param("return", returnsDocs ? "docs" : null)));
     }
 
     /** Does nothing if it is aborted already, or has expired. */
     public void abort() {
         abortsOnClose = false;
-        Answer answer = transport.send(Request.of("DELETE", url()));
+        ApiResponse answer = transport.send(ApiRequest.of("DELETE", url()));
         if (!Set.of("tx_aborted", "tx_unknown")
                 .contains(answer.problem().optionalString("code").orElse(""))) {
             answer.orThrow();
@@ -80,6 +80,6 @@ public final class Transaction implements AutoCloseable {
     }
 
     private String url() {
-        return "/v1/tx/" + Request.encode(id);
+        return "/v1/tx/" + ApiRequest.encode(id);
     }
 }

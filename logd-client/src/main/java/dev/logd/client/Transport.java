@@ -61,16 +61,16 @@ final class Transport {
     }
 
     /** The first answer that another try would not change, which may be a refusal. */
-    Answer send(Request request) {
-        return send(request, new Stop(), false);
+    ApiResponse send(ApiRequest request) {
+        return send(request, new Cancellation(), false);
     }
 
     /** As {@link #send}, but never gives up before it is stopped. */
-    Answer insist(Request request, Stop stop) {
+    ApiResponse insist(ApiRequest request, Cancellation stop) {
         return send(request, stop, true);
     }
 
-    private Answer send(Request request, Stop stop, boolean forever) {
+    private ApiResponse send(ApiRequest request, Cancellation stop, boolean forever) {
         Backoff backoff = new Backoff(20, MAX_PAUSE_MILLIS);
         boolean inDoubt = false;
         long firstSetbackNanos = 0;
@@ -80,7 +80,7 @@ final class Transport {
                 String url = urls.get(node);
                 Setback setback;
                 try {
-                    Answer answer = exchange(url, request, stop);
+                    ApiResponse answer = exchange(url, request, stop);
                     if (isFinal(answer, inDoubt)) {
                         hasConnected = true;
                         answer.headers().allValues("Logd-Warning").forEach(this::warnOnce);
@@ -126,7 +126,7 @@ final class Transport {
     }
 
     /** Moves on from a node that passes requests to the leader. After one round it stays: the leader is out of reach. */
-    private void seekLeader(int node, Request request, Answer answer) {
+    private void seekLeader(int node, ApiRequest request, ApiResponse answer) {
         String leader = answer.header("Logd-Leader").orElse(null);
         Search before = search;
         if (leader != null) {
@@ -140,7 +140,7 @@ final class Transport {
     }
 
     /** The JDK's own timeout ends with the headers, so a body that stalls would hang. This one covers all. */
-    private Answer exchange(String url, Request request, Stop stop)
+    private ApiResponse exchange(String url, ApiRequest request, Cancellation stop)
             throws ExecutionException, TimeoutException, InterruptedException {
         HttpRequest.Builder builder = HttpRequest.newBuilder(URI.create(url + request.target()))
                 // Over plain HTTP the JDK would try an h2c upgrade, body and all.
@@ -158,10 +158,10 @@ final class Transport {
         HttpResponse<String> response = stop.await(
                 http.sendAsync(builder.build(), HttpResponse.BodyHandlers.ofString(UTF_8)),
                 timeout.plus(request.patience()));
-        return new Answer(response.statusCode(), response.headers(), response.body());
+        return new ApiResponse(response.statusCode(), response.headers(), response.body());
     }
 
-    private static boolean isFinal(Answer answer, boolean inDoubt) {
+    private static boolean isFinal(ApiResponse answer, boolean inDoubt) {
         return switch (answer.status()) {
             case 429, 502, 503, 504 -> false;
             case 500 ->
@@ -175,7 +175,7 @@ final class Transport {
         };
     }
 
-    private static Setback setbackOf(Answer answer) {
+    private static Setback setbackOf(ApiResponse answer) {
         long seconds = answer.header("Retry-After")
                 .filter(text -> text.matches("\\d{1,4}"))
                 .map(Long::parseLong)

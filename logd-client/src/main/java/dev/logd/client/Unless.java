@@ -2,15 +2,15 @@ package dev.logd.client;
 
 /** Fails a commit if the log has an entry that a query selects. Immutable; {@code toString} gives its JSON. */
 public final class Unless {
-    private final Members members;
+    private final RawFields members;
 
-    private Unless(Members members) {
+    private Unless(RawFields members) {
         this.members = members;
     }
 
     /** Covers all history, which is how a name is kept unique. */
     public static Unless any(Query query) {
-        return new Unless(Members.NONE.with("query", query.toString()));
+        return new Unless(RawFields.NONE.with("query", query.toString()));
     }
 
     /** Covers only the commits after this count. */

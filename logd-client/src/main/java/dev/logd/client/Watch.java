@@ -16,12 +16,12 @@ public final class Watch implements Iterable<Commit>, AutoCloseable {
     private static final Duration POLL = Duration.ofSeconds(20);
 
     private final Transport transport;
-    private final Request request;
-    private final Stop stop = new Stop();
+    private final ApiRequest request;
+    private final Cancellation stop = new Cancellation();
     private final Pages<Commit> commits;
     private volatile long position;
 
-    Watch(Transport transport, Request request, long after) {
+    Watch(Transport transport, ApiRequest request, long after) {
         this.transport = transport;
         this.request = request.waiting(POLL);
         this.position = after;
@@ -62,7 +62,8 @@ public final class Watch implements Iterable<Commit>, AutoCloseable {
     private Pages.Page<Commit> poll(long after) {
         position = after;
         try {
-            Members page = transport.insist(request.param("after", after), stop).members();
+            RawFields page =
+                    transport.insist(request.param("after", after), stop).members();
             long next = page.count("next");
             return new Pages.Page<>(page.list("commits", Commit::new), () -> poll(next));
         } catch (CancellationException closed) {

@@ -18,17 +18,17 @@ import org.jspecify.annotations.Nullable;
 public final class Write {
     private static final List<String> DOCUMENT_ACTIONS = List.of("put", "patch", "jsonPatch", "delete");
 
-    private final Members members;
+    private final RawFields members;
     private final boolean returnsDocs;
 
-    private Write(Members members, boolean returnsDocs) {
+    private Write(RawFields members, boolean returnsDocs) {
         this.members = members;
         this.returnsDocs = returnsDocs;
     }
 
     /** A write as the HTTP API spells it. */
     public static Write parse(String json) {
-        return new Write(Members.parse(json, "A write"), false);
+        return new Write(RawFields.parse(json, "A write"), false);
     }
 
     public static Write put(String path, @Nullable Object value) {
@@ -51,12 +51,12 @@ public final class Write {
 
     /** Adds one message, and creates a JSON stream if there is none. */
     public static Write append(String stream, @Nullable Object message) {
-        return new Write(Members.NONE.withString("stream", stream), false).with("append", JsonText.of(message));
+        return new Write(RawFields.NONE.withString("stream", stream), false).with("append", JsonText.of(message));
     }
 
     /** Writes nothing. It needs a condition, which must hold for its commit to go through. */
     public static Write check(String path) {
-        return new Write(Members.NONE.withString("path", path), false);
+        return new Write(RawFields.NONE.withString("path", path), false);
     }
 
     /** The document, after the earlier writes of its commit, must satisfy this pattern, and any given before. */
@@ -101,7 +101,7 @@ public final class Write {
         return new Write(members.with(key, json), returnsDocs);
     }
 
-    Members members() {
+    RawFields members() {
         return members;
     }
 

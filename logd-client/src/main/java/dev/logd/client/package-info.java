@@ -3,7 +3,7 @@
  *
  * <p>Requests are built from {@code Write}, {@code Pattern}, {@code Patch}, {@code Query} and {@code Unless}, which are
  * immutable. Each goes through {@code Transport}, the one place that retries. JSON stays text ({@code JsonText}) until a
- * caller asks for a tree or a record ({@code Binding}), so that nothing is respelled on the way.
+ * caller asks for a tree or a record ({@code JacksonBinding}), so that nothing is respelled on the way.
  */
 @NullMarked
 package dev.logd.client;

@@ -58,14 +58,14 @@ public final class Cluster implements AutoCloseable {
 
     private final ClusterConfig config;
     private final NodeDirectory directory;
-    private final Peers peers;
+    private final RaftNode peers;
     private final Links links;
     private final Replica replica;
-    private final Senders senders;
+    private final LogAppenders senders;
     private final ReadIndex reads;
-    private final Messages messages;
+    private final LeaderMessages messages;
     private final Membership membership;
-    private final Admission admission;
+    private final Bootstrap admission;
     private final RaftServer server;
 
     /** Which members belong to another cluster, if any do. */
@@ -119,14 +119,14 @@ public final class Cluster implements AutoCloseable {
             throws IOException {
         this.config = config;
         this.directory = directory;
-        peers = new Peers(config, settings);
+        peers = new RaftNode(config, settings);
         links = new Links(this::hello, settings::channel);
-        replica = new Replica(config, directory, new Services(), onOpen);
-        senders = new Senders(peers, links, replica.snapshots(), directory.standing());
+        replica = new Replica(directory, new Services(), onOpen);
+        senders = new LogAppenders(peers, links, replica.snapshots(), directory.standing());
         reads = new ReadIndex(peers, links, senders, replica);
-        messages = new Messages(peers, links);
+        messages = new LeaderMessages(peers, links);
         membership = new Membership(peers, links, directory.standing());
-        admission = new Admission(config, settings, directory, peers, links);
+        admission = new Bootstrap(config, settings, directory, peers, links);
         boolean hasLog = directory.hasLog();
         if (!hasLog) {
             replica.openWithoutLog();
@@ -137,7 +137,7 @@ public final class Cluster implements AutoCloseable {
                 .setProperties(settings.properties(
                         directory.layout().raft(),
                         !directory.standing().returningTo().isEmpty()))
-                .setParameters(settings.parameters(senders, links, new Gate(peers, links, directory, replica)))
+                .setParameters(settings.parameters(senders, links, new PeerFilter(peers, links, directory, replica)))
                 .setStateMachine(replica)
                 .setOption(RaftStorage.StartupOption.RECOVER)
                 .build();
@@ -148,7 +148,7 @@ public final class Cluster implements AutoCloseable {
         every(TICK_MILLIS, this::greet);
         every(TICK_MILLIS, this::tick);
         every(TICK_MILLIS, this::admit);
-        every(1000, new Trimmer(config, directory, peers, replica)::trim);
+        every(1000, new RaftLogTrimmer(config, directory, peers, replica)::trim);
     }
 
     private final class Services implements RaftJournal.Services {
@@ -344,7 +344,7 @@ public final class Cluster implements AutoCloseable {
 
     /** The handler runs on the network's thread, and must not block. */
     public void onMessage(Function<byte[], CompletableFuture<byte[]>> handler) {
-        links.answer(Frame.Kind.MESSAGE, handler);
+        links.answer(LinkFrame.Kind.MESSAGE, handler);
         replica.onMessage(handler);
     }
 

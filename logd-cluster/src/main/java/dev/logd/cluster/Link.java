@@ -69,7 +69,7 @@ final class Link implements AutoCloseable {
         now.greet(own);
     }
 
-    CompletableFuture<byte[]> call(Frame.Kind kind, byte[] content) {
+    CompletableFuture<byte[]> call(LinkFrame.Kind kind, byte[] content) {
         Stream now = stream;
         return now == null || now.hello == null
                 ? failedFuture(new IOException("The link is down"))
@@ -81,9 +81,9 @@ final class Link implements AutoCloseable {
         channel.shutdownNow();
     }
 
-    private final class Stream implements StreamObserver<Frame> {
+    private final class Stream implements StreamObserver<LinkFrame> {
         private final Map<Long, CompletableFuture<byte[]>> unanswered = new ConcurrentHashMap<>();
-        private final StreamObserver<Frame> out;
+        private final StreamObserver<LinkFrame> out;
         private volatile @Nullable Hello hello;
         private volatile boolean ended;
         private volatile CompletableFuture<?> greeting = new CompletableFuture<>();
@@ -93,22 +93,22 @@ final class Link implements AutoCloseable {
         private long calls;
 
         Stream(ManagedChannel over) {
-            out = ClientCalls.asyncBidiStreamingCall(over.newCall(Frame.STREAM, CallOptions.DEFAULT), this);
+            out = ClientCalls.asyncBidiStreamingCall(over.newCall(LinkFrame.STREAM, CallOptions.DEFAULT), this);
         }
 
         void greet(Hello own) {
             greetedNanos = System.nanoTime();
-            greeting = call(Frame.Kind.HELLO, own.toBytes()).thenAccept(answer -> {
+            greeting = call(LinkFrame.Kind.HELLO, own.toBytes()).thenAccept(answer -> {
                 hello = Hello.parse(answer);
                 oldRelease = false;
             });
         }
 
-        CompletableFuture<byte[]> call(Frame.Kind kind, byte[] content) {
+        CompletableFuture<byte[]> call(LinkFrame.Kind kind, byte[] content) {
             CompletableFuture<byte[]> answer = new CompletableFuture<>();
             synchronized (this) {
                 unanswered.put(++calls, answer);
-                out.onNext(new Frame(kind, calls, content));
+                out.onNext(new LinkFrame(kind, calls, content));
             }
             if (ended) {
                 failAll(new IOException("The link is down"));
@@ -117,9 +117,9 @@ final class Link implements AutoCloseable {
         }
 
         @Override
-        public void onNext(Frame frame) {
+        public void onNext(LinkFrame frame) {
             CompletableFuture<byte[]> answer = unanswered.remove(frame.call());
-            if (answer != null && frame.kind() == Frame.Kind.ANSWER) {
+            if (answer != null && frame.kind() == LinkFrame.Kind.ANSWER) {
                 answer.complete(frame.content());
             } else if (answer != null) {
                 answer.completeExceptionally(new IOException("The node has refused"));

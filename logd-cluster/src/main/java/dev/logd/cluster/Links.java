@@ -27,7 +27,7 @@ final class Links implements AutoCloseable {
     private final Function<String, ManagedChannel> channels;
     private final Map<String, Link> byAddress = new ConcurrentHashMap<>();
     private final Set<Caller> callers = ConcurrentHashMap.newKeySet();
-    private final Map<Frame.Kind, Function<byte[], CompletableFuture<byte[]>>> handlers = new ConcurrentHashMap<>();
+    private final Map<LinkFrame.Kind, Function<byte[], CompletableFuture<byte[]>>> handlers = new ConcurrentHashMap<>();
     private volatile Map<String, String> addresses = Map.of();
     private volatile boolean closed;
 
@@ -37,7 +37,7 @@ final class Links implements AutoCloseable {
     }
 
     /** A handler runs on the network's thread, and must not block. */
-    void answer(Frame.Kind kind, Function<byte[], CompletableFuture<byte[]>> handler) {
+    void answer(LinkFrame.Kind kind, Function<byte[], CompletableFuture<byte[]>> handler) {
         handlers.put(kind, handler);
     }
 
@@ -104,14 +104,14 @@ final class Links implements AutoCloseable {
         return link != null && link.isOldRelease();
     }
 
-    CompletableFuture<byte[]> call(String node, Frame.Kind kind, byte[] content) {
+    CompletableFuture<byte[]> call(String node, LinkFrame.Kind kind, byte[] content) {
         Link link = to(node);
         return link == null ? failedFuture(new IOException("There is no link to " + node)) : link.call(kind, content);
     }
 
     ServerServiceDefinition service() {
-        return ServerServiceDefinition.builder(Frame.SERVICE)
-                .addMethod(Frame.STREAM, ServerCalls.asyncBidiStreamingCall(Caller::new))
+        return ServerServiceDefinition.builder(LinkFrame.SERVICE)
+                .addMethod(LinkFrame.STREAM, ServerCalls.asyncBidiStreamingCall(Caller::new))
                 .build();
     }
 
@@ -122,30 +122,30 @@ final class Links implements AutoCloseable {
     }
 
     /** The other end of another node's link. */
-    private final class Caller implements StreamObserver<Frame> {
-        private final StreamObserver<Frame> out;
+    private final class Caller implements StreamObserver<LinkFrame> {
+        private final StreamObserver<LinkFrame> out;
         private volatile @Nullable Hello hello;
         private volatile boolean foreign = true;
 
-        Caller(StreamObserver<Frame> out) {
+        Caller(StreamObserver<LinkFrame> out) {
             this.out = out;
             // With a handler, an answer to a caller that has gone is dropped instead of thrown.
-            ((ServerCallStreamObserver<Frame>) out).setOnCancelHandler(() -> callers.remove(this));
+            ((ServerCallStreamObserver<LinkFrame>) out).setOnCancelHandler(() -> callers.remove(this));
             callers.add(this);
         }
 
         @Override
-        public void onNext(Frame frame) {
+        public void onNext(LinkFrame frame) {
             var unused = completedFuture(frame)
                     .thenCompose(this::handle)
                     .whenComplete((answer, failure) -> send(
                             failure == null
-                                    ? new Frame(Frame.Kind.ANSWER, frame.call(), answer)
-                                    : new Frame(Frame.Kind.REFUSAL, frame.call(), NOTHING)));
+                                    ? new LinkFrame(LinkFrame.Kind.ANSWER, frame.call(), answer)
+                                    : new LinkFrame(LinkFrame.Kind.REFUSAL, frame.call(), NOTHING)));
         }
 
-        private CompletableFuture<byte[]> handle(Frame frame) {
-            if (frame.kind() == Frame.Kind.HELLO) {
+        private CompletableFuture<byte[]> handle(LinkFrame frame) {
+            if (frame.kind() == LinkFrame.Kind.HELLO) {
                 Hello said = Hello.parse(frame.content());
                 Hello own = self.get();
                 hello = said;
@@ -156,7 +156,7 @@ final class Links implements AutoCloseable {
             return handler == null || foreign ? failedFuture(new IOException()) : handler.apply(frame.content());
         }
 
-        private synchronized void send(Frame frame) {
+        private synchronized void send(LinkFrame frame) {
             out.onNext(frame);
         }
 

@@ -21,13 +21,13 @@ final class Membership {
     private static final long PROBE_NANOS = TimeUnit.SECONDS.toNanos(5);
     private static final Executor SHORTLY = CompletableFuture.delayedExecutor(100, TimeUnit.MILLISECONDS);
 
-    private final Peers peers;
+    private final RaftNode peers;
     private final Links links;
-    private final Standing standing;
+    private final NodeState standing;
     private final String freshId = UUID.randomUUID().toString();
     private final Map<String, String> candidates = new ConcurrentHashMap<>();
 
-    Membership(Peers peers, Links links, Standing standing) {
+    Membership(RaftNode peers, Links links, NodeState standing) {
         this.peers = peers;
         this.links = links;
         this.standing = standing;

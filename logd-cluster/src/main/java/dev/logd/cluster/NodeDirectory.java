@@ -19,7 +19,7 @@ import dev.logd.storage.journal.LocalJournal;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
 import dev.logd.storage.service.BackupSink;
-import dev.logd.storage.state.Published;
+import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.upkeep.DirectorySink;
 import dev.logd.storage.upkeep.Verifier;
 import java.io.BufferedInputStream;
@@ -41,7 +41,7 @@ final class NodeDirectory {
     private final Layout layout;
     private final StoreOptions options;
     private final Path seedFile;
-    private final Standing standing;
+    private final NodeState standing;
     private volatile List<String> syncedLog = List.of();
 
     /** The data that the directory had when it first became a node's; both are 0 for none. */
@@ -51,14 +51,14 @@ final class NodeDirectory {
         this.layout = layout;
         this.options = options;
         this.seedFile = layout.raft().resolve("seed");
-        this.standing = new Standing(disk, layout.cluster());
+        this.standing = new NodeState(disk, layout.cluster());
     }
 
     Layout layout() {
         return layout;
     }
 
-    Standing standing() {
+    NodeState standing() {
         return standing;
     }
 
@@ -81,11 +81,11 @@ final class NodeDirectory {
     }
 
     /** Oldest first. */
-    List<Segment> segments() throws IOException {
+    List<RaftSegment> segments() throws IOException {
         return disk.list(log()).stream()
-                .map(name -> Segment.at(log().resolve(name)))
+                .map(name -> RaftSegment.at(log().resolve(name)))
                 .filter(Objects::nonNull)
-                .sorted(Comparator.comparingLong(Segment::start))
+                .sorted(Comparator.comparingLong(RaftSegment::start))
                 .toList();
     }
 
@@ -146,7 +146,7 @@ final class NodeDirectory {
 
     Seed seed() throws IOException {
         if (!disk.exists(seedFile)) {
-            Published.Position last = settle();
+            PublishedState.Position last = settle();
             String hash = Hashes.of(last.toString().getBytes(US_ASCII));
             long origin = last.commit() == 0 ? 0 : Long.parseLong(hash, 0, 15, 16) + 1;
             disk.createDirectories(layout.raft());
@@ -180,12 +180,12 @@ final class NodeDirectory {
     }
 
     /** Opens and closes the directory as a single node would, which makes or upgrades it, or empties its journal. */
-    Published.Position settle() throws IOException {
+    PublishedState.Position settle() throws IOException {
         Scheduler scheduler = new ThreadScheduler();
         Engine.open(disk, layout, scheduler, new LocalJournal(disk, layout, scheduler), options)
                 .close();
         Checkpoint last = SeqFile.open(disk, layout).last();
-        return new Published.Position(last.commit(), last.timeMillis());
+        return new PublishedState.Position(last.commit(), last.timeMillis());
     }
 
     Engine open(Scheduler scheduler, Journal journal) {
@@ -194,7 +194,7 @@ final class NodeDirectory {
 
     /** Writes the charter and a backup that every member can read to an archive, and checks that it unpacks to whole data. */
     void pack(Engine engine, Path archive) throws IOException {
-        disk.writeDraft(archive, out -> {
+        disk.writeTemporary(archive, out -> {
             BackupSink sink = new Archive.Writer(out);
             Charter charter = standing.charter();
             if (!charter.equals(Charter.NONE)) {

@@ -61,7 +61,7 @@ final class RatisSettings {
 
     RaftProperties properties(Path directory, boolean isReturning) {
         RaftProperties properties = new RaftProperties();
-        RaftConfigKeys.Rpc.setType(properties, new Senders.Transport());
+        RaftConfigKeys.Rpc.setType(properties, new LogAppenders.Transport());
         GrpcConfigKeys.setMessageSizeMax(properties, maxMessage);
         RaftServerConfigKeys.setStorageDir(properties, List.of(directory.toFile()));
         GrpcConfigKeys.Server.setHost(properties, config.listen().getHostString());
@@ -107,9 +107,9 @@ final class RatisSettings {
         return properties;
     }
 
-    Parameters parameters(Senders senders, Links links, Gate gate) {
+    Parameters parameters(LogAppenders senders, Links links, PeerFilter gate) {
         Parameters parameters = tlsParameters();
-        parameters.put(Senders.Transport.class.getName(), senders, Senders.class);
+        parameters.put(LogAppenders.Transport.class.getName(), senders, LogAppenders.class);
         GrpcConfigKeys.Server.setServicesCustomizer(
                 parameters,
                 (server, types) -> server.addService(links.service()).intercept(gate));

@@ -35,7 +35,7 @@ final class ReadIndex {
     private static final Executor SHORTLY = CompletableFuture.delayedExecutor(25, TimeUnit.MILLISECONDS);
     private static final byte[] NOTHING = new byte[0];
 
-    private final Peers peers;
+    private final RaftNode peers;
     private final Links links;
     private final Replica replica;
 
@@ -73,11 +73,11 @@ final class ReadIndex {
         }
     }
 
-    ReadIndex(Peers peers, Links links, Senders senders, Replica replica) {
+    ReadIndex(RaftNode peers, Links links, LogAppenders senders, Replica replica) {
         this.peers = peers;
         this.links = links;
         this.replica = replica;
-        links.answer(Frame.Kind.POSITION, question -> {
+        links.answer(LinkFrame.Kind.POSITION, question -> {
             Position own = position();
             senders.spread(own.index());
             return completedFuture(own.toBytes());
@@ -87,7 +87,7 @@ final class ReadIndex {
     private Position position() {
         RaftServer.Division self = peers.division();
         if (self == null || !self.getInfo().isAlive() || replica.fault() != null) {
-            throw Peers.noMajority();
+            throw RaftNode.noMajority();
         }
         long term = peers.term();
         long index = self.getInfo().isLeaderReady() ? self.getRaftLog().getLastCommittedIndex() : -1;
@@ -112,7 +112,7 @@ final class ReadIndex {
                 .exceptionallyComposeAsync(
                         failure -> System.nanoTime() - deadlineNanos < 0 && replica.fault() == null
                                 ? caughtUp(deadlineNanos)
-                                : failedFuture(Peers.noMajority()),
+                                : failedFuture(RaftNode.noMajority()),
                         SHORTLY);
     }
 
@@ -167,10 +167,10 @@ final class ReadIndex {
         String leader = peers.leader();
         RaftServer.Division self = peers.division();
         if (leader == null || self == null) {
-            throw Peers.noMajority();
+            throw RaftNode.noMajority();
         }
         RaftConfiguration members = self.getRaftConf();
-        Set<String> voters = Peers.byName(members.getAllPeers()).keySet();
+        Set<String> voters = RaftNode.byName(members.getAllPeers()).keySet();
         if (voters.stream().anyMatch(links::isOldRelease)) {
             return passBarrier(leader);
         }
@@ -179,7 +179,7 @@ final class ReadIndex {
         boolean twoSuffice = isMajority(members, node -> node.equals(leader) || node.equals(peers.node()));
         for (String node : twoSuffice ? Set.of(leader) : voters) {
             if (!node.equals(peers.node())) {
-                var unused = links.call(node, Frame.Kind.POSITION, NOTHING).whenComplete((answer, failure) -> {
+                var unused = links.call(node, LinkFrame.Kind.POSITION, NOTHING).whenComplete((answer, failure) -> {
                     if (failure == null) {
                         quorum.count(node, Position.parse(answer));
                     } else if (node.equals(leader)) {
@@ -220,7 +220,7 @@ final class ReadIndex {
             answers.put(node, answer);
             Position led = answers.get(leader);
             if (led != null && (led.index() < 0 || led.members() != members.getLogEntryIndex())) {
-                result.completeExceptionally(Peers.noMajority());
+                result.completeExceptionally(RaftNode.noMajority());
             } else if (led != null && isMajority(members, each -> hasNoLaterTerm(each, led))) {
                 result.complete(led);
             }

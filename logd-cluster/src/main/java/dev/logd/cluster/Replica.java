@@ -50,7 +50,6 @@ final class Replica extends BaseStateMachine {
     private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
     private static final long APPLY_PATIENCE_MILLIS = 1000;
 
-    private final ClusterConfig config;
     private final NodeDirectory directory;
     private final NodeDirectory.Seed seed;
     private final RaftJournal.Services services;
@@ -60,7 +59,7 @@ final class Replica extends BaseStateMachine {
 
     /** Places between batches, oldest first. A checkpoint has passed at most the first. */
     @GuardedBy("marks")
-    private final ArrayDeque<Mark> marks = new ArrayDeque<>();
+    private final ArrayDeque<RaftPosition> marks = new ArrayDeque<>();
 
     private volatile @Nullable Run run;
     private volatile @Nullable StoreException fault;
@@ -68,18 +67,18 @@ final class Replica extends BaseStateMachine {
     private volatile boolean installing;
     private volatile long appliedIndex = -1;
 
-    private volatile Function<byte[], CompletableFuture<byte[]>> receiver = message -> failedFuture(Peers.noMajority());
+    private volatile Function<byte[], CompletableFuture<byte[]>> receiver =
+            message -> failedFuture(RaftNode.noMajority());
     private long origin;
 
     /** The compaction that this run of the store has last been asked for. */
     private long askedBefore;
 
     /** The store is opened anew after each installed snapshot. */
-    record Run(Engine engine, RaftJournal journal, Batches batches) {}
+    record Run(Engine engine, RaftJournal journal, BatchAssembler batches) {}
 
-    Replica(ClusterConfig config, NodeDirectory directory, RaftJournal.Services services, Consumer<AsyncStore> onOpen)
-            throws IOException {
-        this.config = config;
+    Replica(NodeDirectory directory, RaftJournal.Services services, Consumer<AsyncStore> onOpen) throws IOException {
+
         this.directory = directory;
         this.seed = directory.seed();
         this.services = services;
@@ -117,7 +116,7 @@ final class Replica extends BaseStateMachine {
         directory.deleteLeftovers();
         if (seed.commit() > 0 && snapshots.find() == null) {
             // With the log starting after a snapshot, every other node gets the data by Ratis's own transfer.
-            snapshots.take(new Mark(0, 1, seed.commit(), seed.origin()));
+            snapshots.take(new RaftPosition(0, 1, seed.commit(), seed.origin()));
         }
         long commit = adoptSnapshot();
         if (run == null) {
@@ -163,7 +162,7 @@ final class Replica extends BaseStateMachine {
 
     /** Returns the count at the newest mark, from which the log goes on. */
     private long adoptSnapshot() throws IOException {
-        Mark mark = snapshots.find();
+        RaftPosition mark = snapshots.find();
         if (mark == null) {
             return 0;
         }
@@ -195,7 +194,7 @@ final class Replica extends BaseStateMachine {
         RaftJournal journal = new RaftJournal(services, scheduler, origin);
         Engine engine = directory.open(scheduler, journal);
         try {
-            Batches batches = new Batches(logCommit, engine.commit());
+            BatchAssembler batches = new BatchAssembler(logCommit, engine.commit());
             engine.transactions().sweep(true);
             onOpen.accept(new AsyncStore(engine));
             run = new Run(engine, journal, batches);
@@ -300,22 +299,22 @@ final class Replica extends BaseStateMachine {
     }
 
     private void note(LogEntryProto entry) {
-        Batches batches = run().batches();
+        BatchAssembler batches = run().batches();
         synchronized (marks) {
             if (batches.isBetweenBatches()) {
                 if (!marks.isEmpty() && marks.getLast().commit() == batches.commit()) {
                     marks.removeLast();
                 }
-                marks.add(new Mark(entry.getTerm(), entry.getIndex(), batches.commit(), origin));
+                marks.add(new RaftPosition(entry.getTerm(), entry.getIndex(), batches.commit(), origin));
             }
         }
     }
 
     /** The newest place in the log before which the store needs nothing, if there has been one since it was opened. */
     @Nullable
-    Mark checkpointedMark() {
+    RaftPosition checkpointedMark() {
         synchronized (marks) {
-            Mark passed = null;
+            RaftPosition passed = null;
             while (!marks.isEmpty()
                     && marks.getFirst().commit() <= run().journal().checkpointed()) {
                 passed = marks.removeFirst();
@@ -330,7 +329,7 @@ final class Replica extends BaseStateMachine {
     @Override
     public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto members) {
         try {
-            LostMembers.restore(
+            MembershipRepair.restore(
                     requireNonNull(division),
                     LogEntryProto.newBuilder()
                             .setTerm(term)
@@ -379,7 +378,7 @@ final class Replica extends BaseStateMachine {
             Fingerprint stored = since.journal().fingerprint();
             if (since.equals(run)) {
                 since.batches().checkNotAhead(stored);
-                Batches.compare(stored, commit, history);
+                BatchAssembler.compare(stored, commit, history);
             }
         } catch (Divergence found) {
             throw leave(found);

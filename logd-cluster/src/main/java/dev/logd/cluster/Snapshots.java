@@ -25,7 +25,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Ratis's snapshots. The diff files are the state, so taking one only writes an empty file whose name is a {@link Mark}
+ * Ratis's snapshots. The diff files are the state, so taking one only writes an empty file whose name is a {@link RaftPosition}
  * that a checkpoint has passed. Only when a node needs it does it get content: a backup, which may be newer than the
  * mark, as {@code NAME.mark.tar}. Such a file without its mark beside it has been received and is yet to be installed.
  */
@@ -61,29 +61,29 @@ final class Snapshots implements StateMachineStorage {
 
     /** The newest mark on disk. */
     @Nullable
-    Mark find() throws IOException {
+    RaftPosition find() throws IOException {
         return disk.list(directory).stream()
-                .map(Mark::parse)
+                .map(RaftPosition::parse)
                 .filter(Objects::nonNull)
-                .max(Comparator.comparingLong(Mark::index))
+                .max(Comparator.comparingLong(RaftPosition::index))
                 .orElse(null);
     }
 
     /** The archive that must be installed before this mark holds, if there is one. */
     @Nullable
-    Path received(Mark mark) {
+    Path received(RaftPosition mark) {
         return disk.exists(directory.resolve(mark.name())) ? null : directory.resolve(mark.name() + ARCHIVE);
     }
 
     /** Makes this the one snapshot, and deletes the others and all archives. */
-    synchronized void take(Mark mark) throws IOException {
+    synchronized void take(RaftPosition mark) throws IOException {
         Path file = directory.resolve(mark.name());
         disk.createDirectories(directory);
         disk.writeAll(file, new byte[0]);
         disk.sync(List.of(file, directory, requireNonNull(directory.getParent())));
         latest = new Snapshot(mark);
         for (String name : disk.list(directory)) {
-            Mark other = Mark.parse(name);
+            RaftPosition other = RaftPosition.parse(name);
             if (!name.equals(mark.name()) && (other == null || other.index() <= mark.index())) {
                 disk.delete(directory.resolve(name));
             }
@@ -91,7 +91,7 @@ final class Snapshots implements StateMachineStorage {
     }
 
     /** As {@link #take}, unless a snapshot is on its way to or from this node. The log from that one on is still needed. */
-    synchronized void offer(Mark mark) throws IOException {
+    synchronized void offer(RaftPosition mark) throws IOException {
         Snapshot now = latest;
         if (!packing && System.nanoTime() - heldUntilNanos >= 0 && (now == null || now.getIndex() <= mark.index())) {
             take(mark);
@@ -183,10 +183,10 @@ final class Snapshots implements StateMachineStorage {
     }
 
     private final class Snapshot implements SnapshotInfo {
-        private final Mark mark;
+        private final RaftPosition mark;
         private volatile @Nullable FileInfo archive;
 
-        Snapshot(Mark mark) {
+        Snapshot(RaftPosition mark) {
             this.mark = mark;
         }
 

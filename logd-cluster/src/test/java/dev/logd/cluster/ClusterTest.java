@@ -8,7 +8,7 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
 import dev.logd.storage.engine.Engine;
-import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.WriteBatch;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -77,7 +77,7 @@ class ClusterTest {
 
     private long put(String path, String value) {
         return leader.engine()
-                .commit(Batch.of(List.of(Write.put(path, Json.of(value))), List.of()), false)
+                .commit(WriteBatch.of(List.of(Write.put(path, Json.of(value))), List.of()), false)
                 .join()
                 .orThrow()
                 .commit();

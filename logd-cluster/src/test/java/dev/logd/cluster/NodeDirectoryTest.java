@@ -13,7 +13,7 @@ import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.schedule.ThreadScheduler;
-import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.WriteBatch;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
@@ -66,7 +66,7 @@ class NodeDirectoryTest {
 
     private static long put(Engine engine, String path, String value) {
         Write write = Write.put(path, Json.of(value)).withId(path);
-        return engine.commit(Batch.of(List.of(write), List.of()), false)
+        return engine.commit(WriteBatch.of(List.of(write), List.of()), false)
                 .join()
                 .orThrow()
                 .commit();

@@ -3,26 +3,26 @@ package dev.logd.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.logd.server.admin.BackupCommand;
-import dev.logd.server.admin.Compact;
-import dev.logd.server.admin.Recover;
-import dev.logd.server.admin.Serve;
-import dev.logd.server.admin.Settings;
+import dev.logd.server.admin.CompactCommand;
+import dev.logd.server.admin.RecoverCommand;
+import dev.logd.server.admin.ServeCommand;
+import dev.logd.server.admin.ServeSettings;
 import dev.logd.server.admin.TokenCommand;
 import dev.logd.server.admin.Units;
-import dev.logd.server.admin.Verify;
+import dev.logd.server.admin.VerifyCommand;
 import dev.logd.server.cli.Arguments;
 import dev.logd.server.cli.CommitCommand;
-import dev.logd.server.cli.Completion;
-import dev.logd.server.cli.Delete;
-import dev.logd.server.cli.Edit;
-import dev.logd.server.cli.Export;
+import dev.logd.server.cli.CompletionCommand;
+import dev.logd.server.cli.DeleteCommand;
+import dev.logd.server.cli.EditCommand;
+import dev.logd.server.cli.ExportCommand;
 import dev.logd.server.cli.Failures;
-import dev.logd.server.cli.Get;
-import dev.logd.server.cli.Import;
+import dev.logd.server.cli.GetCommand;
+import dev.logd.server.cli.ImportCommand;
 import dev.logd.server.cli.LogCommand;
-import dev.logd.server.cli.Ls;
+import dev.logd.server.cli.LsCommand;
 import dev.logd.server.cli.PatchCommand;
-import dev.logd.server.cli.Put;
+import dev.logd.server.cli.PutCommand;
 import dev.logd.server.cli.WatchCommand;
 import dev.logd.server.routes.ServiceRoutes;
 import java.io.FileDescriptor;
@@ -89,7 +89,7 @@ public final class Main {
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setOut(new PrintWriter(System.out, true, UTF_8))
                 .setErr(new PrintWriter(System.err, true, UTF_8))
-                .setExecutionStrategy(Settings::execute)
+                .setExecutionStrategy(ServeSettings::execute)
                 .setParameterExceptionHandler((mistake, all) -> Failures.reportUsage(mistake))
                 .setExecutionExceptionHandler((failure, failed, parsed) -> Failures.report(failure));
         if (args.length == 0) {
@@ -101,24 +101,24 @@ public final class Main {
 
     private static Object command(String name) {
         return switch (name) {
-            case "serve" -> new Serve();
-            case "get" -> new Get();
-            case "put" -> new Put();
+            case "serve" -> new ServeCommand();
+            case "get" -> new GetCommand();
+            case "put" -> new PutCommand();
             case "patch" -> new PatchCommand();
-            case "delete" -> new Delete();
-            case "edit" -> new Edit();
-            case "ls" -> new Ls();
+            case "delete" -> new DeleteCommand();
+            case "edit" -> new EditCommand();
+            case "ls" -> new LsCommand();
             case "commit" -> new CommitCommand();
             case "log" -> new LogCommand();
             case "watch" -> new WatchCommand();
-            case "import" -> new Import();
-            case "export" -> new Export();
+            case "import" -> new ImportCommand();
+            case "export" -> new ExportCommand();
             case "token" -> new TokenCommand();
-            case "verify" -> new Verify();
+            case "verify" -> new VerifyCommand();
             case "backup" -> new BackupCommand();
-            case "compact" -> new Compact();
-            case "recover" -> new Recover();
-            case "completion" -> new Completion();
+            case "compact" -> new CompactCommand();
+            case "recover" -> new RecoverCommand();
+            case "completion" -> new CompletionCommand();
             default -> throw new IllegalArgumentException(name);
         };
     }

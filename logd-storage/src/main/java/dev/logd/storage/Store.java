@@ -4,7 +4,7 @@ import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.schedule.Scheduler;
-import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -46,13 +46,13 @@ public final class Store implements AutoCloseable {
 
     /** The receipt has each document's new value. */
     public Outcome commit(List<Write> writes, List<Unless> unless) {
-        return await(engine.commit(Batch.of(writes, unless), true));
+        return await(engine.commit(WriteBatch.of(writes, unless), true));
     }
 
     /** As {@link #commit(List, List)}, without blocking. Commits that wait together share one sync. */
     public CompletableFuture<Outcome> commitAsync(List<Write> writes, List<Unless> unless) {
         // What the caller chains to it must not run on the thread that syncs.
-        return engine.commit(Batch.of(writes, unless), true).whenCompleteAsync((outcome, fault) -> {});
+        return engine.commit(WriteBatch.of(writes, unless), true).whenCompleteAsync((outcome, fault) -> {});
     }
 
     public Document get(String path) {
@@ -144,7 +144,7 @@ public final class Store implements AutoCloseable {
         }
 
         public void stage(List<Write> writes, List<Unless> unless) {
-            Refusal refusal = await(engine.transactions().stage(id, Batch.of(writes, unless)))
+            Refusal refusal = await(engine.transactions().stage(id, WriteBatch.of(writes, unless)))
                     .refusal();
             if (refusal != null) {
                 refusal.orThrow();

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.logd.match.Json;
 import dev.logd.storage.engine.Engine;
-import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.WriteBatch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -90,7 +90,7 @@ class StreamPrefixTest {
             assertThat(seatsAfter(engine, 0)).containsExactly(1L);
             Query taken = new Query(
                     List.of(new Query.Item(List.of(), List.of("seat:1"), null, null, null, new Prefix("/seats/"))));
-            Batch again = Batch.of(List.of(append("/seats/3")), List.of(new Unless(taken, 0)));
+            WriteBatch again = WriteBatch.of(List.of(append("/seats/3")), List.of(new Unless(taken, 0)));
             assertThat(engine.commit(again, false).join()).isInstanceOf(Refusal.class);
 
             engine.streams().delete(new StreamPath("/seats/2"), List.of()).join();
@@ -102,7 +102,7 @@ class StreamPrefixTest {
     }
 
     private static void commit(Engine engine, Write... writes) {
-        engine.commit(Batch.of(List.of(writes), List.of()), false).join().orThrow();
+        engine.commit(WriteBatch.of(List.of(writes), List.of()), false).join().orThrow();
     }
 
     private static List<Long> seatsAfter(Engine engine, long after) {

@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The tokens of a file, kept up to date with it. While the file cannot be read, no token is valid. */
 public final class Tokens implements AutoCloseable {
-    private final Reloading<Map<String, Rights>> byHash;
+    private final ReloadingFiles<Map<String, Rights>> byHash;
 
     public Tokens(Path file) {
-        byHash = new Reloading<>(List.of(file), () -> read(file), "No token is valid until its file is mended");
+        byHash = new ReloadingFiles<>(List.of(file), () -> read(file), "No token is valid until its file is mended");
     }
 
     /** The rights behind an {@code Authorization} header, or null if it names no valid token. */

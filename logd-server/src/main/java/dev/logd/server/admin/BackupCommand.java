@@ -1,7 +1,7 @@
 package dev.logd.server.admin;
 
 import dev.logd.cluster.Archive;
-import dev.logd.server.routes.Wire;
+import dev.logd.server.routes.LogdHeaders;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.AsyncStore;
@@ -18,14 +18,14 @@ import picocli.CommandLine.Parameters;
         name = "backup",
         description = "Copy a running daemon, as of one commit, and verify the copy. It then serves as it is.",
         footer = {"", "Example:", "  logd backup --url http://127.0.0.1:7437 /backups/monday"})
-public final class BackupCommand extends Remote implements Callable<Integer> {
+public final class BackupCommand extends ClientCommand implements Callable<Integer> {
     @Parameters(paramLabel = "DIR", description = "An empty or new directory.")
     Path directory = Path.of("");
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         BackupSink sink = AsyncStore.sinkInto(directory);
-        try (InputStream archive = send("GET", "/v1/backup", Wire.FORMAT, Integer.toString(AsyncStore.FORMAT))) {
+        try (InputStream archive = send("GET", "/v1/backup", LogdHeaders.FORMAT, Integer.toString(AsyncStore.FORMAT))) {
             Archive.unpack(new BufferedInputStream(archive, 1 << 16), sink);
         } catch (IOException failure) {
             throw new StoreException(
@@ -34,7 +34,7 @@ public final class BackupCommand extends Remote implements Callable<Integer> {
                             + ", see the daemon's log, and try again",
                     failure);
         }
-        int exitCode = Verify.check(directory);
+        int exitCode = VerifyCommand.check(directory);
         if (exitCode != 0) {
             System.err.println("The copy in " + directory
                     + " is complete, but what is named above is damaged in it. Keep your earlier backups");

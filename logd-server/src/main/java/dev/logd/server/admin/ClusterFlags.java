@@ -2,7 +2,7 @@ package dev.logd.server.admin;
 
 import dev.logd.cluster.ClusterConfig;
 import dev.logd.server.daemon.Pem;
-import dev.logd.server.routes.Members;
+import dev.logd.server.routes.MemberRoutes;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -85,7 +85,7 @@ final class ClusterFlags {
                 throw new IllegalArgumentException(
                         "--cluster lists each node once, as NAME=HOST:PORT, but got " + member);
             }
-            Members.checkName(parts[0]);
+            MemberRoutes.checkName(parts[0]);
         }
         String own = node == null ? null : addresses.get(node);
         if (node == null || own == null || logEntries < 1) {
@@ -101,7 +101,7 @@ final class ClusterFlags {
         }
         String bound = listen != null ? listen : own;
         boolean loopback = Stream.concat(Stream.of(bound), addresses.values().stream())
-                .filter(address -> !Members.isLoopback(address))
+                .filter(address -> !MemberRoutes.isLoopback(address))
                 .toList()
                 .isEmpty();
         if (!loopback && tlsFiles == 0 && !insecure) {
@@ -112,6 +112,13 @@ final class ClusterFlags {
                 ? null
                 : new ClusterConfig.Tls(Pem.identity(certificate, key), Pem.trust(authority));
         return new ClusterConfig(
-                node, addresses, Members.address(bound), joining, tls != null || insecure, tls, logEntries, logBytes);
+                node,
+                addresses,
+                MemberRoutes.address(bound),
+                joining,
+                tls != null || insecure,
+                tls,
+                logEntries,
+                logBytes);
     }
 }

@@ -100,16 +100,16 @@ public final class TokenCommand {
             List<Token> tokens =
                     exists && Files.size(file) > 0 ? Token.parseAll(Files.readAllBytes(file)) : new ArrayList<>();
             edit.accept(tokens);
-            Path draft = Files.write(Files.createTempFile(directory, "tokens", ".tmp"), Token.toFile(tokens));
-            PosixFileAttributeView view = Files.getFileAttributeView(draft, PosixFileAttributeView.class);
+            Path temporary = Files.write(Files.createTempFile(directory, "tokens", ".tmp"), Token.toFile(tokens));
+            PosixFileAttributeView view = Files.getFileAttributeView(temporary, PosixFileAttributeView.class);
             if (exists && view != null) {
                 PosixFileAttributes old = Files.readAttributes(file, PosixFileAttributes.class);
                 view.setPermissions(old.permissions());
                 view.setOwner(old.owner());
                 view.setGroup(old.group());
             }
-            sync(draft);
-            Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+            sync(temporary);
+            Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
             sync(directory);
         }
     }

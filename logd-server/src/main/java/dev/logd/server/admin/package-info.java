@@ -1,4 +1,4 @@
-/** The commands of an operator: serve, token, verify, backup and compact. */
+/** The commands of an operator: serve, token, verify, backup, compact and recover. */
 @NullMarked
 package dev.logd.server.admin;
 

@@ -6,7 +6,7 @@ import dev.logd.client.Write;
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
-import dev.logd.server.admin.Remote;
+import dev.logd.server.admin.ClientCommand;
 import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.QueryJson;
 import java.util.ArrayList;
@@ -30,17 +30,17 @@ import picocli.CommandLine.Parameters;
             "      patch: {balance: !inc 30}",
             "  END"
         })
-public final class CommitCommand extends Remote implements Runnable {
+public final class CommitCommand extends ClientCommand implements Runnable {
     @Parameters(
             paramLabel = "FILE",
             description = "JSON or YAML with writes, and perhaps unless; - for standard input.")
     String file = "";
 
     @Mixin
-    Values values = new Values();
+    ValueOptions values = new ValueOptions();
 
     @Mixin
-    Receipts receipts = new Receipts();
+    ReceiptOutput receipts = new ReceiptOutput();
 
     @Override
     public void run() {

@@ -7,17 +7,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Streams the records of JSON: values one after another, as in JSON Lines, or the elements of arrays. */
 final class JsonRows {
-    private final Source source;
+    private final TextInput source;
     private final Consumer<Row> sink;
 
-    JsonRows(Source source, Consumer<Row> sink) {
+    JsonRows(TextInput source, Consumer<Row> sink) {
         this.source = source;
         this.sink = sink;
     }
 
     /** With a field, each value is an object that has its records there. */
     void read(@Nullable String field) {
-        while (source.skipBlanks() != Source.END) {
+        while (source.skipBlanks() != TextInput.END) {
             if (field != null) {
                 readField(field);
             } else if (source.peek() == '[') {
@@ -59,7 +59,7 @@ final class JsonRows {
     }
 
     private void separator(char closing) {
-        if (source.skipBlanks() == Source.END) {
+        if (source.skipBlanks() == TextInput.END) {
             throw source.fault(source.line(), "the input ends before its closing " + closing);
         }
         if (source.peek() != closing) {
@@ -78,7 +78,7 @@ final class JsonRows {
         source.skipBlanks();
         long line = source.line();
         long column = source.column();
-        return new Row(Format.JSON.parse(takeValue(), Documents.Role.LITERAL, source.name(), line, column), line);
+        return new Row(Notation.JSON.parse(takeValue(), Documents.Role.LITERAL, source.name(), line, column), line);
     }
 
     /** Finds where a value ends, and leaves judging it to the parser. A broken one must not swallow those after it. */
@@ -86,7 +86,7 @@ final class JsonRows {
         StringBuilder text = new StringBuilder();
         int depth = 0;
         int previous = ',';
-        for (int c = source.peek(); c != Source.END; c = source.peek()) {
+        for (int c = source.peek(); c != TextInput.END; c = source.peek()) {
             boolean opens = c == '{' || c == '[';
             boolean isBlank = c == ' ' || c == '\t' || c == '\n';
             boolean isPastEnd = depth == 0 && !text.isEmpty() && (isBlank || ",:]}".indexOf(c) >= 0);
@@ -109,7 +109,7 @@ final class JsonRows {
     /** Returns whether the string ends on its line, as it must. */
     private boolean takeString(StringBuilder text) {
         boolean escaped = false;
-        while (source.peek() != Source.END && source.peek() != '\n') {
+        while (source.peek() != TextInput.END && source.peek() != '\n') {
             char c = (char) source.read();
             text.append(c);
             if (c == '"' && !escaped) {

@@ -3,7 +3,7 @@ package dev.logd.server.cli;
 import dev.logd.client.Log;
 import dev.logd.client.Logd;
 import dev.logd.client.LogdException;
-import dev.logd.server.admin.Remote;
+import dev.logd.server.admin.ClientCommand;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
             "  logd log --reverse -n 10",
             "  logd log --stream /payments --type Paid --json"
         })
-public final class LogCommand extends Remote implements Runnable {
+public final class LogCommand extends ClientCommand implements Runnable {
     @Mixin
     LogOptions options = new LogOptions();
 

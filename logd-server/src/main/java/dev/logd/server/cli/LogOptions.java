@@ -90,7 +90,7 @@ final class LogOptions {
                 if (json) {
                     out.line(commit);
                 } else {
-                    Diffs.print(new Fields(Format.stored(commit), "A commit"), out);
+                    CommitPrinter.print(new Fields(Notation.stored(commit), "A commit"), out);
                 }
                 out.flush();
             }

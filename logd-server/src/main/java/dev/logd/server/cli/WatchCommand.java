@@ -3,7 +3,7 @@ package dev.logd.server.cli;
 import dev.logd.client.Log;
 import dev.logd.client.Logd;
 import dev.logd.client.Watch;
-import dev.logd.server.admin.Remote;
+import dev.logd.server.admin.ClientCommand;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -11,7 +11,7 @@ import picocli.CommandLine.Mixin;
         name = "watch",
         description = "Print commits as they are made, through restarts of the daemon.",
         footer = {"", "Examples:", "  logd watch /accounts/", "  logd watch --after 41 --json"})
-public final class WatchCommand extends Remote implements Runnable {
+public final class WatchCommand extends ClientCommand implements Runnable {
     @Mixin
     LogOptions options = new LogOptions();
 

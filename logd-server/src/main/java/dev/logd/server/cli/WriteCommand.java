@@ -1,7 +1,7 @@
 package dev.logd.server.cli;
 
 import dev.logd.client.Write;
-import dev.logd.server.admin.Remote;
+import dev.logd.server.admin.ClientCommand;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +10,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** What {@code put}, {@code patch} and {@code delete} share: a path, conditions and labels. */
-abstract class WriteCommand extends Remote implements Runnable {
+abstract class WriteCommand extends ClientCommand implements Runnable {
     @Parameters(index = "0", paramLabel = "PATH", description = "The document.")
     String path = "";
 
@@ -34,10 +34,10 @@ abstract class WriteCommand extends Remote implements Runnable {
     List<String> tags = new ArrayList<>();
 
     @Mixin
-    Values values = new Values();
+    ValueOptions values = new ValueOptions();
 
     @Mixin
-    Receipts receipts = new Receipts();
+    ReceiptOutput receipts = new ReceiptOutput();
 
     abstract Write action();
 

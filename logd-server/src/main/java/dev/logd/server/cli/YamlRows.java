@@ -18,10 +18,10 @@ final class YamlRows {
     private static final Pattern NO_CONTENT = Pattern.compile("%.*|(---|\\.\\.\\.)?\\s*(#.*)?", Pattern.DOTALL);
     private static final Pattern ITEM = Pattern.compile(" *-(\\s.*)?", Pattern.DOTALL);
 
-    private final Source source;
+    private final TextInput source;
     private final Consumer<Row> sink;
 
-    YamlRows(Source source, Consumer<Row> sink) {
+    YamlRows(TextInput source, Consumer<Row> sink) {
         this.source = source;
         this.sink = sink;
     }
@@ -49,7 +49,7 @@ final class YamlRows {
         if (blank == lines.size()) {
             return;
         }
-        Json value = Format.YAML.parse(String.join("", lines), Documents.Role.LITERAL, source.name(), first, 1);
+        Json value = Notation.YAML.parse(String.join("", lines), Documents.Role.LITERAL, source.name(), first, 1);
         if (field != null) {
             if (!(value instanceof JsonObject object && object.get(field) instanceof JsonArray list)) {
                 throw source.fault(first + blank, "there is no list in a field " + Json.of(field));

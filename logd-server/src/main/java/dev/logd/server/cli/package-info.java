@@ -1,5 +1,5 @@
 /**
- * The commands that read and write data, through the Java client. Input comes through {@code Source} and {@code Values},
+ * The commands that read and write data, through the Java client. Input comes through {@code TextInput} and {@code ValueOptions},
  * output goes through {@code Terminal}, and {@code Failures} turns what went wrong into a message and an exit code.
  */
 @NullMarked

@@ -1,7 +1,7 @@
 package dev.logd.server.daemon;
 
 import dev.logd.server.access.Tokens;
-import dev.logd.server.http.Bounds;
+import dev.logd.server.http.RequestLimits;
 import dev.logd.server.routes.Node;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
@@ -31,10 +31,10 @@ public final class Daemon implements AutoCloseable {
 
     public record Config(
             InetSocketAddress address,
-            @Nullable Identity tls,
+            @Nullable TlsIdentity tls,
             @Nullable Tokens tokens,
-            Origins origins,
-            Bounds bounds,
+            OriginPolicy origins,
+            RequestLimits bounds,
             int maxConnections,
             Duration longPoll,
             Duration heartbeat,

@@ -51,11 +51,11 @@ public final class Pem {
     }
 
     /** A certificate chain and its key, which is PKCS #8, PKCS #1 or SEC 1 and has no passphrase. It follows the files. */
-    public static Identity identity(Path chainFile, Path keyFile) {
-        return new Identity(chainFile, keyFile);
+    public static TlsIdentity identity(Path chainFile, Path keyFile) {
+        return new TlsIdentity(chainFile, keyFile);
     }
 
-    static Identity.Certified certified(Path chainFile, Path keyFile) {
+    static TlsIdentity.Certified certified(Path chainFile, Path keyFile) {
         Certificate[] chain = certificates(chainFile);
         try {
             Matcher pem = KEY.matcher(Files.readString(keyFile, ISO_8859_1));
@@ -66,7 +66,7 @@ public final class Pem {
             PrivateKey key = KeyFactory.getInstance(chain[0].getPublicKey().getAlgorithm())
                     .generatePrivate(new PKCS8EncodedKeySpec(pem.group(1) == null ? der : toPkcs8(der, chain[0])));
             checkPair(key, chain[0]);
-            return new Identity.Certified(
+            return new TlsIdentity.Certified(
                     key, Stream.of(chain).map(X509Certificate.class::cast).toList());
         } catch (InvalidKeySpecException otherKind) {
             throw StoreException.invalid("Cannot use the key in " + keyFile + ": it is not the "

@@ -145,7 +145,7 @@ public final class Body {
         StreamSourceChannel channel = exchange.getRequestChannel();
         drain(channel);
         if (!result.isDone()) {
-            Stall stall = new Stall(exchange, call.bounds().stall(), () -> size, () -> {
+            StallTimer stall = new StallTimer(exchange, call.bounds().stall(), () -> size, () -> {
                 channel.suspendReads();
                 exchange.setPersistent(false);
                 exchange.addResponseCommitListener(

@@ -35,7 +35,7 @@ public final class Call {
 
     private final HttpServerExchange exchange;
     private final AsyncStore store;
-    private final Bounds bounds;
+    private final RequestLimits bounds;
     private final Caller caller;
     private final Reservation reservation;
     private final Reply reply;
@@ -44,9 +44,10 @@ public final class Call {
     private @Nullable Params params;
     private byte @Nullable [] received;
 
-    private volatile @Nullable Departure departure;
+    private volatile @Nullable DisconnectWatch departure;
 
-    public Call(HttpServerExchange exchange, AsyncStore store, Bounds bounds, Supplier<@Nullable Rights> rights) {
+    public Call(
+            HttpServerExchange exchange, AsyncStore store, RequestLimits bounds, Supplier<@Nullable Rights> rights) {
         this.exchange = exchange;
         this.store = store;
         this.bounds = bounds;
@@ -93,7 +94,7 @@ public final class Call {
         return store.options();
     }
 
-    Bounds bounds() {
+    RequestLimits bounds() {
         return bounds;
     }
 
@@ -177,7 +178,7 @@ public final class Call {
     /** Counts this request among the watchers until it ends, or its client goes. */
     public void countAsWatcher() {
         reservation.hold(bounds.watchers(), 1);
-        departure = Departure.watch(exchange);
+        departure = DisconnectWatch.watch(exchange);
     }
 
     /** Returns a watcher's wait, which is cancelled if its client goes. */

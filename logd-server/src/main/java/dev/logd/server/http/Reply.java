@@ -137,6 +137,6 @@ public final class Reply {
         if (out == null) {
             out = exchange.getResponseChannel();
         }
-        Sending.start(call, out, bytes, next);
+        SocketWrite.start(call, out, bytes, next);
     }
 }

@@ -8,11 +8,11 @@ public final class Reservation {
     private static final int WAIT_MILLIS = 20;
 
     private final Call call;
-    private final Bounds bounds;
+    private final RequestLimits bounds;
     private boolean holds;
     private boolean released;
 
-    Reservation(Call call, Bounds bounds) {
+    Reservation(Call call, RequestLimits bounds) {
         this.call = call;
         this.bounds = bounds;
     }
@@ -21,13 +21,13 @@ public final class Reservation {
         hold(bounds.bodies(), bytes);
     }
 
-    void hold(Allowance allowance, long amount) {
+    void hold(Quota allowance, long amount) {
         if (!tryHold(allowance, amount)) {
             throw allowance.refusal();
         }
     }
 
-    private synchronized boolean tryHold(Allowance allowance, long amount) {
+    private synchronized boolean tryHold(Quota allowance, long amount) {
         holds = true;
         return released || allowance.take(this, amount);
     }

@@ -5,7 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.logd.cluster.Cluster;
 import dev.logd.cluster.ClusterConfig;
 import dev.logd.server.http.Call;
-import dev.logd.server.routes.Members;
+import dev.logd.server.routes.MemberRoutes;
 import dev.logd.server.routes.Metrics;
 import dev.logd.server.routes.Node;
 import dev.logd.storage.Code;
@@ -142,7 +142,7 @@ public final class ClusterNode implements Node {
 
     @Override
     public CompletableFuture<?> setMember(String member, @Nullable String address) {
-        if (address != null && !Members.isLoopback(address) && !mayLeaveLoopback) {
+        if (address != null && !MemberRoutes.isLoopback(address) && !mayLeaveLoopback) {
             throw StoreException.invalid("A member beyond loopback needs mutual TLS on every node, or --insecure");
         }
         return cluster.setMember(member, address);

@@ -11,8 +11,8 @@ import dev.logd.server.http.Call;
 import dev.logd.server.http.Problems;
 import dev.logd.server.http.PublicAddress;
 import dev.logd.server.http.Urls;
+import dev.logd.server.routes.LogdHeaders;
 import dev.logd.server.routes.Node;
-import dev.logd.server.routes.Wire;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
@@ -73,7 +73,7 @@ final class Forwarding {
                 Body.intact(call)
                         .thenCompose(
                                 body -> cluster.send(leader, Envelope.of(head, exchange.getRequestHeaders(), body))),
-                answer -> repeat(call.set(Wire.LEADER, leader), Envelope.parse(answer), isOld));
+                answer -> repeat(call.set(LogdHeaders.LEADER, leader), Envelope.parse(answer), isOld));
     }
 
     /** A leader of release 1.0.0 would read other bytes as question marks, and so take one key for another. */

@@ -10,7 +10,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.VersionCondition;
 import io.undertow.util.Headers;
 
 /** Reading one document. */
@@ -25,7 +25,7 @@ final class DocumentRoutes {
             throw StoreException.invalid("A read in a transaction is as of its start; leave \"at\" out");
         }
         Selector selector = params.parsed("select", Selector::parse);
-        Versions versions = new Versions(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
+        VersionCondition versions = new VersionCondition(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
 
         call.then(call.store().get(tx, path, params.position("at")), doc -> {
             setVersion(call, doc.seq(), doc.hash());
@@ -64,6 +64,8 @@ final class DocumentRoutes {
     }
 
     static void setVersion(Call call, long seq, String hash) {
-        call.set(Wire.SEQ, seq).set(Wire.HASH, hash).set(Headers.ETAG, EntityTags.quote(Versions.of(seq, hash)));
+        call.set(LogdHeaders.SEQ, seq)
+                .set(LogdHeaders.HASH, hash)
+                .set(Headers.ETAG, EntityTags.quote(VersionCondition.of(seq, hash)));
     }
 }

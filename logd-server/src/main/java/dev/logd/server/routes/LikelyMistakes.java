@@ -59,7 +59,7 @@ final class LikelyMistakes {
 
     void checkHeaders() {
         HeaderMap headers = call.exchange().getRequestHeaders();
-        if (headers.contains(Wire.TTL) || headers.contains(Wire.EXPIRES_AT)) {
+        if (headers.contains(LogdHeaders.TTL) || headers.contains(LogdHeaders.EXPIRES_AT)) {
             note(Kind.EXPIRY);
         }
     }
@@ -107,6 +107,6 @@ final class LikelyMistakes {
 
     /** Adds a header for each kind to the answer. */
     void warn() {
-        found.forEach(kind -> call.exchange().getResponseHeaders().add(Wire.WARNING, kind.text));
+        found.forEach(kind -> call.exchange().getResponseHeaders().add(LogdHeaders.WARNING, kind.text));
     }
 }

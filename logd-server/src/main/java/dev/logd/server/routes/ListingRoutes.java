@@ -68,7 +68,7 @@ final class ListingRoutes {
             return page;
         }
         call.set(
-                Wire.WARNING,
+                LogdHeaders.WARNING,
                 "This page leaves out what its field \"damaged\" names, since those files cannot be read");
         return page.with(
                 "damaged",

@@ -83,7 +83,7 @@ final class LogRoutes {
     }
 
     private void follow(Call call, LogQuery query, boolean head) {
-        String last = call.header(Wire.LAST_EVENT_ID);
+        String last = call.header(LogdHeaders.LAST_EVENT_ID);
         LogQuery from = last == null || last.isEmpty() ? query : query.after(Params.count("Last-Event-ID", last));
         call.then(events(call, from, Duration.ZERO), first -> {
             if (from.until() != null && from.after() >= from.until()) {

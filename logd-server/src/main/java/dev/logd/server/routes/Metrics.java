@@ -1,8 +1,8 @@
 package dev.logd.server.routes;
 
-import dev.logd.server.http.Bounds;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.Problems;
+import dev.logd.server.http.RequestLimits;
 import dev.logd.storage.service.AsyncStore;
 import dev.logd.storage.service.StoreStatus;
 import dev.logd.storage.service.SyncObserver;
@@ -47,7 +47,7 @@ public final class Metrics implements SyncObserver {
     private final Counter replays = counter("logd_replays_total", "Retries that got their first answer again")
             .register(registry);
 
-    public Metrics(Supplier<AsyncStore> store, Bounds bounds) {
+    public Metrics(Supplier<AsyncStore> store, RequestLimits bounds) {
         this.store = store;
         total("logd_commits_total", "The count of the newest commit", StoreStatus::commit);
         total("logd_clock_steps_total", "Steps of the system's clock", StoreStatus::clockSteps);
@@ -112,7 +112,7 @@ public final class Metrics implements SyncObserver {
         if (code != null) {
             (Problems.isCondition(code) ? conditions : errors).labelValues(code).inc();
         }
-        if (call.exchange().getResponseHeaders().contains(Wire.REPLAYED)) {
+        if (call.exchange().getResponseHeaders().contains(LogdHeaders.REPLAYED)) {
             replays.inc();
         }
     }

@@ -54,8 +54,8 @@ public final class Router {
             stream(call, streamOf(path));
         } else if (path.startsWith(TX)) {
             transaction(call, path.substring(TX.length()));
-        } else if (path.startsWith(Members.PATH)) {
-            Members.change(call, node, path.substring(Members.PATH.length()));
+        } else if (path.startsWith(MemberRoutes.PATH)) {
+            MemberRoutes.change(call, node, path.substring(MemberRoutes.PATH.length()));
         } else {
             fixed(call, path);
         }

@@ -2,8 +2,8 @@ package dev.logd.server.routes;
 
 import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
-import dev.logd.server.http.Bounds;
 import dev.logd.server.http.Call;
+import dev.logd.server.http.RequestLimits;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.CompactionProgress;
@@ -23,7 +23,7 @@ public final class ServiceRoutes {
             Objects.requireNonNullElse(ServiceRoutes.class.getPackage().getImplementationVersion(), "unpackaged");
 
     private final Metrics metrics;
-    private final Bounds bounds;
+    private final RequestLimits bounds;
 
     private final Node node;
     private final Supplier<@Nullable String> tokensFault;
@@ -32,7 +32,7 @@ public final class ServiceRoutes {
     public ServiceRoutes(
             Node node,
             Metrics metrics,
-            Bounds bounds,
+            RequestLimits bounds,
             Supplier<@Nullable String> tokensFault,
             Supplier<@Nullable String> certificateFault) {
         this.node = node;

@@ -14,9 +14,9 @@ import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
-import dev.logd.storage.service.Chunk;
 import dev.logd.storage.service.Fields;
-import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.StreamChunk;
+import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamState;
 import io.undertow.util.Headers;
 import java.time.Duration;
@@ -51,8 +51,8 @@ final class StreamReadRoutes {
         call.then(call.store().findStream(path), stream -> {
             StreamWriteRoutes.setTail(call, stream);
             call.set(Headers.CONTENT_TYPE, stream.contentType())
-                    .set(Wire.TTL, stream.ttlSeconds())
-                    .set(Wire.EXPIRES_AT, stream.expiresAt());
+                    .set(LogdHeaders.TTL, stream.ttlSeconds())
+                    .set(LogdHeaders.EXPIRES_AT, stream.expiresAt());
             call.set(Headers.CACHE_CONTROL, "no-store");
             call.reply().sendHead();
         });
@@ -67,8 +67,8 @@ final class StreamReadRoutes {
     }
 
     /** Returns null for the tail. */
-    static @Nullable Offset offsetOf(String text) {
-        return text.equals("now") ? null : text.equals("-1") ? Offset.START : Offset.parse(text);
+    static @Nullable StreamOffset offsetOf(String text) {
+        return text.equals("now") ? null : text.equals("-1") ? StreamOffset.START : StreamOffset.parse(text);
     }
 
     void read(Call call, StreamPath path) {
@@ -80,7 +80,7 @@ final class StreamReadRoutes {
         if (live && offset == null) {
             throw StoreException.invalid("A live read needs an offset: -1, now, or a Stream-Next-Offset");
         }
-        Offset from = offsetOf(offset == null ? "-1" : offset);
+        StreamOffset from = offsetOf(offset == null ? "-1" : offset);
         String cursor = params.text("cursor");
         if (live) {
             call.countAsWatcher();
@@ -92,17 +92,17 @@ final class StreamReadRoutes {
                             .readStream(path, from, Duration.ZERO)
                             .thenApply(chunk -> Map.entry(chunk.stream(), events(call, path, chunk, cursor))),
                     first -> {
-                        call.set(Wire.SSE_ENCODING, isText(first.getKey()) ? null : "base64");
+                        call.set(LogdHeaders.SSE_ENCODING, isText(first.getKey()) ? null : "base64");
                         EventStream.start(call, first.getValue());
                     });
             return;
         }
         call.then(call.whileThere(call.store().readStream(path, from, live ? longPoll : Duration.ZERO)), chunk -> {
             call.caller().requireRead(path);
-            call.set(Wire.NEXT_OFFSET, chunk.next())
-                    .set(Wire.UP_TO_DATE, chunk.upToDate() ? true : null)
-                    .set(Wire.CLOSED, chunk.isLast() ? true : null);
-            call.set(Wire.CURSOR, live && !chunk.isLast() ? nextCursor(cursor) : null);
+            call.set(LogdHeaders.NEXT_OFFSET, chunk.next())
+                    .set(LogdHeaders.UP_TO_DATE, chunk.upToDate() ? true : null)
+                    .set(LogdHeaders.CLOSED, chunk.isLast() ? true : null);
+            call.set(LogdHeaders.CURSOR, live && !chunk.isLast() ? nextCursor(cursor) : null);
             if (live && chunk.isEmpty()) {
                 call.set(Headers.CACHE_CONTROL, "no-store");
                 call.reply().send(204);
@@ -112,7 +112,7 @@ final class StreamReadRoutes {
         });
     }
 
-    private static void sendChunk(Call call, Chunk chunk, boolean cacheable) {
+    private static void sendChunk(Call call, StreamChunk chunk, boolean cacheable) {
         String tag = chunk.stream().extent().epoch() + ":" + chunk.from().position() + ":"
                 + chunk.next().position() + (chunk.isLast() ? ":c" : chunk.upToDate() ? "" : ":m");
         // Only a full chunk from a real offset stays the same: -1 may come to name a successor, and the tail moves.
@@ -132,7 +132,7 @@ final class StreamReadRoutes {
         call.reply().send(200, isJson ? "application/json" : chunk.stream().contentType(), chunk.body());
     }
 
-    private EventStream.Events events(Call call, StreamPath path, Chunk chunk, @Nullable String cursor) {
+    private EventStream.Events events(Call call, StreamPath path, StreamChunk chunk, @Nullable String cursor) {
         call.caller().requireRead(path);
         StringBuilder text = new StringBuilder();
         if (!chunk.isEmpty()) {
@@ -155,7 +155,7 @@ final class StreamReadRoutes {
                 .put("streamClosed", chunk.isLast() ? JsonLiteral.TRUE : null)
                 .build();
         text.append("event: control\ndata:").append(control).append("\n\n");
-        Offset next = chunk.next();
+        StreamOffset next = chunk.next();
         return new EventStream.Events(
                 text.toString().getBytes(UTF_8),
                 chunk.isLast()

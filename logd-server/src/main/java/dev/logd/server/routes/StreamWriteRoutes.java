@@ -14,7 +14,7 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.service.AppendToStream;
 import dev.logd.storage.service.CreateStream;
-import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamPayload;
 import dev.logd.storage.service.StreamReply;
 import dev.logd.storage.service.StreamState;
 import io.undertow.util.HeaderMap;
@@ -35,18 +35,18 @@ final class StreamWriteRoutes {
 
     static void create(Call call, StreamPath path) {
         begin(call, path);
-        Wire.refuseConditions(call, "; a PUT never replaces a stream");
-        String expires = call.header(Wire.EXPIRES_AT);
+        LogdHeaders.refuseConditions(call, "; a PUT never replaces a stream");
+        String expires = call.header(LogdHeaders.EXPIRES_AT);
         Instant expiresAt = expires == null ? null : Params.timeOf(expires);
         if (expires != null && expiresAt == null) {
             throw StoreException.invalid("Stream-Expires-At must be an RFC 3339 time");
         }
-        Long ttl = number(call, Wire.TTL);
+        Long ttl = number(call, LogdHeaders.TTL);
         CreateStream.Fork fork = forkOf(call);
         CompletableFuture<StreamReply> created = Body.read(call, body -> {
             var request =
                     new CreateStream(path, contentType(call), ttl, expiresAt, closes(call), fork, payload(call, body));
-            return call.store().createStream(request, Wire.keys(call));
+            return call.store().createStream(request, LogdHeaders.keys(call));
         });
         call.then(created, reply -> {
             if (reply.outcome() instanceof Refusal refusal) {
@@ -63,9 +63,9 @@ final class StreamWriteRoutes {
     }
 
     private static CreateStream.@Nullable Fork forkOf(Call call) {
-        String source = call.header(Wire.FORKED_FROM);
-        String offset = call.header(Wire.FORK_OFFSET);
-        Long subOffset = number(call, Wire.FORK_SUB_OFFSET);
+        String source = call.header(LogdHeaders.FORKED_FROM);
+        String offset = call.header(LogdHeaders.FORK_OFFSET);
+        Long subOffset = number(call, LogdHeaders.FORK_SUB_OFFSET);
         if (source == null) {
             if (offset != null || subOffset != null) {
                 throw StoreException.invalid("A fork's offset needs Stream-Forked-From");
@@ -92,11 +92,13 @@ final class StreamWriteRoutes {
                     contentType(call),
                     payload(call, body),
                     closes(call),
-                    call.header(Wire.STREAM_SEQ),
+                    call.header(LogdHeaders.STREAM_SEQ),
                     sent,
                     conditions.tails(),
                     conditions.malformed());
-            return call.store().append(request, Wire.keys(call)).thenApply(reply -> Map.entry(reply, body.length > 0));
+            return call.store()
+                    .append(request, LogdHeaders.keys(call))
+                    .thenApply(reply -> Map.entry(reply, body.length > 0));
         });
         call.then(appended, done -> answerAppend(call, done.getKey(), sent, done.getValue()));
     }
@@ -108,9 +110,9 @@ final class StreamWriteRoutes {
             @Nullable StoreException malformed) {
         static Conditions of(Call call) {
             try {
-                String id = call.header(Wire.PRODUCER_ID);
-                Long epoch = number(call, Wire.PRODUCER_EPOCH);
-                Long seq = number(call, Wire.PRODUCER_SEQ);
+                String id = call.header(LogdHeaders.PRODUCER_ID);
+                Long epoch = number(call, LogdHeaders.PRODUCER_EPOCH);
+                Long seq = number(call, LogdHeaders.PRODUCER_SEQ);
                 List<String> tails = EntityTags.ifMatch(call);
                 if (call.exchange().getRequestHeaders().contains(Headers.IF_NONE_MATCH)) {
                     throw StoreException.invalid("An append takes If-Match, but not If-None-Match");
@@ -139,18 +141,18 @@ final class StreamWriteRoutes {
         StreamState.Producer last = stream == null || sent == null ? null : stream.producer(sent.id());
         if (!(reply.outcome() instanceof Refusal refusal)) {
             setTail(call, requireNonNull(stream));
-            call.set(Wire.PRODUCER_EPOCH, last == null ? null : last.epoch())
-                    .set(Wire.PRODUCER_SEQ, last == null ? null : last.seq());
+            call.set(LogdHeaders.PRODUCER_EPOCH, last == null ? null : last.epoch())
+                    .set(LogdHeaders.PRODUCER_SEQ, last == null ? null : last.seq());
             call.reply().send(wrote(call, reply) && sent != null && hadBody ? 200 : 204);
             return;
         }
         switch (refusal.code()) {
             case STREAM_CLOSED, PRECONDITION_FAILED -> setTail(call, requireNonNull(stream));
             case PRODUCER_FENCED ->
-                call.set(Wire.PRODUCER_EPOCH, requireNonNull(last).epoch());
+                call.set(LogdHeaders.PRODUCER_EPOCH, requireNonNull(last).epoch());
             case PRODUCER_GAP ->
-                call.set(Wire.EXPECTED_SEQ, last == null ? 0 : last.seq() + 1)
-                        .set(Wire.RECEIVED_SEQ, requireNonNull(sent).seq());
+                call.set(LogdHeaders.EXPECTED_SEQ, last == null ? 0 : last.seq() + 1)
+                        .set(LogdHeaders.RECEIVED_SEQ, requireNonNull(sent).seq());
             default -> {}
         }
         call.reply().refuse(refusal);
@@ -158,8 +160,8 @@ final class StreamWriteRoutes {
 
     static void delete(Call call, StreamPath path) {
         begin(call, path);
-        Wire.refuseConditions(call, "");
-        call.then(call.store().deleteStream(path, Wire.keys(call)), reply -> {
+        LogdHeaders.refuseConditions(call, "");
+        call.then(call.store().deleteStream(path, LogdHeaders.keys(call)), reply -> {
             if (reply.outcome() instanceof Refusal refusal) {
                 call.reply().refuse(refusal);
             } else {
@@ -181,19 +183,19 @@ final class StreamWriteRoutes {
     /** Whether the request, or an earlier copy with its key, made a commit. Marks the answer to a copy. */
     private static boolean wrote(Call call, StreamReply reply) {
         Receipt receipt = (Receipt) reply.outcome();
-        call.set(Wire.REPLAYED, receipt.replayed() ? true : null);
+        call.set(LogdHeaders.REPLAYED, receipt.replayed() ? true : null);
         return !receipt.writes().isEmpty();
     }
 
     static void setTail(Call call, StreamState stream) {
         String tail = stream.tail().toString();
-        call.set(Wire.NEXT_OFFSET, tail)
+        call.set(LogdHeaders.NEXT_OFFSET, tail)
                 .set(Headers.ETAG, EntityTags.quote(tail))
-                .set(Wire.CLOSED, stream.closed() ? true : null);
+                .set(LogdHeaders.CLOSED, stream.closed() ? true : null);
     }
 
     private static boolean closes(Call call) {
-        return "true".equalsIgnoreCase(call.header(Wire.CLOSED));
+        return "true".equalsIgnoreCase(call.header(LogdHeaders.CLOSED));
     }
 
     private static @Nullable String contentType(Call call) {
@@ -204,11 +206,11 @@ final class StreamWriteRoutes {
         return type == null || type.isBlank() ? null : type;
     }
 
-    private static Payload payload(Call call, byte[] body) {
+    private static StreamPayload payload(Call call, byte[] body) {
         String type = contentType(call);
         Charset charset =
                 type != null && StreamState.isJson(type) ? MediaType.of(type).charset() : null;
-        return new Payload(body, type, charset, call.options().values());
+        return new StreamPayload(body, type, charset, call.options().values());
     }
 
     private static @Nullable Long number(Call call, HttpString name) {

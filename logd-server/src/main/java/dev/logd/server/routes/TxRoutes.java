@@ -58,13 +58,13 @@ final class TxRoutes {
 
     static void commit(Call call, String id) {
         boolean withDocs = call.params().only("return").choice("return", "docs");
-        Wire.refuseConditions(call, "; stage a check instead");
+        LogdHeaders.refuseConditions(call, "; stage a check instead");
         if (withDocs) {
             call.reservation().requireRoomToAnswer();
         }
         CompletableFuture<Outcome> committed = Body.read(call, body -> {
             fieldsOf(call, body);
-            return call.store().commit(id, Wire.keys(call), withDocs);
+            return call.store().commit(id, LogdHeaders.keys(call), withDocs);
         });
         call.then(committed, outcome -> WriteRoutes.answer(call, null, outcome));
     }

@@ -44,9 +44,9 @@ final class UpkeepRoutes {
 
     /** The newest format that the caller reads. The command of 1.0.0 names none, and verifies what it gets. */
     private static int formatOf(Call call) {
-        String format = call.exchange().getRequestHeaders().getFirst(Wire.FORMAT);
+        String format = call.exchange().getRequestHeaders().getFirst(LogdHeaders.FORMAT);
         if (format != null && !format.matches("[1-9]\\d{0,8}")) {
-            throw StoreException.invalid(Wire.FORMAT + " is the number of a format, such as 2");
+            throw StoreException.invalid(LogdHeaders.FORMAT + " is the number of a format, such as 2");
         }
         return format == null ? 1 : Integer.parseInt(format);
     }

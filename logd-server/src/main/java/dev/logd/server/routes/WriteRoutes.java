@@ -23,12 +23,12 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
 import dev.logd.storage.service.AsyncStore;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.QueryJson;
 import dev.logd.storage.service.Times;
-import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.VersionCondition;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
@@ -55,7 +55,7 @@ final class WriteRoutes {
 
     void put(Call call, DocPath path) {
         Body.refusePatchTypes(call);
-        Versions versions = versions(call, path);
+        VersionCondition versions = versions(call, path);
         submit(call, path, (body, mistakes) -> {
             Json value = Body.parse(call, body, Documents.Role.LITERAL);
             return one(call, Write.of(path, new Action.Put(value)), versions, List.of());
@@ -63,7 +63,7 @@ final class WriteRoutes {
     }
 
     void delete(Call call, DocPath path) {
-        Versions versions = versions(call, path);
+        VersionCondition versions = versions(call, path);
         submit(call, path, (body, mistakes) -> {
             if (body.length > 0) {
                 throw StoreException.invalid(
@@ -74,7 +74,7 @@ final class WriteRoutes {
     }
 
     void patch(Call call, DocPath path) {
-        Versions versions = versions(call, path);
+        VersionCondition versions = versions(call, path);
         String type = MediaType.of(call.header(Headers.CONTENT_TYPE)).name();
         submit(call, path, (body, mistakes) -> {
             if (type.equals(MediaType.MERGE_PATCH)) {
@@ -100,7 +100,7 @@ final class WriteRoutes {
 
     void commit(Call call) {
         Body.refusePatchTypes(call);
-        Wire.refuseConditions(call, "; give a write ifSeq or ifHash");
+        LogdHeaders.refuseConditions(call, "; give a write ifSeq or ifHash");
         submit(call, null, (body, mistakes) -> {
             Fields fields = new Fields(Body.parse(call, body, Documents.Role.REQUEST), "A commit").only(COMMIT_KEYS);
             call.store().checkSize(fields.list("writes").size());
@@ -113,29 +113,29 @@ final class WriteRoutes {
                     throw new StoreException(fault.code(), "Write " + writes.size() + ": " + fault.getMessage());
                 }
             }
-            return new Batch(writes, QueryJson.parseUnless(fields), Wire.keys(call));
+            return new WriteBatch(writes, QueryJson.parseUnless(fields), LogdHeaders.keys(call));
         });
     }
 
-    private static Versions versions(Call call, DocPath path) {
+    private static VersionCondition versions(Call call, DocPath path) {
         if (!call.params().has("tx")) {
             call.caller().requireWrite(path);
         }
-        return new Versions(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
+        return new VersionCondition(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
     }
 
-    private static Batch one(Call call, Write write, Versions versions, List<Unless> unless) {
-        return new Batch(List.of(new BatchedWrite(write, versions, 0)), unless, Wire.keys(call));
+    private static WriteBatch one(Call call, Write write, VersionCondition versions, List<Unless> unless) {
+        return new WriteBatch(List.of(new BatchedWrite(write, versions, 0)), unless, LogdHeaders.keys(call));
     }
 
     /** The path is that of the one document which the request is about, if there is one. */
-    private void submit(Call call, @Nullable DocPath path, BiFunction<byte[], LikelyMistakes, Batch> parser) {
+    private void submit(Call call, @Nullable DocPath path, BiFunction<byte[], LikelyMistakes, WriteBatch> parser) {
         Params params = call.params().only("tx", "return");
         String tx = params.text("tx");
         boolean withDocs = params.choice("return", "docs");
         LikelyMistakes mistakes = new LikelyMistakes(call, strict);
         mistakes.checkHeaders();
-        Function<byte[], Batch> batch = body -> authorized(call, parser.apply(body, mistakes), withDocs);
+        Function<byte[], WriteBatch> batch = body -> authorized(call, parser.apply(body, mistakes), withDocs);
         if (tx == null) {
             if (withDocs) {
                 call.reservation().requireRoomToAnswer();
@@ -156,11 +156,13 @@ final class WriteRoutes {
                 return;
             }
             JsonObject.Builder staged = JsonObject.builder().put("tx", tx).put("txSeq", staging.txSeq());
-            call.set(Wire.REPLAYED, staging.replayed() ? true : null).reply().send(202, staged.build());
+            call.set(LogdHeaders.REPLAYED, staging.replayed() ? true : null)
+                    .reply()
+                    .send(202, staged.build());
         });
     }
 
-    private static Batch authorized(Call call, Batch batch, boolean withDocs) {
+    private static WriteBatch authorized(Call call, WriteBatch batch, boolean withDocs) {
         for (BatchedWrite step : batch.writes()) {
             if (!step.isCheck()) {
                 call.caller().requireWrite(step.write().target());
@@ -192,7 +194,7 @@ final class WriteRoutes {
             }
             created = written.created() && call.exchange().getRequestMethod().equals(Methods.PUT);
         }
-        call.set(Wire.REPLAYED, receipt.replayed() ? true : null);
+        call.set(LogdHeaders.REPLAYED, receipt.replayed() ? true : null);
         call.reply().send(created ? 201 : 200, toJson(receipt, call));
     }
 

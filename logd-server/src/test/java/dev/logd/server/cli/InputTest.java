@@ -33,7 +33,7 @@ class InputTest {
     @TempDir
     Path directory;
 
-    private final Values values = new Values();
+    private final ValueOptions values = new ValueOptions();
 
     @ParameterizedTest
     @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
@@ -92,7 +92,7 @@ class InputTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"JSON", "YAML"})
-    void whatAnEditorIsGivenReadsBackTheSame(Format format) {
+    void whatAnEditorIsGivenReadsBackTheSame(Notation format) {
         Json value = Json.parse("{\"z\":[1.50,{},[]],\"a\":\"\\t\\u001b\\u007f\\u0085\\u009b\",\"b\":\"x\\n\\ty\\n\"}");
         String text =
                 format.render(value).stream().map(Terminal::printable).collect(Collectors.joining("\n", "", "\n"));
@@ -102,7 +102,7 @@ class InputTest {
 
     private List<Row> rows(byte[] bytes, String field) throws IOException {
         List<Row> rows = new ArrayList<>();
-        try (Source source = values.open(save(bytes))) {
+        try (TextInput source = values.open(save(bytes))) {
             Row.readAll(source, null, field, rows::add);
         }
         return rows;

@@ -13,15 +13,15 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.Write;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.BatchedWrite;
-import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.VersionCondition;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
-import dev.logd.storage.state.State;
-import dev.logd.storage.stream.Lives;
-import dev.logd.storage.write.Draft;
-import dev.logd.storage.write.Guard;
-import dev.logd.storage.write.Request;
+import dev.logd.storage.state.TargetState;
+import dev.logd.storage.stream.StreamLifecycle;
+import dev.logd.storage.write.CommitDraft;
+import dev.logd.storage.write.CommitRequest;
+import dev.logd.storage.write.LogCondition;
 import dev.logd.storage.write.Step;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -34,11 +34,12 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
         this(batched, batched.write());
     }
 
-    public static Request requestOf(Batch batch, boolean withDocs) {
-        List<Guard> guards = batch.unless().isEmpty()
+    public static CommitRequest requestOf(WriteBatch batch, boolean withDocs) {
+        List<LogCondition> guards = batch.unless().isEmpty()
                 ? List.of()
-                : batch.unless().stream().map(Guard::of).toList();
-        return new Request(batch.writes().stream().map(WriteStep::new).toList(), guards, batch.keys(), null, withDocs);
+                : batch.unless().stream().map(LogCondition::of).toList();
+        return new CommitRequest(
+                batch.writes().stream().map(WriteStep::new).toList(), guards, batch.keys(), null, withDocs);
     }
 
     @Override
@@ -57,7 +58,7 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
     }
 
     @Override
-    public void decide(Draft draft) {
+    public void decide(CommitDraft draft) {
         try {
             if (conditionsHold(draft) && !batched.isCheck()) {
                 act(draft);
@@ -71,10 +72,10 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
         }
     }
 
-    private boolean conditionsHold(Draft draft) {
+    private boolean conditionsHold(CommitDraft draft) {
         Target target = write.target();
-        Versions versions = batched.versions();
-        State before = draft.before(target);
+        VersionCondition versions = batched.versions();
+        TargetState before = draft.before(target);
         boolean exists = before.value() != null;
         // RFC 9110: a request that would be a 404 without its headers is one with them.
         boolean missing = needsDocument() && draft.value(target) == null;
@@ -106,11 +107,11 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
         return write.action() instanceof Action.Delete || write.action() instanceof Action.Edit;
     }
 
-    private void act(Draft draft) {
+    private void act(CommitDraft draft) {
         Target target = write.target();
         if (write.action() instanceof Action.Append append) {
             draft.limits().check(append.message());
-            Lives.append(draft, (StreamPath) target, append.message(), write.labels(), batched.txSeq());
+            StreamLifecycle.append(draft, (StreamPath) target, append.message(), write.labels(), batched.txSeq());
         } else if (needsDocument() && draft.value(target) == null) {
             draft.fail(target, Code.NOT_FOUND, "there is no such document");
         } else {
@@ -149,15 +150,15 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
         return mismatch.pointer().isEmpty() ? "the document" : cut(mismatch.pointer());
     }
 
-    private boolean mismatch(Draft draft, Code code, String what, Mismatch mismatch) {
-        Json actual = mismatch.actual() == null ? null : Excerpts.of(mismatch.actual());
+    private boolean mismatch(CommitDraft draft, Code code, String what, Mismatch mismatch) {
+        Json actual = mismatch.actual() == null ? null : FailureExcerpts.of(mismatch.actual());
         String detail = what + " is " + (actual == null ? "absent" : cut(actual.toString())) + ", expected "
-                + cut(Excerpts.of(mismatch.expected()).toString());
+                + cut(FailureExcerpts.of(mismatch.expected()).toString());
         draft.fail(write.target(), code, detail, new Mismatch(mismatch.pointer(), mismatch.expected(), actual));
         return false;
     }
 
     private static String cut(String text) {
-        return Excerpts.cut(text, MAX_SHOWN);
+        return FailureExcerpts.cut(text, MAX_SHOWN);
     }
 }

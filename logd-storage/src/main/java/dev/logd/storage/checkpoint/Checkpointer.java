@@ -5,26 +5,26 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.Io;
-import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Line;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
-import dev.logd.storage.index.Keys;
-import dev.logd.storage.index.Lookup;
+import dev.logd.storage.index.IndexKeys;
+import dev.logd.storage.index.IndexReader;
 import dev.logd.storage.index.RunBuilder;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.state.Published;
+import dev.logd.storage.state.PublishedState;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -46,11 +46,11 @@ public final class Checkpointer {
     private static final long MIN_TABLE_DISK_BYTES = 1 << 18;
 
     private final Disk disk;
-    private final Published published;
+    private final PublishedState published;
     private final History history;
     private final Index index;
     private final IdIndex ids;
-    private final Room room;
+    private final DiskReserve room;
     private final Scheduler scheduler;
     private final StoreOptions options;
     private final Journal journal;
@@ -68,12 +68,12 @@ public final class Checkpointer {
     private final AtomicInteger ticksWaited = new AtomicInteger();
 
     /** What the checkpointer keeps up to date. */
-    public record Files(Disk disk, SeqFile seq, History history, Index index, IdIndex ids, Damage damage) {}
+    public record Files(Disk disk, SeqFile seq, History history, Index index, IdIndex ids, DamagedFiles damage) {}
 
     public Checkpointer(
             Files files,
-            Published published,
-            Room room,
+            PublishedState published,
+            DiskReserve room,
             Scheduler scheduler,
             StoreOptions options,
             Journal journal,
@@ -259,7 +259,7 @@ public final class Checkpointer {
         Set<Path> unsynced = new LinkedHashSet<>();
         long created = 0;
         for (Map.Entry<Target, Memtable.Recent> target : table.targets().entrySet()) {
-            List<Line> lines = target.getValue().lines();
+            List<StoredLine> lines = target.getValue().lines();
             history.append(target.getKey(), lines, unsynced);
             changed.add(new SeqFile.Reach(
                     target.getKey(),
@@ -296,7 +296,7 @@ public final class Checkpointer {
     }
 
     private void forEachReach(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
-        try (Lookup lookup = index.lookup()) {
+        try (IndexReader lookup = index.lookup()) {
             lookup.forEachHead(head -> visitor.visit(new SeqFile.Reach(head.target(), head.seq(), head.bytes())));
         }
     }
@@ -305,7 +305,7 @@ public final class Checkpointer {
     public void mergeInBackground() {
         var unused = scheduler.call(Scheduler.Lane.MERGE, () -> {
             if (room.lack() == null && !halted) {
-                merge(() -> index.mergeSome(Keys.beyond(history.horizon())));
+                merge(() -> index.mergeSome(IndexKeys.beyond(history.horizon())));
                 merge(() -> ids.merge(published.idCutoff(options)));
             }
             return true;

@@ -71,28 +71,28 @@ public interface Disk {
 
     /** Gives a file new content, so that after a crash it has the old or the new, and on return the new. */
     default void replace(Path file, Content content) throws IOException {
-        Path draft = draftOf(file);
-        writeDraft(draft, content);
-        sync(List.of(draft));
-        rename(draft, file);
+        Path temporary = temporaryOf(file);
+        writeTemporary(temporary, content);
+        sync(List.of(temporary));
+        rename(temporary, file);
         sync(List.of(requireNonNull(file.getParent())));
     }
 
     /** Fills a file, not synced. After a failure it takes no room. */
-    default void writeDraft(Path draft, Content content) throws IOException {
-        try (File file = write(draft)) {
+    default void writeTemporary(Path temporary, Content content) throws IOException {
+        try (File file = write(temporary)) {
             file.truncate(0);
             Appender out = new Appender(file, 0);
             content.writeTo(out);
             out.flush();
         } catch (IOException | RuntimeException failure) {
-            delete(draft);
+            delete(temporary);
             throw failure;
         }
     }
 
     /** Where a file's new content waits for its rename. */
-    static Path draftOf(Path file) {
+    static Path temporaryOf(Path file) {
         return file.resolveSibling(file.getFileName() + "~");
     }
 

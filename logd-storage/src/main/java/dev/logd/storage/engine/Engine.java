@@ -9,11 +9,11 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.checkpoint.Checkpointer;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
-import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.Journal;
@@ -24,12 +24,12 @@ import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
 import dev.logd.storage.service.BackupSink;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.service.StoreStatus;
 import dev.logd.storage.service.SyncObserver;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.state.Published;
+import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.stream.Streams;
 import dev.logd.storage.tx.PendingFiles;
 import dev.logd.storage.tx.Transactions;
@@ -37,7 +37,7 @@ import dev.logd.storage.tx.TxReads;
 import dev.logd.storage.upkeep.Backup;
 import dev.logd.storage.upkeep.Compaction;
 import dev.logd.storage.upkeep.DataDirectory;
-import dev.logd.storage.write.Answer;
+import dev.logd.storage.write.CommitResult;
 import dev.logd.storage.write.Pipeline;
 import java.io.Closeable;
 import java.io.IOException;
@@ -61,7 +61,7 @@ public final class Engine implements AutoCloseable {
     private final Closeable lock;
     private final Journal journal;
     private final Checkpointer.Files files;
-    private final Published published;
+    private final PublishedState published;
     private final Watchers watchers;
     private final Checkpointer checkpointer;
     private final Pipeline pipeline;
@@ -70,8 +70,8 @@ public final class Engine implements AutoCloseable {
     private final Transactions transactions;
     private final Compaction compaction;
     private final Backup backup;
-    private final Room room;
-    private final Chores chores;
+    private final DiskReserve room;
+    private final PeriodicTasks chores;
     private final AtomicBoolean closed = new AtomicBoolean();
 
     private volatile long resumeFromMillis = Long.MIN_VALUE;
@@ -108,7 +108,7 @@ public final class Engine implements AutoCloseable {
     /** Takes over the scheduler and the journal, also if it fails. */
     public static Engine open(Disk disk, Layout layout, Scheduler scheduler, Journal journal, StoreOptions options) {
         ArrayDeque<AutoCloseable> opened = new ArrayDeque<>();
-        Damage damage = new Damage(message -> LOG.error("{}", message));
+        DamagedFiles damage = new DamagedFiles(message -> LOG.error("{}", message));
         try {
             Closeable lock = DataDirectory.own(disk, layout);
             opened.push(lock);
@@ -125,7 +125,7 @@ public final class Engine implements AutoCloseable {
         }
     }
 
-    private static void discardDamagedIndex(Disk disk, Layout layout, Damage damage) throws IOException {
+    private static void discardDamagedIndex(Disk disk, Layout layout, DamagedFiles damage) throws IOException {
         for (Path file : damage.files().keySet()) {
             if (file.startsWith(layout.index())) {
                 disk.delete(file);
@@ -150,9 +150,9 @@ public final class Engine implements AutoCloseable {
         long heap = Runtime.getRuntime().maxMemory();
         long cacheBytes = Math.max(
                 heap / 8, (heap - 8 * Math.min(heap / 8, options.values().maxBytes())) / 3);
-        published = new Published(
+        published = new PublishedState(
                 files.index(), files.ids(), files.history(), files.seq().last(), scheduler, cacheBytes);
-        room = new Room(
+        room = new DiskReserve(
                 files.disk(),
                 layout.reserve(),
                 () -> published.tables().stream().mapToLong(Memtable::diskBytes).sum());
@@ -171,7 +171,7 @@ public final class Engine implements AutoCloseable {
                 published,
                 room,
                 () -> Math.min(transactions.oldestSnapshot(), backup.checkpointInUse()));
-        chores = new Chores(scheduler);
+        chores = new PeriodicTasks(scheduler);
     }
 
     private void start() throws IOException {
@@ -235,8 +235,8 @@ public final class Engine implements AutoCloseable {
         }
     }
 
-    public CompletableFuture<Outcome> commit(Batch batch, boolean withDocs) {
-        return pipeline.submit(WriteStep.requestOf(batch, withDocs)).thenApply(Answer::outcome);
+    public CompletableFuture<Outcome> commit(WriteBatch batch, boolean withDocs) {
+        return pipeline.submit(WriteStep.requestOf(batch, withDocs)).thenApply(CommitResult::outcome);
     }
 
     /** Refuses a commit of too many writes, before any work is spent on them. */

@@ -2,7 +2,7 @@ package dev.logd.storage.engine;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
@@ -11,7 +11,7 @@ import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
-import dev.logd.storage.index.Lookup;
+import dev.logd.storage.index.IndexReader;
 import dev.logd.storage.upkeep.DataDirectory;
 import dev.logd.storage.upkeep.IdRebuild;
 import dev.logd.storage.upkeep.IndexRebuild;
@@ -29,14 +29,14 @@ final class Recovery {
 
     private final Disk disk;
     private final Layout layout;
-    private final Damage damage;
+    private final DamagedFiles damage;
     private final SeqFile seq;
     private final Checkpoint last;
     private final History history;
     private final Consumer<Closeable> opened;
     private int format;
 
-    private Recovery(Disk disk, Layout layout, Damage damage, Consumer<Closeable> opened) throws IOException {
+    private Recovery(Disk disk, Layout layout, DamagedFiles damage, Consumer<Closeable> opened) throws IOException {
         this.disk = disk;
         this.layout = layout;
         this.damage = damage;
@@ -48,7 +48,7 @@ final class Recovery {
     }
 
     /** Hands over each thing that it opens, for the caller to close if the start fails. */
-    static Checkpointer.Files open(Disk disk, Layout layout, Damage damage, Consumer<Closeable> opened)
+    static Checkpointer.Files open(Disk disk, Layout layout, DamagedFiles damage, Consumer<Closeable> opened)
             throws IOException {
         Recovery recovery = new Recovery(disk, layout, damage, opened);
         recovery.seq.secure();
@@ -104,7 +104,7 @@ final class Recovery {
         }
         IdRebuild rebuild = new IdRebuild(ids);
         Horizon.read(disk, layout, 0, rebuild::add);
-        try (Lookup lookup = index.lookup()) {
+        try (IndexReader lookup = index.lookup()) {
             if (format == 1) {
                 lookup.forEachFormat1Retry(rebuild::add);
             } else {
@@ -132,7 +132,7 @@ final class Recovery {
         try {
             return index.open(last.commit(), last.timeMillis());
         } catch (StoreException fault) {
-            Damage.only(fault);
+            DamagedFiles.only(fault);
             return false;
         }
     }

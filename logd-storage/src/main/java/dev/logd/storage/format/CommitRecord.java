@@ -9,18 +9,18 @@ import org.jspecify.annotations.Nullable;
 public record CommitRecord(
         long commit,
         long timeMillis,
-        List<Line> lines,
-        @Nullable Retry retry) {
+        List<StoredLine> lines,
+        @Nullable RetryIdentity retry) {
     public long byteSize() {
         long bytes = 0;
-        for (Line line : lines) {
+        for (StoredLine line : lines) {
             bytes += line.bytes().length;
         }
         return bytes;
     }
 
     public boolean matches(Query query) {
-        for (Line line : lines) {
+        for (StoredLine line : lines) {
             if (line.matches(query)) {
                 return true;
             }
@@ -29,19 +29,19 @@ public record CommitRecord(
     }
 
     /** The ids that the commit answers to, if it has any. */
-    public @Nullable Known known() {
+    public @Nullable CommittedIds committedIds() {
         if (retry == null) {
             return null;
         }
         List<String> ids = new ArrayList<>(retry.keys());
-        for (Line line : lines) {
+        for (StoredLine line : lines) {
             if (line.labels().id() != null) {
                 ids.add(line.labels().id());
             }
         }
         if (retry.tx() != null) {
-            ids.add(Retry.idOf(retry.tx()));
+            ids.add(RetryIdentity.idOf(retry.tx()));
         }
-        return new Known(commit, timeMillis, retry.digest(), retry.tx() != null, List.copyOf(ids));
+        return new CommittedIds(commit, timeMillis, retry.digest(), retry.tx() != null, List.copyOf(ids));
     }
 }

@@ -25,10 +25,10 @@ import org.jspecify.annotations.Nullable;
  * @param base whether this is all that compaction left of the history up to here
  */
 public record Entry(
-        Stamp stamp,
+        CommitStamp stamp,
         String hash,
-        Change change,
-        @Nullable Retry retry,
+        Mutation change,
+        @Nullable RetryIdentity retry,
         @Nullable Json snapshot,
         boolean base) {
 
@@ -38,10 +38,12 @@ public record Entry(
                 file,
                 offset,
                 fields -> new Entry(
-                        Stamp.from(fields),
+                        CommitStamp.from(fields),
                         Hashes.checked(fields.text("hash")),
-                        Change.from(fields),
-                        fields.has("request") ? Retry.from(new Fields(fields.get("request"), "The request")) : null,
+                        Mutation.from(fields),
+                        fields.has("request")
+                                ? RetryIdentity.from(new Fields(fields.get("request"), "The request"))
+                                : null,
                         fields.get("snapshot"),
                         fields.flag("base")));
     }
@@ -81,7 +83,7 @@ public record Entry(
 
     /** The entry that stands for this one and all before it, given the value that they led to. */
     public Entry asBase(@Nullable Json value) {
-        Change rest = new Change(target(), Labels.NONE, false, value == null, null, change.stream());
+        Mutation rest = new Mutation(target(), Labels.NONE, false, value == null, null, change.stream());
         return new Entry(stamp, hash, rest, null, value, true);
     }
 

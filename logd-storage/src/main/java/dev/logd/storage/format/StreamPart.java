@@ -4,8 +4,8 @@ import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.match.JsonString;
-import dev.logd.storage.service.Extent;
 import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.StreamExtent;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +15,9 @@ import org.jspecify.annotations.Nullable;
  * @param content an array of messages, or a string of bytes in base64
  */
 public record StreamPart(
-        Extent extent, @Nullable Json content, @Nullable Event event) {
+        StreamExtent extent,
+        @Nullable Json content,
+        @Nullable Event event) {
     public enum Event {
         CLOSE,
         DELETE,
@@ -44,7 +46,7 @@ public record StreamPart(
         String event = fields.optionalText("event");
         Json content = fields.has("messages") ? fields.list("messages") : null;
         return new StreamPart(
-                new Extent(fields.count("epoch"), fields.count("end"), fields.count("expires", 0)),
+                new StreamExtent(fields.count("epoch"), fields.count("end"), fields.count("expires", 0)),
                 fields.has("base64") ? Json.of(fields.text("base64")) : content,
                 event == null ? null : Event.valueOf(event.toUpperCase(Locale.ROOT)));
     }

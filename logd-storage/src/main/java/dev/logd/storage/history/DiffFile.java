@@ -6,13 +6,13 @@ import dev.logd.match.JsonObject;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Appender;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CheckedLine;
 import dev.logd.storage.format.Entry;
-import dev.logd.storage.format.Line;
 import dev.logd.storage.format.LineReader;
+import dev.logd.storage.format.StoredLine;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -36,7 +36,7 @@ public final class DiffFile implements Closeable {
     private final Target target;
     private final Path path;
     private final Disk.File file;
-    private final Damage damage;
+    private final DamagedFiles damage;
     private final long resumes;
     private final long baseAt;
     private final long shift;
@@ -47,7 +47,7 @@ public final class DiffFile implements Closeable {
     }
 
     /** Takes over the open file. Only a store that has been compacted needs to look for a header. */
-    DiffFile(Target target, Path path, Disk.File file, boolean mayBeCompacted, Damage damage) throws IOException {
+    DiffFile(Target target, Path path, Disk.File file, boolean mayBeCompacted, DamagedFiles damage) throws IOException {
         this.damage = damage;
         this.target = target;
         this.path = path;
@@ -131,11 +131,11 @@ public final class DiffFile implements Closeable {
         try {
             return parser.get();
         } catch (StoreException fault) {
-            throw damage.note(path, Damage.only(fault));
+            throw damage.note(path, DamagedFiles.only(fault));
         }
     }
 
-    void append(List<Line> lines) throws IOException {
+    void append(List<StoredLine> lines) throws IOException {
         long from = lines.get(0).offset();
         if (end() < from) {
             // The lines still go where they belong, behind a hole, so that one file does not stop all checkpoints.
@@ -145,9 +145,9 @@ public final class DiffFile implements Closeable {
         write(file, physical(from), lines);
     }
 
-    static void write(Disk.File file, long at, List<Line> lines) throws IOException {
+    static void write(Disk.File file, long at, List<StoredLine> lines) throws IOException {
         Appender out = new Appender(file, at);
-        for (Line line : lines) {
+        for (StoredLine line : lines) {
             out.write(line.bytes());
         }
         out.flush();

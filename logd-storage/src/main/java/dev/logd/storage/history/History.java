@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.format.Line;
+import dev.logd.storage.format.StoredLine;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -18,10 +18,10 @@ import java.util.Set;
 public final class History {
     private final Disk disk;
     private final Layout layout;
-    private final Damage damage;
+    private final DamagedFiles damage;
     private volatile Horizon horizon;
 
-    public History(Disk disk, Layout layout, Horizon horizon, Damage damage) {
+    public History(Disk disk, Layout layout, Horizon horizon, DamagedFiles damage) {
         this.damage = damage;
         this.disk = disk;
         this.layout = layout;
@@ -48,7 +48,7 @@ public final class History {
     }
 
     /** Adds one target's next lines to its file, and adds all that must then be synced to {@code unsynced}. */
-    public void append(Target target, List<Line> lines, Set<Path> unsynced) throws IOException {
+    public void append(Target target, List<StoredLine> lines, Set<Path> unsynced) throws IOException {
         Path path = layout.history(target);
         boolean isNew = lines.get(0).offset() == 0;
         Path directory = requireNonNull(path.getParent());
@@ -69,7 +69,7 @@ public final class History {
             }
             file.append(lines);
         } catch (StoreException fault) {
-            Damage.only(fault);
+            DamagedFiles.only(fault);
             // With a damaged header the lines' place is unknown, but they must not be lost.
             try (Disk.File file = disk.write(path)) {
                 DiffFile.write(file, file.size(), lines);

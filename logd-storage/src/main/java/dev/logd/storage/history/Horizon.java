@@ -7,7 +7,7 @@ import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.Io;
 import dev.logd.storage.format.CheckedLine;
-import dev.logd.storage.format.Known;
+import dev.logd.storage.format.CommittedIds;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.LineReader;
 import dev.logd.storage.service.Times;
@@ -28,7 +28,7 @@ public record Horizon(long commit, long timeMillis, long wanted, long cleaned, l
     }
 
     /** In format 1, lines with the ids of dropped commits follow the first. The visitor gets them, oldest first. */
-    public static Horizon read(Disk disk, Layout layout, long expectedAtLeast, Io.Visitor<Known> retries)
+    public static Horizon read(Disk disk, Layout layout, long expectedAtLeast, Io.Visitor<CommittedIds> retries)
             throws IOException {
         Path path = layout.horizon();
         if (!disk.exists(path)) {
@@ -42,7 +42,7 @@ public record Horizon(long commit, long timeMillis, long wanted, long cleaned, l
             byte[] first = lines.next();
             for (long left = CheckedLine.parse(first, path, 0, fields -> fields.count("retries")); left > 0; left--) {
                 long offset = lines.offset();
-                retries.visit(CheckedLine.parse(lines.next(), path, offset, Known::from));
+                retries.visit(CheckedLine.parse(lines.next(), path, offset, CommittedIds::from));
             }
             // Format 1 did not say whether its compaction had finished.
             return CheckedLine.parse(

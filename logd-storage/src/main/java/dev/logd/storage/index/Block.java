@@ -31,9 +31,9 @@ final class Block {
         return (bytes[bit >>> 3] & (1 << (bit & 7))) != 0;
     }
 
-    Pair pair(int index) {
+    KeyValue pair(int index) {
         ByteBuffer from = ByteBuffer.wrap(bytes).position(view.getInt(offsetsAt + 4 * index));
-        return new Pair(Bytes.getSized(from), Bytes.getSized(from));
+        return new KeyValue(ByteBuilder.getSized(from), ByteBuilder.getSized(from));
     }
 
     /** The index of the first key that is not below this one; the count if there is none. */
@@ -43,7 +43,7 @@ final class Block {
         int high = count;
         while (low < high) {
             int middle = (low + high) >>> 1;
-            int length = (int) Bytes.getVarint(from.position(view.getInt(offsetsAt + 4 * middle)));
+            int length = (int) ByteBuilder.getVarint(from.position(view.getInt(offsetsAt + 4 * middle)));
             if (Arrays.compareUnsigned(bytes, from.position(), from.position() + length, key, 0, key.length) < 0) {
                 low = middle + 1;
             } else {
@@ -54,7 +54,7 @@ final class Block {
     }
 
     /** Adds the checksum to a block or a footer. */
-    static byte[] seal(Bytes content) {
+    static byte[] seal(ByteBuilder content) {
         byte[] sealed = content.putInt(0).toArray();
         ByteBuffer.wrap(sealed).putInt(sealed.length - 4, crcOf(sealed));
         return sealed;

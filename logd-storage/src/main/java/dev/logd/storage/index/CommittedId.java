@@ -1,6 +1,6 @@
 package dev.logd.storage.index;
 
-import dev.logd.storage.format.Known;
+import dev.logd.storage.format.CommittedIds;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 
@@ -20,22 +20,22 @@ public record CommittedId(long commit, long timeMillis, long ordinal, String dig
         }
     }
 
-    public static CommittedId of(Known known, long timeMillis, long ordinal) {
+    public static CommittedId of(CommittedIds known, long timeMillis, long ordinal) {
         return new CommittedId(known.commit(), timeMillis, ordinal, known.digest(), known.byTransaction());
     }
 
-    static CommittedId of(Pair pair) {
+    static CommittedId of(KeyValue pair) {
         ByteBuffer from = pair.reader();
         return new CommittedId(
-                Bytes.getVarint(from),
-                Bytes.getVarint(from),
-                Bytes.getVarint(from),
-                HexFormat.of().formatHex(Bytes.getSized(from)),
+                ByteBuilder.getVarint(from),
+                ByteBuilder.getVarint(from),
+                ByteBuilder.getVarint(from),
+                HexFormat.of().formatHex(ByteBuilder.getSized(from)),
                 from.get() != 0);
     }
 
     byte[] toBytes() {
-        return new Bytes()
+        return new ByteBuilder()
                 .putVarint(commit)
                 .putVarint(timeMillis)
                 .putVarint(ordinal)

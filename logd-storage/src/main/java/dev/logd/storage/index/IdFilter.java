@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class IdFilter {
     /** Above every key, since those are 16 bytes long. */
-    static final byte[] TRAILER_KEY = new Bytes().putLong(-1).putLong(-1).put(0).toArray();
+    static final byte[] TRAILER_KEY =
+            new ByteBuilder().putLong(-1).putLong(-1).put(0).toArray();
 
     // With 16 bits and 7 probes for each key, about one fresh id in 1,400 passes a run's filter.
     private static final int KEYS_A_PAGE = 1024;
@@ -26,7 +27,7 @@ final class IdFilter {
     private final long[] lastKeys;
     private final long[] offsets;
 
-    IdFilter(Pair trailer) {
+    IdFilter(KeyValue trailer) {
         ByteBuffer from = trailer.reader();
         lastOrdinal = from.getLong();
         lastKeys = new long[from.remaining() / (2 * Long.BYTES)];
@@ -50,7 +51,7 @@ final class IdFilter {
     }
 
     /** Never reads a file: a page that is not in memory lets every key pass. */
-    boolean mayHold(Run run, byte[] key) {
+    boolean mayHold(SortedRun run, byte[] key) {
         int page = pageOf(key);
         if (page == offsets.length) {
             return false;
@@ -59,13 +60,13 @@ final class IdFilter {
         return bits == null || passes(bits, key);
     }
 
-    boolean passes(Run run, byte[] key) throws IOException {
+    boolean passes(SortedRun run, byte[] key) throws IOException {
         int page = pageOf(key);
         return page < offsets.length && passes(run.block(offsets[page], SEALED_PAGE_BYTES, true), key);
     }
 
     /** Reads every page, which checks it. */
-    void check(Run run) throws IOException {
+    void check(SortedRun run) throws IOException {
         for (long offset : offsets) {
             run.block(offset, SEALED_PAGE_BYTES, false);
         }
@@ -96,39 +97,39 @@ final class IdFilter {
     }
 
     /** A trailer for {@link Writer} to complete. */
-    static Pair trailer(long lastOrdinal) {
-        return new Pair(TRAILER_KEY, new Bytes().putLong(lastOrdinal).toArray());
+    static KeyValue trailer(long lastOrdinal) {
+        return new KeyValue(TRAILER_KEY, new ByteBuilder().putLong(lastOrdinal).toArray());
     }
 
-    static boolean isTrailer(Pair pair) {
+    static boolean isTrailer(KeyValue pair) {
         return pair.key().length == TRAILER_KEY.length;
     }
 
     /** Passes ids on, writes their pages as they fill, and lists those in the trailer that ends the ids. */
-    static final class Writer implements Pairs {
-        private final Pairs ids;
+    static final class Writer implements KeyValues {
+        private final KeyValues ids;
         private final Appender out;
-        private final Bytes pages = new Bytes();
+        private final ByteBuilder pages = new ByteBuilder();
         private final byte[] bits = new byte[PAGE_BITS / 8];
         private int count;
         private long lastKey;
 
-        Writer(Pairs ids, Appender out) {
+        Writer(KeyValues ids, Appender out) {
             this.ids = ids;
             this.out = out;
         }
 
         @Override
-        public @Nullable Pair next() throws IOException {
-            Pair pair = ids.next();
+        public @Nullable KeyValue next() throws IOException {
+            KeyValue pair = ids.next();
             if (pair == null) {
                 return null;
             }
             if (isTrailer(pair)) {
                 finishPage();
-                return new Pair(
+                return new KeyValue(
                         TRAILER_KEY,
-                        new Bytes()
+                        new ByteBuilder()
                                 .putLong(pair.reader().getLong())
                                 .put(pages.toArray())
                                 .toArray());
@@ -149,7 +150,7 @@ final class IdFilter {
         private void finishPage() throws IOException {
             if (count > 0) {
                 pages.putLong(lastKey).putLong(out.offset());
-                out.write(Block.seal(new Bytes().put(bits).putInt(0)));
+                out.write(Block.seal(new ByteBuilder().put(bits).putInt(0)));
                 Arrays.fill(bits, (byte) 0);
                 count = 0;
             }

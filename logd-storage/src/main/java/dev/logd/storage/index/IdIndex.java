@@ -24,14 +24,14 @@ public final class IdIndex {
 
     /** How many ids the commits up to the last file have had. */
     public long lastOrdinal() {
-        List<Run> runs = files.runs();
+        List<SortedRun> runs = files.runs();
         return runs.isEmpty() ? 0 : runs.get(runs.size() - 1).filter().lastOrdinal();
     }
 
     /** False if the id is certainly not here. Never reads a file. */
     public boolean mayHold(String id) {
         byte[] key = keyOf(id);
-        for (Run run : files.runs()) {
+        for (SortedRun run : files.runs()) {
             if (run.filter().mayHold(run, key)) {
                 return true;
             }
@@ -42,11 +42,12 @@ public final class IdIndex {
     /** The id's latest use, however old. */
     public @Nullable CommittedId find(String id) throws IOException {
         byte[] key = keyOf(id);
-        try (Lookup lookup = files.lookup()) {
+        try (IndexReader lookup = files.lookup()) {
             for (int i = lookup.runs().size() - 1; i >= 0; i--) {
-                Run run = lookup.runs().get(i);
+                SortedRun run = lookup.runs().get(i);
                 // Leaves are left out of the cache, where they would push the filters aside.
-                Pair pair = run.filter().passes(run, key) ? run.from(key, false).next() : null;
+                KeyValue pair =
+                        run.filter().passes(run, key) ? run.from(key, false).next() : null;
                 if (pair != null && Arrays.equals(pair.key(), key)) {
                     return CommittedId.of(pair);
                 }
@@ -58,10 +59,10 @@ public final class IdIndex {
     /** Writes the file for a stretch of commits, for {@link Index#adopt}. */
     public void write(long first, long last, long timeMillis, Map<String, CommittedId> ids, long lastOrdinal)
             throws IOException {
-        List<Pair> pairs = new ArrayList<>(ids.size() + 1);
-        ids.forEach((id, committed) -> pairs.add(new Pair(keyOf(id), committed.toBytes())));
+        List<KeyValue> pairs = new ArrayList<>(ids.size() + 1);
+        ids.forEach((id, committed) -> pairs.add(new KeyValue(keyOf(id), committed.toBytes())));
         pairs.add(IdFilter.trailer(lastOrdinal));
-        files.write(first, last, timeMillis, Pairs.sorted(pairs), IdFilter.Writer::new);
+        files.write(first, last, timeMillis, KeyValues.sorted(pairs), IdFilter.Writer::new);
     }
 
     /** Merges what is due, and empties the oldest files once all their ids have left the window. */
@@ -72,8 +73,8 @@ public final class IdIndex {
         files.mergeSome(sieve);
     }
 
-    private static List<Run> expired(List<Run> runs, CommittedId.Cutoff cutoff) {
-        List<Run> old = runs.stream()
+    private static List<SortedRun> expired(List<SortedRun> runs, CommittedId.Cutoff cutoff) {
+        List<SortedRun> old = runs.stream()
                 .takeWhile(run -> run.stamp <= cutoff.millis() && run.filter().lastOrdinal() <= cutoff.ordinal())
                 .toList();
         return old.stream().anyMatch(run -> !run.filter().isEmpty()) ? old : List.of();
@@ -82,7 +83,7 @@ public final class IdIndex {
     /** Reads every block, which checks it. */
     public void check() throws IOException {
         files.check();
-        for (Run run : files.runs()) {
+        for (SortedRun run : files.runs()) {
             run.filter().check(run);
         }
     }

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.logd.storage.disk.Appender;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import java.io.Closeable;
@@ -30,16 +30,16 @@ public final class Index implements Closeable {
 
     private final Disk disk;
     private final Path directory;
-    private final Cache<Run.Place, Block> cache;
-    private final Damage damage;
+    private final Cache<SortedRun.Place, Block> cache;
+    private final DamagedFiles damage;
     private final Object merging = new Object();
-    private volatile Lookup current = new Lookup(List.of());
+    private volatile IndexReader current = new IndexReader(List.of());
     private volatile boolean closing;
     private boolean closed;
 
     /** Decides which pairs go into a file. It may put blocks of its own between theirs. */
     public interface Sieve {
-        Pairs apply(Pairs pairs, Appender out) throws IOException;
+        KeyValues apply(KeyValues pairs, Appender out) throws IOException;
     }
 
     private record Range(long first, long last) {
@@ -51,7 +51,7 @@ public final class Index implements Closeable {
             return new Range(Long.parseLong(name, 0, dash, 10), Long.parseLong(name, dash + 1, name.indexOf('.'), 10));
         }
 
-        static Range of(Run run) {
+        static Range of(SortedRun run) {
             return requireNonNull(parse(run.path.getFileName().toString()));
         }
 
@@ -60,14 +60,14 @@ public final class Index implements Closeable {
         }
     }
 
-    public Index(Disk disk, Path directory, long cacheBytes, Damage damage) {
+    public Index(Disk disk, Path directory, long cacheBytes, DamagedFiles damage) {
         this.damage = damage;
         this.disk = disk;
         this.directory = directory;
         this.cache = Caffeine.newBuilder()
                 .executor(Runnable::run)
                 .maximumWeight(cacheBytes)
-                .weigher((Run.Place place, Block block) -> block.byteSize() + 160)
+                .weigher((SortedRun.Place place, Block block) -> block.byteSize() + 160)
                 .build();
     }
 
@@ -86,7 +86,7 @@ public final class Index implements Closeable {
             if (range == null) {
                 return false;
             }
-            Run run = new Run(disk, directory.resolve(range.name()), cache, damage);
+            SortedRun run = new SortedRun(disk, directory.resolve(range.name()), cache, damage);
             swap(List.of(), run);
             stamp = run.stamp;
             next = range.last() + 1;
@@ -96,12 +96,12 @@ public final class Index implements Closeable {
 
     /** The last commit that the open files cover. */
     public long reach() {
-        List<Run> runs = runs();
+        List<SortedRun> runs = runs();
         return runs.isEmpty() ? 0 : Range.of(runs.get(runs.size() - 1)).last();
     }
 
     /** Not retained, so only what they have in memory may be used. */
-    List<Run> runs() {
+    List<SortedRun> runs() {
         return current.runs();
     }
 
@@ -118,14 +118,14 @@ public final class Index implements Closeable {
 
     /** Reads every block, which checks it. */
     public void check() throws IOException {
-        for (Run run : current.runs()) {
+        for (SortedRun run : current.runs()) {
             run.from(new byte[0], false).filter(pair -> false).next();
         }
     }
 
-    public Lookup lookup() {
+    public IndexReader lookup() {
         while (true) {
-            Lookup lookup = current;
+            IndexReader lookup = current;
             if (lookup.tryRetain()) {
                 return lookup;
             }
@@ -140,7 +140,7 @@ public final class Index implements Closeable {
         write(first, last, timeMillis, builder.build(), (pairs, out) -> pairs);
     }
 
-    Path write(long first, long last, long timeMillis, Pairs pairs, Sieve sieve) throws IOException {
+    Path write(long first, long last, long timeMillis, KeyValues pairs, Sieve sieve) throws IOException {
         Path path = directory.resolve(new Range(first, last).name());
         disk.replace(path, out -> RunWriter.write(sieve.apply(pairs, out), timeMillis, out));
         return path;
@@ -149,14 +149,14 @@ public final class Index implements Closeable {
     public void adopt(long first, long last) throws IOException {
         // A checkpoint that failed after this step repeats it.
         if (reach() < last) {
-            swap(List.of(), new Run(disk, directory.resolve(new Range(first, last).name()), cache, damage));
+            swap(List.of(), new SortedRun(disk, directory.resolve(new Range(first, last).name()), cache, damage));
         }
     }
 
     /** Merges neighbours of like size, so that each pair is rewritten only a logarithmic number of times. */
     public void mergeSome(Sieve sieve) throws IOException {
         synchronized (merging) {
-            for (List<Run> due = dueForMerge(); !due.isEmpty(); due = dueForMerge()) {
+            for (List<SortedRun> due = dueForMerge(); !due.isEmpty(); due = dueForMerge()) {
                 merge(due, sieve);
             }
         }
@@ -168,17 +168,17 @@ public final class Index implements Closeable {
     }
 
     /** Merges the neighbours, if any, that a function picks from all runs. */
-    void mergeChosen(UnaryOperator<List<Run>> choice, Sieve sieve) throws IOException {
+    void mergeChosen(UnaryOperator<List<SortedRun>> choice, Sieve sieve) throws IOException {
         synchronized (merging) {
-            List<Run> chosen = choice.apply(runs());
+            List<SortedRun> chosen = choice.apply(runs());
             if (!chosen.isEmpty()) {
                 merge(chosen, sieve);
             }
         }
     }
 
-    private List<Run> dueForMerge() {
-        List<Run> runs = current.runs();
+    private List<SortedRun> dueForMerge() {
+        List<SortedRun> runs = current.runs();
         for (int end = runs.size(); end >= RUNS_TO_MERGE; end--) {
             int start = end - 1;
             while (start > 0 && tier(runs.get(start - 1)) <= tier(runs.get(end - 1))) {
@@ -191,21 +191,21 @@ public final class Index implements Closeable {
         return List.of();
     }
 
-    private static int tier(Run run) {
+    private static int tier(SortedRun run) {
         return (Long.SIZE + 1 - Long.numberOfLeadingZeros(run.byteSize / SMALL_RUN_BYTES)) / 2;
     }
 
-    private void merge(List<Run> runs, Sieve sieve) throws IOException {
-        Pairs pairs = Run.merged(runs, new byte[0], false).filter(pair -> {
+    private void merge(List<SortedRun> runs, Sieve sieve) throws IOException {
+        KeyValues pairs = SortedRun.merged(runs, new byte[0], false).filter(pair -> {
             if (closing) {
                 throw Faults.closed();
             }
             return true;
         });
-        Run newest = runs.get(runs.size() - 1);
+        SortedRun newest = runs.get(runs.size() - 1);
         Path path = write(Range.of(runs.get(0)).first(), Range.of(newest).last(), newest.stamp, pairs, sieve);
-        swap(runs, new Run(disk, path, cache, damage));
-        for (Run run : runs) {
+        swap(runs, new SortedRun(disk, path, cache, damage));
+        for (SortedRun run : runs) {
             if (!run.path.equals(path)) {
                 disk.delete(run.path);
             }
@@ -213,12 +213,12 @@ public final class Index implements Closeable {
     }
 
     /** Puts a run in the place of others, or at the end. */
-    private synchronized void swap(List<Run> replaced, Run run) throws IOException {
-        Lookup old = current;
-        List<Run> runs = new ArrayList<>(old.runs());
+    private synchronized void swap(List<SortedRun> replaced, SortedRun run) throws IOException {
+        IndexReader old = current;
+        List<SortedRun> runs = new ArrayList<>(old.runs());
         runs.add(replaced.isEmpty() ? runs.size() : runs.indexOf(replaced.get(0)), run);
         runs.removeAll(replaced);
-        current = new Lookup(runs);
+        current = new IndexReader(runs);
         old.close();
     }
 

@@ -2,8 +2,8 @@ package dev.logd.storage.index;
 
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Line;
-import dev.logd.storage.service.Extent;
+import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.service.StreamExtent;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -13,41 +13,45 @@ import java.util.Map;
 public final class RunBuilder {
     private static final int POSTINGS_A_BLOCK = 128;
 
-    private final List<Pair> pairs = new ArrayList<>();
-    private final Map<Target, Head> heads = new HashMap<>();
+    private final List<KeyValue> pairs = new ArrayList<>();
+    private final Map<Target, TargetHead> heads = new HashMap<>();
     private final Map<String, Postings> postings = new HashMap<>();
 
     private static final class Postings {
-        Bytes gaps = new Bytes();
+        ByteBuilder gaps = new ByteBuilder();
         int count;
         long last;
     }
 
     /** Takes a commit, and the time of the one before it. */
     public void add(CommitRecord record, long previousMillis) {
-        pairs.add(Located.toPair(record));
+        pairs.add(CommitLocation.toPair(record));
         if (record.timeMillis() < previousMillis) {
-            post(Keys.STEP_BACK, record.commit());
+            post(IndexKeys.STEP_BACK, record.commit());
         }
-        for (Line line : record.lines()) {
+        for (StoredLine line : record.lines()) {
             addPlace(line, line.offset());
-            for (String term : Terms.of(line)) {
+            for (String term : IndexTerms.of(line)) {
                 post(term, record.commit());
             }
         }
     }
 
     /** Records where reading must start to reach a line. For a base entry, which is no part of the log, that is all. */
-    public void addPlace(Line line, long offset) {
-        heads.put(line.target(), Head.after(line));
+    public void addPlace(StoredLine line, long offset) {
+        heads.put(line.target(), TargetHead.after(line));
         if (line.anchor()) {
-            point(Keys.of(Keys.ANCHOR, line.target()).putLong(line.commit()), offset);
+            point(IndexKeys.of(IndexKeys.ANCHOR, line.target()).putLong(line.commit()), offset);
         }
-        Extent extent = line.extent();
+        StreamExtent extent = line.extent();
         if (extent != null && line.deleted()) {
-            point(Keys.of(Keys.DELETION, line.target()).putLong(line.commit()), offset);
+            point(IndexKeys.of(IndexKeys.DELETION, line.target()).putLong(line.commit()), offset);
         } else if (extent != null && line.appends()) {
-            point(Keys.of(Keys.MESSAGE, line.target()).putLong(extent.epoch()).putLong(extent.end()), offset);
+            point(
+                    IndexKeys.of(IndexKeys.MESSAGE, line.target())
+                            .putLong(extent.epoch())
+                            .putLong(extent.end()),
+                    offset);
         }
     }
 
@@ -55,8 +59,9 @@ public final class RunBuilder {
         return pairs.size() + heads.size() + postings.size();
     }
 
-    private void point(Bytes key, long offset) {
-        pairs.add(new Pair(key.toArray(), new Bytes().putVarint(offset).toArray()));
+    private void point(ByteBuilder key, long offset) {
+        pairs.add(
+                new KeyValue(key.toArray(), new ByteBuilder().putVarint(offset).toArray()));
     }
 
     private void post(String term, long commit) {
@@ -71,16 +76,16 @@ public final class RunBuilder {
     }
 
     private void finish(String term, Postings block) {
-        pairs.add(new Pair(Keys.posting(term).putLong(block.last).toArray(), block.gaps.toArray()));
-        block.gaps = new Bytes();
+        pairs.add(new KeyValue(IndexKeys.posting(term).putLong(block.last).toArray(), block.gaps.toArray()));
+        block.gaps = new ByteBuilder();
         block.count = 0;
     }
 
-    Pairs build() {
+    KeyValues build() {
         postings.forEach(this::finish);
         postings.clear();
         heads.values().forEach(head -> pairs.add(head.toPair()));
         heads.clear();
-        return Pairs.sorted(pairs);
+        return KeyValues.sorted(pairs);
     }
 }

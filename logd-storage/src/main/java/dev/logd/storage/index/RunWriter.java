@@ -13,8 +13,8 @@ final class RunWriter {
     private final List<Level> levels = new ArrayList<>(List.of(new Level()));
 
     private static final class Level {
-        final Bytes pairs = new Bytes();
-        final Bytes offsets = new Bytes();
+        final ByteBuilder pairs = new ByteBuilder();
+        final ByteBuilder offsets = new ByteBuilder();
         int count;
         byte[] lastKey = new byte[0];
     }
@@ -23,9 +23,9 @@ final class RunWriter {
         this.out = out;
     }
 
-    static void write(Pairs pairs, long stamp, Appender out) throws IOException {
+    static void write(KeyValues pairs, long stamp, Appender out) throws IOException {
         RunWriter writer = new RunWriter(out);
-        for (Pair pair = pairs.next(); pair != null; pair = pairs.next()) {
+        for (KeyValue pair = pairs.next(); pair != null; pair = pairs.next()) {
             writer.add(0, pair.key(), pair.value());
         }
         for (int level = 0; level < writer.levels.size() - 1; level++) {
@@ -33,7 +33,7 @@ final class RunWriter {
         }
         long rootAt = out.offset();
         int rootBytes = writer.writeBlock(writer.levels.get(writer.levels.size() - 1));
-        out.write(Block.seal(new Bytes()
+        out.write(Block.seal(new ByteBuilder()
                 .putLong(rootAt)
                 .putInt(rootBytes)
                 .putInt(writer.levels.size())
@@ -61,7 +61,7 @@ final class RunWriter {
         add(
                 height + 1,
                 full.lastKey,
-                new Bytes().putVarint(offset).putVarint(length).toArray());
+                new ByteBuilder().putVarint(offset).putVarint(length).toArray());
     }
 
     private int writeBlock(Level level) throws IOException {

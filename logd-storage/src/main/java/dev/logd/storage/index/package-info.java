@@ -1,6 +1,6 @@
 /**
  * The derived index: sorted, immutable, checksummed files. Each checkpoint adds one, and a background merge keeps them
- * few. {@code Keys} says what they hold.
+ * few. {@code IndexKeys} says what they hold.
  */
 @NullMarked
 package dev.logd.storage.index;

@@ -3,8 +3,8 @@ package dev.logd.storage.journal;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Line;
-import dev.logd.storage.state.View;
+import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 
 /**
@@ -17,7 +17,7 @@ import java.io.IOException;
  */
 public record Fingerprint(long commit, long timeMillis, long shape) {
     /** Reads the index, so the view must have nothing beyond its checkpoint. */
-    public static Fingerprint of(View view, long timeMillis) throws IOException {
+    public static Fingerprint of(ReadView view, long timeMillis) throws IOException {
         long[] shape = {0};
         view.index().forEachHead(head -> shape[0] += term(seedOf(head.target()), head.bytes()));
         return new Fingerprint(view.commit(), view.commit() == 0 ? 0 : timeMillis, shape[0]);
@@ -25,7 +25,7 @@ public record Fingerprint(long commit, long timeMillis, long shape) {
 
     public Fingerprint after(CommitRecord record) {
         long sum = shape;
-        for (Line line : record.lines()) {
+        for (StoredLine line : record.lines()) {
             long seed = seedOf(line.target());
             sum += term(seed, line.end()) - term(seed, line.offset());
         }

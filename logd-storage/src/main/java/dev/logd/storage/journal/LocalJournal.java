@@ -5,8 +5,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
-import dev.logd.storage.disk.Room;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
@@ -28,7 +28,7 @@ public final class LocalJournal implements Journal {
 
     private final Disk disk;
     private final Layout layout;
-    private final Segments segments;
+    private final JournalSegments segments;
     private final Scheduler scheduler;
     private final AtomicBoolean awake = new AtomicBoolean();
 
@@ -43,14 +43,14 @@ public final class LocalJournal implements Journal {
     public LocalJournal(Disk disk, Layout layout, Scheduler scheduler) {
         this.disk = disk;
         this.layout = layout;
-        this.segments = new Segments(disk, layout);
+        this.segments = new JournalSegments(disk, layout);
         this.scheduler = scheduler;
     }
 
     @Override
     public void start(long checkpointed, boolean stopped, Feed source) throws IOException {
         feed = source;
-        Segments.End end = segments.read(checkpointed, stopped, source::replay);
+        JournalSegments.End end = segments.read(checkpointed, stopped, source::replay);
         nextCommit = end.nextCommit();
         open(end.segment(), end.offset());
         requireNonNull(file).rewrite(end.lastFrame(), end.offset());
@@ -89,7 +89,7 @@ public final class LocalJournal implements Journal {
             return;
         }
         try {
-            if (append(source, Frame.encode(batch))) {
+            if (append(source, JournalFrame.encode(batch))) {
                 nextCommit += batch.size();
                 source.publish(batch.size());
             }
@@ -120,7 +120,7 @@ public final class LocalJournal implements Journal {
             trim();
             // The lines need room twice, here and in their diff files.
             StoreException fault = Faults.isLackOfRoom(failure)
-                    ? Faults.diskFull(2L * frame.length + Room.MARGIN_BYTES, failure)
+                    ? Faults.diskFull(2L * frame.length + DiskReserve.MARGIN_BYTES, failure)
                     : Faults.of(failure);
             source.abandon(fault, fault);
             return false;

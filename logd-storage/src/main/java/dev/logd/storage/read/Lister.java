@@ -10,8 +10,8 @@ import dev.logd.storage.ListQuery;
 import dev.logd.storage.Listing;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.disk.Damage;
-import dev.logd.storage.state.View;
+import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,10 +25,11 @@ final class Lister {
 
     private Lister() {}
 
-    static Listing list(View view, long at, ListQuery query, Overlay overlay, Predicate<Target> visible, Budget budget)
+    static Listing list(
+            ReadView view, long at, ListQuery query, Overlay overlay, Predicate<Target> visible, Budget budget)
             throws IOException {
         view.horizon().require(at);
-        Paths paths = new Paths(view, Paths.Kind.DOCUMENTS, query.prefix(), query.after(), at);
+        PathCursor paths = new PathCursor(view, PathCursor.Kind.DOCUMENTS, query.prefix(), query.after(), at);
         List<Document> docs = new ArrayList<>();
         List<DocPath> damaged = new ArrayList<>();
         DocPath resume = null;
@@ -47,7 +48,7 @@ final class Lister {
             try {
                 doc = overlay.apply(path, view.state(path, at));
             } catch (StoreException fault) {
-                Damage.only(fault);
+                DamagedFiles.only(fault);
                 if (full || damaged.size() == MAX_DAMAGED) {
                     return new Listing(docs, resume, at, damaged);
                 }

@@ -9,10 +9,10 @@ import dev.logd.storage.LogQuery;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.format.Change;
 import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Mutation;
 import dev.logd.storage.format.StreamPart;
-import dev.logd.storage.state.View;
+import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -29,14 +29,14 @@ public final class LogReader {
     private LogReader() {}
 
     /** Reads the log as it was at a commit. */
-    public static LogPage read(View view, long at, LogQuery query, Predicate<Target> visible) throws IOException {
-        long after = Positions.check(query.after(), at);
-        long until = query.until() == null ? at : Positions.check(query.until(), at);
+    public static LogPage read(ReadView view, long at, LogQuery query, Predicate<Target> visible) throws IOException {
+        long after = CommitResolver.check(query.after(), at);
+        long until = query.until() == null ? at : CommitResolver.check(query.until(), at);
         boolean descending = query.descending();
         int step = descending ? -1 : 1;
-        Search search = query.filter() == null ? null : new Search(view, query.filter(), after, descending);
+        LogSearch search = query.filter() == null ? null : new LogSearch(view, query.filter(), after, descending);
         if (!descending && after < until) {
-            Search.requireHistory(view, query.filter(), after);
+            LogSearch.requireHistory(view, query.filter(), after);
         }
         // Newest first, the pages above the horizon are right; the one that would cross it is refused.
         long floor = descending && !hasHistory(view, query.filter(), after)
@@ -52,7 +52,7 @@ public final class LogReader {
                 break;
             }
             // A page looks on for one more commit, to know whether it is the last, unless it is large.
-            View.Selected selected = bytes >= PAGE_BYTES || ++examined > MAX_EXAMINED
+            ReadView.Selected selected = bytes >= PAGE_BYTES || ++examined > MAX_EXAMINED
                     ? null
                     : view.select(commit, query.filter(), visible);
             if (selected == null
@@ -75,16 +75,16 @@ public final class LogReader {
     }
 
     /** A line with many messages becomes as many entries, each with its own stream, txSeq and hash. */
-    private static long repeatedBytes(View.Selected selected) {
+    private static long repeatedBytes(ReadView.Selected selected) {
         return selected.entries().stream()
                 .mapToLong(entry -> (entry.change().txSeqs() - 1L)
                         * (ENTRY_BYTES + entry.target().value().length()))
                 .sum();
     }
 
-    private static boolean hasHistory(View view, @Nullable Query filter, long after) throws IOException {
+    private static boolean hasHistory(ReadView view, @Nullable Query filter, long after) throws IOException {
         try {
-            Search.requireHistory(view, filter, after);
+            LogSearch.requireHistory(view, filter, after);
             return true;
         } catch (StoreException fault) {
             if (fault.code() != Code.COMPACTED) {
@@ -94,10 +94,10 @@ public final class LogReader {
         }
     }
 
-    private static LogPage.Commit toCommit(View.Selected selected) {
+    private static LogPage.Commit toCommit(ReadView.Selected selected) {
         List<LogPage.Entry> entries = new ArrayList<>();
         for (Entry entry : selected.entries()) {
-            Change change = entry.change();
+            Mutation change = entry.change();
             StreamPart stream = change.stream();
             long txSeq = entry.stamp().txSeq();
             if (stream == null) {

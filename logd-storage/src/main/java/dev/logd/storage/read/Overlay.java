@@ -4,7 +4,7 @@ import dev.logd.match.Json;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.state.State;
+import dev.logd.storage.state.TargetState;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 public record Overlay(NavigableMap<String, UnaryOperator<@Nullable Json>> byPath) {
     public static final Overlay NONE = new Overlay(new TreeMap<>(Memtable.PATH_ORDER));
 
-    public Document apply(DocPath path, State state) {
+    public Document apply(DocPath path, TargetState state) {
         UnaryOperator<@Nullable Json> change = byPath.get(path.value());
         return new Document(
                 path, state.seq(), state.hash(), change == null ? state.value() : change.apply(state.value()));

@@ -14,21 +14,21 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Io;
 import dev.logd.storage.schedule.Scheduler;
-import dev.logd.storage.state.Published;
-import dev.logd.storage.state.State;
-import dev.logd.storage.state.View;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.TargetState;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 
 /** Reads outside transactions. What is in memory is answered at once, and the rest on a worker. */
 public final class Reads {
-    private final Published published;
+    private final PublishedState published;
     private final Watchers watchers;
     private final Scheduler scheduler;
     private final StoreOptions options;
 
-    public Reads(Published published, Watchers watchers, Scheduler scheduler, StoreOptions options) {
+    public Reads(PublishedState published, Watchers watchers, Scheduler scheduler, StoreOptions options) {
         this.watchers = watchers;
         this.published = published;
         this.scheduler = scheduler;
@@ -39,8 +39,8 @@ public final class Reads {
         return published.commit();
     }
 
-    public CompletableFuture<State> newest(Target target) {
-        State state = published.peek(target);
+    public CompletableFuture<TargetState> newest(Target target) {
+        TargetState state = published.peek(target);
         return state != null
                 ? completedFuture(state)
                 : scheduler.call(Scheduler.Lane.WORK, () -> published.load(target));
@@ -55,7 +55,7 @@ public final class Reads {
 
     public CompletableFuture<Document> get(DocPath path, At at, Overlay overlay) {
         return onView(view -> {
-            long commit = Positions.resolve(view, at, scheduler.nowMillis());
+            long commit = CommitResolver.resolve(view, at, scheduler.nowMillis());
             view.horizon().require(commit);
             return overlay.apply(path, view.state(path, commit));
         });
@@ -64,7 +64,7 @@ public final class Reads {
     public CompletableFuture<Listing> list(ListQuery query, Overlay overlay, Predicate<Target> visible) {
         return onView(view -> Lister.list(
                 view,
-                Positions.resolve(view, query.at(), scheduler.nowMillis()),
+                CommitResolver.resolve(view, query.at(), scheduler.nowMillis()),
                 query,
                 overlay,
                 visible,
@@ -72,7 +72,8 @@ public final class Reads {
     }
 
     public CompletableFuture<LogPage> log(LogQuery query, At at, Predicate<Target> visible) {
-        return onView(view -> LogReader.read(view, Positions.resolve(view, at, scheduler.nowMillis()), query, visible));
+        return onView(
+                view -> LogReader.read(view, CommitResolver.resolve(view, at, scheduler.nowMillis()), query, visible));
     }
 
     /** Reads the log and, while it has nothing for the query, waits. Cancelling the result ends the wait. */
@@ -104,9 +105,9 @@ public final class Reads {
                 });
     }
 
-    public <T> CompletableFuture<T> onView(Io.Function<View, T> task) {
+    public <T> CompletableFuture<T> onView(Io.Function<ReadView, T> task) {
         return scheduler.call(Scheduler.Lane.WORK, () -> {
-            try (View view = published.view()) {
+            try (ReadView view = published.view()) {
                 return task.apply(view);
             }
         });

@@ -4,11 +4,11 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.Query;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Line;
-import dev.logd.storage.index.Terms;
+import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.index.IndexTerms;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.state.Published;
+import dev.logd.storage.state.PublishedState;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Watchers {
 
-    private final Published published;
+    private final PublishedState published;
     private final Scheduler scheduler;
     private final Map<String, Set<Waiter>> byTerm = new ConcurrentHashMap<>();
     private volatile boolean ended;
@@ -39,7 +39,7 @@ public final class Watchers {
         }
     }
 
-    public Watchers(Published published, Scheduler scheduler) {
+    public Watchers(PublishedState published, Scheduler scheduler) {
         this.published = published;
         this.scheduler = scheduler;
     }
@@ -55,9 +55,9 @@ public final class Watchers {
         }
         Set<String> terms = new HashSet<>();
         if (query == null) {
-            terms.add(Terms.EVERYTHING);
+            terms.add(IndexTerms.EVERYTHING);
         } else {
-            query.items().forEach(item -> terms.addAll(Terms.toAwait(item)));
+            query.items().forEach(item -> terms.addAll(IndexTerms.toAwait(item)));
         }
         for (String term : terms) {
             byTerm.compute(term, (unused, waiters) -> {
@@ -94,15 +94,15 @@ public final class Watchers {
         if (byTerm.isEmpty()) {
             return;
         }
-        for (Line line : record.lines()) {
-            wake(Terms.EVERYTHING, line);
-            for (String term : Terms.toWake(line)) {
+        for (StoredLine line : record.lines()) {
+            wake(IndexTerms.EVERYTHING, line);
+            for (String term : IndexTerms.toWake(line)) {
                 wake(term, line);
             }
         }
     }
 
-    private void wake(String term, Line line) {
+    private void wake(String term, StoredLine line) {
         Set<Waiter> waiters = byTerm.get(term);
         if (waiters != null) {
             for (Waiter waiter : waiters) {

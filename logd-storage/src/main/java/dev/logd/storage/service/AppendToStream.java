@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public record AppendToStream(
         StreamPath path,
         @Nullable String contentType,
-        Payload payload,
+        StreamPayload payload,
         boolean close,
         @Nullable String seq,
         StreamState.@Nullable Producer producer,

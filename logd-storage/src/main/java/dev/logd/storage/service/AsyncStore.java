@@ -59,7 +59,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
         return Faults.of(failure);
     }
 
-    public CompletableFuture<Outcome> commit(Batch batch, boolean withDocs) {
+    public CompletableFuture<Outcome> commit(WriteBatch batch, boolean withDocs) {
         return engine.commit(batch, withDocs);
     }
 
@@ -90,7 +90,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
         return engine.transactions().begin(timeout);
     }
 
-    public CompletableFuture<Staging> stage(String tx, Batch batch) {
+    public CompletableFuture<Staging> stage(String tx, WriteBatch batch) {
         return engine.transactions().stage(tx, batch);
     }
 
@@ -126,7 +126,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
         return engine.streams().find(path, false);
     }
 
-    public CompletableFuture<Chunk> readStream(StreamPath path, @Nullable Offset from, Duration wait) {
+    public CompletableFuture<StreamChunk> readStream(StreamPath path, @Nullable StreamOffset from, Duration wait) {
         return engine.streams().read(path, from, wait);
     }
 

@@ -9,7 +9,7 @@ import dev.logd.storage.Write;
  *
  * @param txSeq what it was given when it was staged, or 0
  */
-public record BatchedWrite(Write write, Versions versions, long txSeq) {
+public record BatchedWrite(Write write, VersionCondition versions, long txSeq) {
     public BatchedWrite {
         if (write.action() instanceof Action.Check && !hasCondition(write)) {
             throw StoreException.invalid(
@@ -18,7 +18,7 @@ public record BatchedWrite(Write write, Versions versions, long txSeq) {
     }
 
     public BatchedWrite(Write write) {
-        this(write, Versions.ANY, 0);
+        this(write, VersionCondition.ANY, 0);
     }
 
     private static boolean hasCondition(Write write) {
@@ -32,7 +32,7 @@ public record BatchedWrite(Write write, Versions versions, long txSeq) {
     /** Whether its outcome can tell the sender something about the target's value or version. */
     public boolean reads() {
         return hasCondition(write)
-                || !versions.equals(Versions.ANY)
+                || !versions.equals(VersionCondition.ANY)
                 || (write.action() instanceof Action.Merge merge
                         && merge.patch().tests())
                 || (write.action() instanceof Action.Edit edit

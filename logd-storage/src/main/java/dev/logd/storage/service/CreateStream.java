@@ -13,12 +13,12 @@ public record CreateStream(
         @Nullable Instant expiresAt,
         boolean closed,
         @Nullable Fork fork,
-        Payload payload) {
+        StreamPayload payload) {
 
     private static final long MAX_TTL_SECONDS = 1L << 40;
 
     /** Where to diverge: at an offset (the tail, for null), and then so far into the append that follows it. */
-    public record Fork(StreamPath source, @Nullable Offset offset, long subOffset) {
+    public record Fork(StreamPath source, @Nullable StreamOffset offset, long subOffset) {
         public String describe() {
             return offset + "+" + subOffset;
         }

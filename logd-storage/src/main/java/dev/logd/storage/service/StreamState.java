@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * forks, gone                   how many forks it has; whether it is kept only for them
  * </pre>
  */
-public record StreamState(JsonObject settings, Extent extent) {
+public record StreamState(JsonObject settings, StreamExtent extent) {
     public static final String JSON = "application/json";
 
     /** A read commits a longer life only once in this time, so a stream may outlive its TTL by as much. */
@@ -40,7 +40,7 @@ public record StreamState(JsonObject settings, Extent extent) {
 
     public record Producer(String id, long epoch, long seq) {}
 
-    public static @Nullable StreamState of(@Nullable Json value, @Nullable Extent extent) {
+    public static @Nullable StreamState of(@Nullable Json value, @Nullable StreamExtent extent) {
         return value instanceof JsonObject settings && extent != null ? new StreamState(settings, extent) : null;
     }
 
@@ -130,26 +130,26 @@ public record StreamState(JsonObject settings, Extent extent) {
         return segments;
     }
 
-    public Offset tail() {
+    public StreamOffset tail() {
         return offsetOf(extent.end());
     }
 
     /** A fork has its source's offsets up to where it diverges, unless its tail could then be a predecessor's. */
-    public Offset offsetOf(long position) {
+    public StreamOffset offsetOf(long position) {
         List<Segment> inherited = inherited();
         boolean own = fields().flag("reborn")
                 && position >= inherited.get(inherited.size() - 1).end();
         for (Segment segment : own ? List.<Segment>of() : inherited) {
             if (position <= segment.end()) {
-                return new Offset(segment.epoch(), position);
+                return new StreamOffset(segment.epoch(), position);
             }
         }
-        return new Offset(extent.epoch(), position);
+        return new StreamOffset(extent.epoch(), position);
     }
 
     /** Whether the offset comes from this stream or its sources, and not from another life. */
-    public boolean owns(Offset offset) {
-        return offset.equals(Offset.START)
+    public boolean owns(StreamOffset offset) {
+        return offset.equals(StreamOffset.START)
                 || offset.epoch() == extent.epoch()
                 || inherited().stream()
                         .anyMatch(segment -> segment.epoch() == offset.epoch() && offset.position() <= segment.end());

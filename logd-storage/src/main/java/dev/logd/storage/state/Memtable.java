@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Known;
-import dev.logd.storage.format.Line;
+import dev.logd.storage.format.CommittedIds;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.index.CommittedId;
-import dev.logd.storage.index.Keys;
-import dev.logd.storage.index.Terms;
+import dev.logd.storage.index.IndexKeys;
+import dev.logd.storage.index.IndexTerms;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -37,11 +37,11 @@ public final class Memtable {
     private static final int BLOCK_BYTES = 4096;
 
     private final long first;
-    private final Growing<CommitRecord> commits = new Growing<>();
+    private final AppendOnlyList<CommitRecord> commits = new AppendOnlyList<>();
     private final Map<Target, Recent> targets = new ConcurrentHashMap<>();
     private final NavigableSet<String> documents = new ConcurrentSkipListSet<>(PATH_ORDER);
     private final NavigableSet<String> streams = new ConcurrentSkipListSet<>(PATH_ORDER);
-    private final Map<String, Growing<Line>> postings = new ConcurrentHashMap<>();
+    private final Map<String, AppendOnlyList<StoredLine>> postings = new ConcurrentHashMap<>();
     private final Map<String, CommittedId> ids = new ConcurrentHashMap<>();
     private volatile long lastOrdinal;
     private volatile long heapBytes;
@@ -50,18 +50,18 @@ public final class Memtable {
 
     /** One target's lines here, and its state after the last of them. */
     public static final class Recent {
-        private final Growing<Line> lines = new Growing<>();
-        private volatile State state;
+        private final AppendOnlyList<StoredLine> lines = new AppendOnlyList<>();
+        private volatile TargetState state;
 
-        Recent(State state) {
+        Recent(TargetState state) {
             this.state = state;
         }
 
-        public List<Line> lines() {
+        public List<StoredLine> lines() {
             return lines.list();
         }
 
-        public State state() {
+        public TargetState state() {
             return state;
         }
     }
@@ -72,11 +72,11 @@ public final class Memtable {
     }
 
     /** Takes the time of the commit before, and the time from which the commit's ids age. */
-    void add(CommitRecord record, Map<Target, State> states, long previousMillis, long idMillis) {
+    void add(CommitRecord record, Map<Target, TargetState> states, long previousMillis, long idMillis) {
         long bytes = heapBytes;
         long onDisk = diskBytes;
-        for (Line line : record.lines()) {
-            State state = requireNonNull(states.get(line.target()));
+        for (StoredLine line : record.lines()) {
+            TargetState state = requireNonNull(states.get(line.target()));
             Recent recent = targets.get(line.target());
             if (recent == null) {
                 recent = new Recent(state);
@@ -88,10 +88,10 @@ public final class Memtable {
             onDisk += line.bytes().length + OVERHEAD_BYTES + (line.offset() == 0 ? BLOCK_BYTES : 0);
             recent.lines.add(line);
             recent.state = state;
-            for (String term : Terms.of(line)) {
-                Growing<Line> lines = postings.get(term);
+            for (String term : IndexTerms.of(line)) {
+                AppendOnlyList<StoredLine> lines = postings.get(term);
                 if (lines == null) {
-                    lines = new Growing<>();
+                    lines = new AppendOnlyList<>();
                     postings.put(term, lines);
                     bytes += OVERHEAD_BYTES + term.length();
                 }
@@ -100,10 +100,10 @@ public final class Memtable {
             bytes += 64L * line.labels().tags().size() + (record.retry() == null ? 0 : OVERHEAD_BYTES);
         }
         if (record.timeMillis() < previousMillis) {
-            postings.computeIfAbsent(Keys.STEP_BACK, unused -> new Growing<>())
+            postings.computeIfAbsent(IndexKeys.STEP_BACK, unused -> new AppendOnlyList<>())
                     .add(record.lines().get(0));
         }
-        Known known = record.known();
+        CommittedIds known = record.committedIds();
         if (known != null) {
             long ordinal = lastOrdinal;
             for (String id : known.ids()) {
@@ -159,17 +159,17 @@ public final class Memtable {
 
     /** The nearest commit here that has a term, from this one on in one direction; 0 if there is none. */
     long posting(String term, long commit, boolean descending) {
-        Growing<Line> found = postings.get(term);
-        List<Line> lines = found == null ? List.of() : found.list();
+        AppendOnlyList<StoredLine> found = postings.get(term);
+        List<StoredLine> lines = found == null ? List.of() : found.list();
         int at = descending
-                ? Growing.first(lines, line -> line.commit() > commit) - 1
-                : Growing.first(lines, line -> line.commit() >= commit);
+                ? AppendOnlyList.first(lines, line -> line.commit() > commit) - 1
+                : AppendOnlyList.first(lines, line -> line.commit() >= commit);
         return at >= 0 && at < lines.size() ? lines.get(at).commit() : 0;
     }
 
     /** A target's newest state in this table or any later one, even after their checkpoints. */
-    public @Nullable State newest(Target target) {
-        State newest = null;
+    public @Nullable TargetState newest(Target target) {
+        TargetState newest = null;
         for (Memtable table = this; table != null; table = table.next) {
             Recent recent = table.targets.get(target);
             newest = recent == null ? newest : recent.state;

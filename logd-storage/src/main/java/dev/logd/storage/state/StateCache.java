@@ -21,7 +21,7 @@ final class StateCache {
     private static final int HASH_BYTES = 16;
     private static final int HEADER_BYTES = HASH_BYTES + 3 * Long.BYTES + Integer.BYTES;
 
-    /** Each value is a {@link State} or a packed one's {@code byte[]}. A wrapper would add to every entry. */
+    /** Each value is a {@link TargetState} or a packed one's {@code byte[]}. A wrapper would add to every entry. */
     private final Cache<Target, Object> cache;
 
     private final long maxTrees;
@@ -36,26 +36,26 @@ final class StateCache {
     }
 
     private static int weigh(Target target, Object held) {
-        long bytes = held instanceof State state ? state.heapBytes() : ENTRY_HEAP_BYTES + ((byte[]) held).length;
+        long bytes = held instanceof TargetState state ? state.heapBytes() : ENTRY_HEAP_BYTES + ((byte[]) held).length;
         return (int) Math.min(Integer.MAX_VALUE, bytes + target.value().length());
     }
 
     @Nullable
-    State get(Target target) {
+    TargetState get(Target target) {
         Object held = cache.getIfPresent(target);
         return held == null ? null : unpack(held);
     }
 
     /** The loader runs under a lock that keeps {@link #put} for this target out. */
-    State get(Target target, Supplier<State> loader) {
+    TargetState get(Target target, Supplier<TargetState> loader) {
         return unpack(cache.get(target, unused -> pack(loader.get())));
     }
 
-    void put(Target target, State state) {
+    void put(Target target, TargetState state) {
         cache.put(target, pack(state));
     }
 
-    private Object pack(State state) {
+    private Object pack(TargetState state) {
         Json value = state.damage() == null ? state.value() : null;
         if (value == null
                 || state.extent() != null
@@ -73,12 +73,12 @@ final class StateCache {
                 .array();
     }
 
-    private static State unpack(Object held) {
+    private static TargetState unpack(Object held) {
         if (!(held instanceof byte[] packed)) {
-            return (State) held;
+            return (TargetState) held;
         }
         ByteBuffer header = ByteBuffer.wrap(packed).position(HASH_BYTES);
-        return new State(
+        return new TargetState(
                 header.getLong(),
                 HexFormat.of().formatHex(packed, 0, HASH_BYTES),
                 Documents.readJson(packed, HEADER_BYTES, packed.length - HEADER_BYTES),

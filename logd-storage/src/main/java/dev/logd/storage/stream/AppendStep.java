@@ -10,23 +10,23 @@ import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.Hashes;
 import dev.logd.storage.service.AppendToStream;
 import dev.logd.storage.service.Fields;
-import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamPayload;
 import dev.logd.storage.service.StreamState;
-import dev.logd.storage.write.Draft;
+import dev.logd.storage.write.CommitDraft;
 import dev.logd.storage.write.Step;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Appends to a stream, closes it, or both, with its checks in the order that docs/streams.md gives. */
-record AppendStep(StreamPath path, Payload payload, StreamState.@Nullable Producer producer, AppendToStream asked)
+record AppendStep(StreamPath path, StreamPayload payload, StreamState.@Nullable Producer producer, AppendToStream asked)
         implements Step {
     AppendStep(AppendToStream asked) {
         this(asked.path(), asked.payload(), asked.producer(), asked);
     }
 
     @Override
-    public void decide(Draft draft) {
-        StreamState stream = Lives.require(draft, path);
+    public void decide(CommitDraft draft) {
+        StreamState stream = StreamLifecycle.require(draft, path);
         if (stream == null) {
             return;
         }
@@ -62,7 +62,7 @@ record AppendStep(StreamPath path, Payload payload, StreamState.@Nullable Produc
             draft.fail(path, Code.STREAM_CONFLICT, "Stream-Seq must sort after " + Json.of(lastSeq));
             return;
         }
-        Lives.add(
+        StreamLifecycle.add(
                 draft,
                 path,
                 new StreamState(settingsAfter(stream.settings()), stream.extent()),
@@ -86,7 +86,7 @@ record AppendStep(StreamPath path, Payload payload, StreamState.@Nullable Produc
     }
 
     /** Returns false for a duplicate, and also after failing the draft. */
-    private boolean isNext(Draft draft, StreamState.Producer sent, StreamState.@Nullable Producer last) {
+    private boolean isNext(CommitDraft draft, StreamState.Producer sent, StreamState.@Nullable Producer last) {
         if (last != null && sent.epoch() < last.epoch()) {
             draft.fail(path, Code.PRODUCER_FENCED, "this producer has moved on to epoch " + last.epoch());
             return false;

@@ -8,9 +8,9 @@ import dev.logd.match.JsonArray;
 import dev.logd.match.JsonString;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.StreamPart;
-import dev.logd.storage.service.Chunk;
+import dev.logd.storage.service.StreamChunk;
 import dev.logd.storage.service.StreamState;
-import dev.logd.storage.state.View;
+import dev.logd.storage.state.ReadView;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.Base64;
@@ -20,7 +20,8 @@ final class ChunkReader {
     private ChunkReader() {}
 
     /** Reads whole appends from a position on, until it has this many bytes. */
-    static Chunk read(View view, StreamPath path, StreamState stream, long from, int enoughBytes) throws IOException {
+    static StreamChunk read(ReadView view, StreamPath path, StreamState stream, long from, int enoughBytes)
+            throws IOException {
         ByteArrayOutputStream body = new ByteArrayOutputStream();
         long[] position = {from};
         for (StreamState.Segment segment : stream.segments(path)) {
@@ -43,7 +44,7 @@ final class ChunkReader {
         if (stream.hasType(StreamState.JSON)) {
             body.writeBytes((body.size() == 0 ? "[]" : "]").getBytes(UTF_8));
         }
-        return new Chunk(stream, stream.offsetOf(from), stream.offsetOf(position[0]), body.toByteArray());
+        return new StreamChunk(stream, stream.offsetOf(from), stream.offsetOf(position[0]), body.toByteArray());
     }
 
     private static void slice(Json content, int from, int to, ByteArrayOutputStream body) {

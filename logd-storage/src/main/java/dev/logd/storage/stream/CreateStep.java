@@ -10,10 +10,10 @@ import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.Hashes;
 import dev.logd.storage.service.CreateStream;
 import dev.logd.storage.service.Fields;
-import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamState;
-import dev.logd.storage.state.View;
-import dev.logd.storage.write.Draft;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.write.CommitDraft;
 import dev.logd.storage.write.Step;
 import java.io.IOException;
 import java.time.Instant;
@@ -27,20 +27,21 @@ record CreateStep(StreamPath path, CreateStream.@Nullable Fork fork, CreateStrea
     private static final int MAX_FORK_DEPTH = 100;
 
     @Override
-    public void decide(Draft draft) throws IOException {
-        StreamState existing = Lives.find(draft, path);
+    public void decide(CommitDraft draft) throws IOException {
+        StreamState existing = StreamLifecycle.find(draft, path);
         if (existing != null) {
             if (existing.gone()) {
-                draft.fail(path, Code.STREAM_CONFLICT, Lives.KEPT_FOR_FORKS);
+                draft.fail(path, Code.STREAM_CONFLICT, StreamLifecycle.KEPT_FOR_FORKS);
             } else if (!isAsAsked(existing)) {
                 draft.fail(path, Code.STREAM_CONFLICT, "a stream with other settings is there");
             }
             return;
         }
         StreamState stream =
-                fork == null ? Lives.fresh(draft, path, settings(null).build(), 0, 0) : forked(draft, fork);
+                fork == null ? StreamLifecycle.fresh(draft, path, settings(null).build(), 0, 0) : forked(draft, fork);
         if (stream != null) {
-            Lives.add(draft, path, stream, asked.payload().content(stream.hasType(StreamState.JSON)), asked.closed());
+            StreamLifecycle.add(
+                    draft, path, stream, asked.payload().content(stream.hasType(StreamState.JSON)), asked.closed());
         }
     }
 
@@ -72,8 +73,8 @@ record CreateStep(StreamPath path, CreateStream.@Nullable Fork fork, CreateStrea
         return sameOrigin && sameType && sameExpiry && asked.closed() == stream.closed();
     }
 
-    private @Nullable StreamState forked(Draft draft, CreateStream.Fork from) throws IOException {
-        StreamState source = Lives.find(draft, from.source());
+    private @Nullable StreamState forked(CommitDraft draft, CreateStream.Fork from) throws IOException {
+        StreamState source = StreamLifecycle.find(draft, from.source());
         if (source == null) {
             draft.fail(from.source(), Code.NOT_FOUND, "there is no such stream to fork");
             return null;
@@ -94,22 +95,22 @@ record CreateStep(StreamPath path, CreateStream.@Nullable Fork fork, CreateStrea
         if (inherits.size() > MAX_FORK_DEPTH) {
             throw StoreException.invalid("Forks of forks go at most " + MAX_FORK_DEPTH + " deep");
         }
-        Lives.countFork(draft, from.source(), 1);
+        StreamLifecycle.countFork(draft, from.source(), 1);
         JsonObject settings = settings(source)
                 .put("inherits", JsonArray.of(inherits))
                 .put("forkedAt", from.describe())
                 .put("reborn", draft.extent(path) != null ? JsonLiteral.TRUE : null)
                 .build();
-        return Lives.fresh(draft, path, settings, source.extent().epoch(), at);
+        return StreamLifecycle.fresh(draft, path, settings, source.extent().epoch(), at);
     }
 
-    private static long divergence(Draft draft, CreateStream.Fork from, StreamState source) throws IOException {
-        Offset offset = from.offset() == null ? source.tail() : from.offset();
+    private static long divergence(CommitDraft draft, CreateStream.Fork from, StreamState source) throws IOException {
+        StreamOffset offset = from.offset() == null ? source.tail() : from.offset();
         if (!source.owns(offset) || offset.position() > source.extent().end()) {
             throw StoreException.invalid("Stream-Fork-Offset is not an offset of " + from.source());
         }
         if (from.subOffset() > 0) {
-            try (View view = draft.view()) {
+            try (ReadView view = draft.view()) {
                 long room = ChunkReader.read(view, from.source(), source, offset.position(), 1)
                                 .next()
                                 .position()

@@ -10,26 +10,26 @@ import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.format.StreamPart;
-import dev.logd.storage.index.Head;
-import dev.logd.storage.index.Lookup;
+import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.index.TargetHead;
 import dev.logd.storage.read.LongPoll;
-import dev.logd.storage.read.Paths;
+import dev.logd.storage.read.PathCursor;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.AppendToStream;
-import dev.logd.storage.service.Chunk;
 import dev.logd.storage.service.CreateStream;
 import dev.logd.storage.service.Fields;
-import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.StreamChunk;
+import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamReply;
 import dev.logd.storage.service.StreamState;
-import dev.logd.storage.state.State;
-import dev.logd.storage.write.Draft;
+import dev.logd.storage.state.TargetState;
+import dev.logd.storage.write.CommitDraft;
+import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.Pipeline;
-import dev.logd.storage.write.Request;
 import dev.logd.storage.write.Step;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -56,10 +56,10 @@ public final class Streams {
 
     private record Delete(StreamPath path) implements Step {
         @Override
-        public void decide(Draft draft) {
-            StreamState stream = Lives.require(draft, path);
+        public void decide(CommitDraft draft) {
+            StreamState stream = StreamLifecycle.require(draft, path);
             if (stream != null) {
-                Lives.delete(draft, path, stream);
+                StreamLifecycle.delete(draft, path, stream);
             }
         }
 
@@ -72,10 +72,10 @@ public final class Streams {
     /** Ends a stream whose time is up or, for a read, extends its life. */
     private record Tend(StreamPath path, boolean isRead) implements Step {
         @Override
-        public void decide(Draft draft) {
-            StreamState stream = Lives.find(draft, path);
+        public void decide(CommitDraft draft) {
+            StreamState stream = StreamLifecycle.find(draft, path);
             if (isRead && stream != null && stream.needsRenewal(draft.nowMillis())) {
-                Lives.use(draft, path, stream, null, StreamPart.Event.UPKEEP, Labels.NONE, 0);
+                StreamLifecycle.use(draft, path, stream, null, StreamPart.Event.UPKEEP, Labels.NONE, 0);
             }
         }
 
@@ -105,10 +105,10 @@ public final class Streams {
     }
 
     private CompletableFuture<StreamReply> submit(StreamPath path, Step step, List<String> keys) {
-        return pipeline.submit(new Request(List.of(step), List.of(), keys, null, true))
+        return pipeline.submit(new CommitRequest(List.of(step), List.of(), keys, null, true))
                 .thenApply(answer -> new StreamReply(
                         answer.outcome(),
-                        answer.states().getOrDefault(path, State.NEVER).asStream()));
+                        answer.states().getOrDefault(path, TargetState.NEVER).asStream()));
     }
 
     /** Commits a stream's expiry or, for a read, its renewal, if that is due. */
@@ -148,16 +148,16 @@ public final class Streams {
     }
 
     /** Reads from an offset (the tail, for null) and, while the stream is open and has nothing more, waits. */
-    public CompletableFuture<Chunk> read(StreamPath path, @Nullable Offset from, Duration wait) {
-        LongPoll<Chunk> longPoll = new LongPoll<>();
+    public CompletableFuture<StreamChunk> read(StreamPath path, @Nullable StreamOffset from, Duration wait) {
+        LongPoll<StreamChunk> longPoll = new LongPoll<>();
         var unused = poll(path, from, scheduler.elapsedMillis() + wait.toMillis(), longPoll)
                 .thenApply(longPoll.result()::complete)
                 .exceptionally(longPoll.result()::completeExceptionally);
         return longPoll.result();
     }
 
-    private CompletableFuture<Chunk> poll(
-            StreamPath path, @Nullable Offset from, long deadlineMillis, LongPoll<Chunk> longPoll) {
+    private CompletableFuture<StreamChunk> poll(
+            StreamPath path, @Nullable StreamOffset from, long deadlineMillis, LongPoll<StreamChunk> longPoll) {
         long seen = reads.commit();
         return readNow(path, from).thenCompose(chunk -> {
             long left = deadlineMillis - scheduler.elapsedMillis();
@@ -176,7 +176,7 @@ public final class Streams {
         });
     }
 
-    private CompletableFuture<Chunk> readNow(StreamPath path, @Nullable Offset from) {
+    private CompletableFuture<StreamChunk> readNow(StreamPath path, @Nullable StreamOffset from) {
         return find(path, true).thenCompose(stream -> {
             if (from != null
                     && !stream.owns(from)
@@ -189,7 +189,7 @@ public final class Streams {
                 throw StoreException.invalid("The offset is beyond the tail, which is " + stream.tail());
             }
             return from == null || from.position() == stream.extent().end()
-                    ? completedFuture(Chunk.empty(stream))
+                    ? completedFuture(StreamChunk.empty(stream))
                     : reads.onView(view -> ChunkReader.read(view, path, stream, from.position(), CHUNK_BYTES));
         });
     }
@@ -203,7 +203,7 @@ public final class Streams {
             Consumer<StreamPath> damaged) {
         return reads.onView(view -> {
             Map<StreamPath, StreamState> found = new LinkedHashMap<>();
-            Paths paths = new Paths(view, Paths.Kind.STREAMS, prefix, after, view.commit());
+            PathCursor paths = new PathCursor(view, PathCursor.Kind.STREAMS, prefix, after, view.commit());
             for (String next = paths.next(); next != null && found.size() < limit; next = paths.next()) {
                 StreamPath path = new StreamPath(next);
                 try {
@@ -213,7 +213,7 @@ public final class Streams {
                         found.put(path, stream);
                     }
                 } catch (StoreException fault) {
-                    Damage.only(fault);
+                    DamagedFiles.only(fault);
                     damaged.accept(path);
                 }
             }
@@ -225,8 +225,10 @@ public final class Streams {
     public CompletableFuture<Void> reap(long millis) {
         return reads.onView(view -> {
                     List<StreamPath> expired = new ArrayList<>();
-                    Lookup.Heads heads = view.index().streamHeads("", false);
-                    for (Head head = heads.next(); head != null && expired.size() < MAX_REAPED; head = heads.next()) {
+                    IndexReader.Heads heads = view.index().streamHeads("", false);
+                    for (TargetHead head = heads.next();
+                            head != null && expired.size() < MAX_REAPED;
+                            head = heads.next()) {
                         if (head.expiresMillis() != 0
                                 && head.expiresMillis() <= millis
                                 && view.unchangedSince(head.target(), head.seq())) {

@@ -10,14 +10,14 @@ import dev.logd.storage.Query;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.read.Overlay;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.QueryJson;
 import dev.logd.storage.service.TxStatus;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.write.Guard;
-import dev.logd.storage.write.Request;
+import dev.logd.storage.write.CommitRequest;
+import dev.logd.storage.write.LogCondition;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -48,7 +48,7 @@ final class OpenTx {
     final String id;
     final long snapshot;
     final long expiresMillis;
-    final List<Batch> batches = new ArrayList<>();
+    final List<WriteBatch> batches = new ArrayList<>();
     final Map<String, Staged> stagedById = new HashMap<>();
 
     /** Null stands for a read of the whole log. */
@@ -71,17 +71,17 @@ final class OpenTx {
         this.expiresMillis = expiresMillis;
     }
 
-    void add(Batch batch) {
+    void add(WriteBatch batch) {
         batches.add(batch);
         writeCount += batch.writes().size();
-        Request request = WriteStep.requestOf(batch, false);
+        CommitRequest request = WriteStep.requestOf(batch, false);
         List<String> ids = request.ids();
         Staged staged = new Staged(ids.isEmpty() ? "" : request.digest(), lastTxSeq(batch));
         ids.forEach(each -> stagedById.put(each, staged));
     }
 
     /** The memory that a staged batch holds. A compiled pattern or patch takes about as much again as its JSON. */
-    static long weigh(Batch batch) {
+    static long weigh(WriteBatch batch) {
         return QueryJson.toJson(batch.unless()).heapBytes()
                 + batch.writes().stream()
                         .mapToLong(step -> OVERHEAD_BYTES
@@ -94,7 +94,7 @@ final class OpenTx {
         return new TxStatus.Open(id, snapshot, Instant.ofEpochMilli(expiresMillis), writes());
     }
 
-    static long lastTxSeq(Batch batch) {
+    static long lastTxSeq(WriteBatch batch) {
         return batch.writes().get(batch.writes().size() - 1).txSeq();
     }
 
@@ -102,19 +102,19 @@ final class OpenTx {
         return batches.stream().flatMap(batch -> batch.writes().stream()).toList();
     }
 
-    Request toRequest(List<String> commitKeys, boolean withDocs) {
+    CommitRequest toRequest(List<String> commitKeys, boolean withDocs) {
         List<BatchedWrite> writes = writes();
-        List<Guard> guards = new ArrayList<>();
+        List<LogCondition> guards = new ArrayList<>();
         List<String> keys = new ArrayList<>(commitKeys);
-        for (Batch batch : batches) {
-            batch.unless().forEach(unless -> guards.add(Guard.of(unless)));
+        for (WriteBatch batch : batches) {
+            batch.unless().forEach(unless -> guards.add(LogCondition.of(unless)));
             keys.addAll(batch.keys());
         }
         // Reads alone are serializable as of the snapshot.
         if (!writes.stream().allMatch(BatchedWrite::isCheck)) {
-            reads.forEach(query -> guards.add(new Guard(query, snapshot, Code.READ_CONFLICT)));
+            reads.forEach(query -> guards.add(new LogCondition(query, snapshot, Code.READ_CONFLICT)));
         }
-        return new Request(writes.stream().map(WriteStep::new).toList(), guards, keys, id, withDocs);
+        return new CommitRequest(writes.stream().map(WriteStep::new).toList(), guards, keys, id, withDocs);
     }
 
     /** The staged actions, without their conditions. */

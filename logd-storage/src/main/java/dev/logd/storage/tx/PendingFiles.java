@@ -11,12 +11,12 @@ import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CheckedLine;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.QueryJson;
 import dev.logd.storage.service.Times;
-import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.VersionCondition;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -52,13 +52,13 @@ public final class PendingFiles {
     }
 
     /** The first file of a batch also carries what belongs to the batch as a whole. */
-    void write(String tx, Batch batch) throws IOException {
+    void write(String tx, WriteBatch batch) throws IOException {
         for (int i = 0; i < batch.writes().size(); i++) {
             BatchedWrite step = batch.writes().get(i);
             JsonObject.Builder fields = JsonObject.builder().put("tx", tx).put("txSeq", step.txSeq());
             JsonObject write = WriteJson.toJson(step.write());
             write.names().forEach(name -> fields.put(name, write.get(name)));
-            Versions versions = step.versions();
+            VersionCondition versions = step.versions();
             fields.put("ifMatch", versions.oneOf() == null ? null : JsonArray.ofStrings(versions.oneOf()))
                     .put("ifNoneMatch", Fields.unlessEmpty(versions.noneOf()))
                     .put("unless", i > 0 || batch.unless().isEmpty() ? null : QueryJson.toJson(batch.unless()))
@@ -132,7 +132,7 @@ public final class PendingFiles {
         return open;
     }
 
-    private Batch readBatch(Fields batch) throws IOException {
+    private WriteBatch readBatch(Fields batch) throws IOException {
         List<BatchedWrite> steps = new ArrayList<>();
         List<Unless> unless = new ArrayList<>();
         List<String> keys = new ArrayList<>();
@@ -144,12 +144,12 @@ public final class PendingFiles {
             steps.add(CheckedLine.parse(disk.readAll(path), path, 0, fields -> {
                 unless.addAll(QueryJson.parseUnless(fields));
                 keys.addAll(fields.texts("keys"));
-                Versions versions = new Versions(
+                VersionCondition versions = new VersionCondition(
                         fields.has("ifMatch") ? fields.texts("ifMatch") : null, fields.texts("ifNoneMatch"));
                 return new BatchedWrite(parseWrite(fields), versions, fields.count("txSeq"));
             }));
         }
-        return new Batch(steps, unless, keys);
+        return new WriteBatch(steps, unless, keys);
     }
 
     private static Write parseWrite(Fields fields) {

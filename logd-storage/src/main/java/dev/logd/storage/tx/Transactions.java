@@ -13,18 +13,18 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.read.CommitResolver;
 import dev.logd.storage.read.Overlay;
-import dev.logd.storage.read.Positions;
 import dev.logd.storage.schedule.Scheduler;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.QueryJson;
 import dev.logd.storage.service.Staging;
 import dev.logd.storage.service.TxStatus;
-import dev.logd.storage.state.Published;
-import dev.logd.storage.write.Answer;
+import dev.logd.storage.service.WriteBatch;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.write.CommitRequest;
+import dev.logd.storage.write.CommitResult;
 import dev.logd.storage.write.Pipeline;
-import dev.logd.storage.write.Request;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -50,7 +50,7 @@ public final class Transactions {
             Set.of(Code.OVERLOADED, Code.UNAVAILABLE, Code.DISK_FULL, Code.OUTCOME_UNKNOWN);
 
     private final Pipeline pipeline;
-    private final Published published;
+    private final PublishedState published;
     private final PendingFiles files;
     private final Scheduler scheduler;
     private final StoreOptions options;
@@ -58,19 +58,23 @@ public final class Transactions {
     private final Map<String, OpenTx> open = new ConcurrentHashMap<>();
     private final AtomicLong heapBytes = new AtomicLong();
 
-    private final Endings endings;
+    private final EndedTransactions endings;
 
     /** What a read in a transaction sees. */
     public record Snapshot(At at, Overlay overlay) {}
 
     public Transactions(
-            Pipeline pipeline, Published published, PendingFiles files, Scheduler scheduler, StoreOptions options) {
+            Pipeline pipeline,
+            PublishedState published,
+            PendingFiles files,
+            Scheduler scheduler,
+            StoreOptions options) {
         this.pipeline = pipeline;
         this.published = published;
         this.files = files;
         this.scheduler = scheduler;
         this.options = options;
-        this.endings = new Endings(pipeline);
+        this.endings = new EndedTransactions(pipeline);
     }
 
     public TxStatus.Open begin(@Nullable Duration timeout) {
@@ -113,15 +117,15 @@ public final class Transactions {
         return open.values().stream().mapToLong(tx -> tx.snapshot).min().orElse(published.commit());
     }
 
-    public CompletableFuture<Staging> stage(String id, Batch batch) {
+    public CompletableFuture<Staging> stage(String id, WriteBatch batch) {
         return scheduler.call(Scheduler.Lane.WORK, () -> {
-            Request request = WriteStep.requestOf(batch, false);
+            CommitRequest request = WriteStep.requestOf(batch, false);
             List<String> ids = request.ids();
             String digest = ids.isEmpty() ? "" : request.digest();
-            batch.unless().forEach(unless -> Positions.check(unless.after(), published.commit()));
+            batch.unless().forEach(unless -> CommitResolver.check(unless.after(), published.commit()));
             OpenTx tx = open.get(id);
             if (tx == null) {
-                Endings.Ended end = endings.of(id);
+                EndedTransactions.Ended end = endings.of(id);
                 Staging again = end == null || end.at() == null ? null : stagedBefore(end.stagedById(), ids, digest);
                 if (again == null) {
                     throw endings.whyNotOpen(id);
@@ -163,7 +167,7 @@ public final class Transactions {
         return null;
     }
 
-    private long add(OpenTx tx, Batch batch) throws IOException {
+    private long add(OpenTx tx, WriteBatch batch) throws IOException {
         pipeline.checkSize(tx.writeCount + batch.writes().size());
         long bytes = OpenTx.weigh(batch);
         charge(tx, bytes);
@@ -171,7 +175,7 @@ public final class Transactions {
         List<BatchedWrite> steps = new ArrayList<>();
         batch.writes()
                 .forEach(step -> steps.add(new BatchedWrite(step.write(), step.versions(), first + steps.size())));
-        Batch numbered = new Batch(steps, batch.unless(), batch.keys());
+        WriteBatch numbered = new WriteBatch(steps, batch.unless(), batch.keys());
         try {
             files.write(tx.id, numbered);
         } catch (IOException failure) {
@@ -223,7 +227,7 @@ public final class Transactions {
                 if (tx.committing != null) {
                     return tx.committing.thenCompose(first -> endings.commitAgain(id, withDocs));
                 }
-                Request request = tx.toRequest(keys, withDocs);
+                CommitRequest request = tx.toRequest(keys, withDocs);
                 OpenTx.Phase before = tx.phase;
                 CompletableFuture<Outcome> result = new CompletableFuture<>();
                 tx.phase = OpenTx.Phase.SEALED;
@@ -239,7 +243,7 @@ public final class Transactions {
     private void settle(
             OpenTx tx,
             OpenTx.Phase before,
-            @Nullable Answer answer,
+            @Nullable CommitResult answer,
             @Nullable Throwable failure,
             CompletableFuture<Outcome> result) {
         StoreException fault = failure == null ? null : Faults.of(failure);

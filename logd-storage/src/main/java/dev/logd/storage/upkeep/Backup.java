@@ -2,7 +2,7 @@ package dev.logd.storage.upkeep;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
@@ -10,12 +10,12 @@ import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
-import dev.logd.storage.index.Head;
-import dev.logd.storage.index.Lookup;
-import dev.logd.storage.journal.Segments;
+import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.index.TargetHead;
+import dev.logd.storage.journal.JournalSegments;
 import dev.logd.storage.service.BackupSink;
 import dev.logd.storage.service.PartialDamage;
-import dev.logd.storage.state.Published;
+import dev.logd.storage.state.PublishedState;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -30,7 +30,7 @@ public final class Backup {
     private final Checkpointer.Files files;
     private final Layout layout;
     private final Checkpointer checkpointer;
-    private final Published published;
+    private final PublishedState published;
     private volatile long checkpointInUse = Long.MAX_VALUE;
 
     /** The store at a checkpoint, and the later commits if a full disk has kept them in the journal. */
@@ -39,8 +39,8 @@ public final class Backup {
             Horizon horizon,
             long seqBytes,
             Disk.File seq,
-            Lookup index,
-            Lookup ids,
+            IndexReader index,
+            IndexReader ids,
             List<CommitRecord> later)
             implements Closeable {
         @Override
@@ -51,7 +51,7 @@ public final class Backup {
         }
     }
 
-    public Backup(Checkpointer.Files files, Layout layout, Checkpointer checkpointer, Published published) {
+    public Backup(Checkpointer.Files files, Layout layout, Checkpointer checkpointer, PublishedState published) {
         this.files = files;
         this.layout = layout;
         this.checkpointer = checkpointer;
@@ -75,7 +75,7 @@ public final class Backup {
                 try {
                     copyHistory(head, sink);
                 } catch (StoreException fault) {
-                    damaged.add(Damage.only(fault).getMessage());
+                    damaged.add(DamagedFiles.only(fault).getMessage());
                 }
             });
             if (format > 1) {
@@ -111,7 +111,7 @@ public final class Backup {
                 later);
     }
 
-    private void copyHistory(Head head, BackupSink sink) throws IOException {
+    private void copyHistory(TargetHead head, BackupSink sink) throws IOException {
         Path path = layout.history(head.target());
         DiffFile opened;
         try {
@@ -138,7 +138,7 @@ public final class Backup {
         }
     }
 
-    private void copyRuns(Lookup runs, BackupSink sink) throws IOException {
+    private void copyRuns(IndexReader runs, BackupSink sink) throws IOException {
         runs.forEachFile((path, file) -> copy(path, file, sink));
     }
 
@@ -157,8 +157,9 @@ public final class Backup {
         }
         List<CommitRecord> later = moment.later();
         if (!later.isEmpty()) {
-            Path segment = new Segments(files.disk(), layout).file(later.get(0).commit());
-            sink.add(nameOf(segment), Segments.sizeOf(later), out -> Segments.write(later, out));
+            Path segment =
+                    new JournalSegments(files.disk(), layout).file(later.get(0).commit());
+            sink.add(nameOf(segment), JournalSegments.sizeOf(later), out -> JournalSegments.write(later, out));
         }
         byte[] last = moment.checkpoint().withStopped(later.isEmpty()).toLine(moment.seqBytes());
         sink.add(nameOf(layout.seq()), moment.seqBytes() + last.length, out -> {

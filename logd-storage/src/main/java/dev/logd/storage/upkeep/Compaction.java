@@ -4,16 +4,16 @@ import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
-import dev.logd.storage.disk.Room;
+import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Horizon;
-import dev.logd.storage.index.Keys;
-import dev.logd.storage.index.Lookup;
-import dev.logd.storage.read.Positions;
+import dev.logd.storage.index.IndexKeys;
+import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.read.CommitResolver;
 import dev.logd.storage.service.CompactionProgress;
 import dev.logd.storage.service.CompactionResult;
-import dev.logd.storage.state.Published;
-import dev.logd.storage.state.View;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -33,10 +33,10 @@ public final class Compaction {
     private final Checkpointer.Files files;
     private final Layout layout;
     private final Checkpointer checkpointer;
-    private final Published published;
-    private final Room room;
+    private final PublishedState published;
+    private final DiskReserve room;
     private final LongSupplier oldestNeeded;
-    private volatile @Nullable Sweep sweep;
+    private volatile @Nullable CompactionPass sweep;
     private volatile boolean stopping;
 
     /** Takes the oldest commit as of which a transaction or a backup reads. */
@@ -44,8 +44,8 @@ public final class Compaction {
             Checkpointer.Files files,
             Layout layout,
             Checkpointer checkpointer,
-            Published published,
-            Room room,
+            PublishedState published,
+            DiskReserve room,
             LongSupplier oldestNeeded) {
         this.files = files;
         this.layout = layout;
@@ -57,13 +57,13 @@ public final class Compaction {
 
     /** The last commit that lies before a position. */
     public long lastBefore(At position) throws IOException {
-        try (View view = published.view()) {
+        try (ReadView view = published.view()) {
             if (position instanceof At.Commit commit) {
                 return commit.count() == view.commit() + 1
                         ? view.commit()
-                        : Math.max(0, Positions.check(commit.count(), view.commit()) - 1);
+                        : Math.max(0, CommitResolver.check(commit.count(), view.commit()) - 1);
             }
-            return Positions.resolve(
+            return CommitResolver.resolve(
                     view,
                     position instanceof At.Time time ? new At.Time(time.time().minusNanos(1)) : position,
                     published.clock().nowMillis());
@@ -79,12 +79,12 @@ public final class Compaction {
     public CompactionResult dropThrough(long commit) throws IOException {
         advance(commit, commit);
         long horizon = horizon().commit();
-        Sweep done = sweep(false);
+        CompactionPass done = sweep(false);
         if (done.lackOfRoom != null) {
             throw done.lackOfRoom;
         }
-        try (Lookup index = files.index().lookup()) {
-            files.index().mergeAll(Keys.beyond(horizon, new LiveLabels(index, files.history())));
+        try (IndexReader index = files.index().lookup()) {
+            files.index().mergeAll(IndexKeys.beyond(horizon, new LiveLabels(index, files.history())));
         }
         Horizon old = horizon();
         if (old.cleaned() < horizon) {
@@ -126,7 +126,7 @@ public final class Compaction {
 
     public @Nullable CompactionProgress progress() {
         Horizon horizon = horizon();
-        Sweep running = sweep;
+        CompactionPass running = sweep;
         return running == null && horizon.cleaned() >= horizon.wanted()
                 ? null
                 : new CompactionProgress(
@@ -149,7 +149,7 @@ public final class Compaction {
             if (to <= old.commit() && wanted <= old.wanted()) {
                 return false;
             }
-            try (View view = published.view()) {
+            try (ReadView view = published.view()) {
                 save(new Horizon(
                         Math.max(to, old.commit()),
                         to > old.commit() ? view.timeOf(to) : old.timeMillis(),
@@ -168,8 +168,8 @@ public final class Compaction {
         return true;
     }
 
-    private Sweep sweep(boolean thrifty) throws IOException {
-        Sweep running = new Sweep(files, layout, checkpointer, room, thrifty);
+    private CompactionPass sweep(boolean thrifty) throws IOException {
+        CompactionPass running = new CompactionPass(files, layout, checkpointer, room, thrifty);
         sweep = running;
         try {
             running.run(() -> stopping);

@@ -81,13 +81,13 @@ public final class DataDirectory {
                         "the file is missing, but " + directory + " has data. This may be an unfinished backup");
             }
         }
-        Path draft = Disk.draftOf(layout.format());
+        Path temporary = Disk.temporaryOf(layout.format());
         disk.writeAll(layout.seq(), Checkpoint.EMPTY.toLine(0));
-        disk.writeAll(draft, formatLine(FORMAT));
-        disk.sync(Stream.concat(Stream.of(layout.seq(), draft), disk.above(draft).stream())
+        disk.writeAll(temporary, formatLine(FORMAT));
+        disk.sync(Stream.concat(Stream.of(layout.seq(), temporary), disk.above(temporary).stream())
                 .toList());
         // Last, so that a directory with a format is complete.
-        disk.rename(draft, layout.format());
+        disk.rename(temporary, layout.format());
     }
 
     /** Returns the format of a directory that this release can open. */

@@ -47,7 +47,7 @@ public final class DirectorySink implements BackupSink {
             disk.replace(path, content::writeTo);
             return;
         }
-        disk.writeDraft(path, content::writeTo);
+        disk.writeTemporary(path, content::writeTo);
         for (Path each = path; each != null && each.startsWith(layout.root()); each = each.getParent()) {
             unsynced.add(each);
         }

@@ -3,19 +3,19 @@ package dev.logd.storage.upkeep;
 import static java.util.Objects.requireNonNull;
 
 import dev.logd.storage.StoreException;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.CommittedIds;
 import dev.logd.storage.format.Entry;
-import dev.logd.storage.format.Known;
-import dev.logd.storage.format.Line;
-import dev.logd.storage.format.Retry;
+import dev.logd.storage.format.RetryIdentity;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
+import dev.logd.storage.index.CommitLocation;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.index.IdIndex;
-import dev.logd.storage.index.Located;
-import dev.logd.storage.index.Lookup;
+import dev.logd.storage.index.IndexReader;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -38,7 +38,7 @@ public final class IdRebuild {
     }
 
     /** Takes commits in order, and passes over those that it has. */
-    public void add(Known known) throws IOException {
+    public void add(CommittedIds known) throws IOException {
         if (known.commit() <= reached) {
             return;
         }
@@ -50,29 +50,29 @@ public final class IdRebuild {
     }
 
     /** Adds the commits between the horizon and a checkpoint from their lines, leaving out the damaged ones. */
-    public void addFromHistory(Lookup index, History history, Checkpoint last) throws IOException {
+    public void addFromHistory(IndexReader index, History history, Checkpoint last) throws IOException {
         for (long commit = Math.max(reached, history.horizon().commit()) + 1; commit <= last.commit(); commit++) {
             try {
-                Known known = read(commit, requireNonNull(index.locate(commit)), history)
-                        .known();
+                CommittedIds known = read(commit, requireNonNull(index.locate(commit)), history)
+                        .committedIds();
                 if (known != null) {
                     add(known);
                 }
             } catch (StoreException fault) {
-                Damage.only(fault);
+                DamagedFiles.only(fault);
             }
         }
     }
 
-    private static CommitRecord read(long commit, Located located, History history) throws IOException {
-        List<Line> lines = new ArrayList<>();
-        Retry retry = null;
-        for (Located.Place place : located.places()) {
+    private static CommitRecord read(long commit, CommitLocation located, History history) throws IOException {
+        List<StoredLine> lines = new ArrayList<>();
+        RetryIdentity retry = null;
+        for (CommitLocation.Place place : located.places()) {
             try (DiffFile file = history.open(place.target())) {
                 byte[] bytes = file.read(place.offset(), place.length());
                 Entry entry = file.entry(commit, place.offset(), bytes);
                 retry = lines.isEmpty() ? entry.retry() : retry;
-                lines.add(Line.of(entry, place.offset(), bytes));
+                lines.add(StoredLine.of(entry, place.offset(), bytes));
             }
             if (retry == null) {
                 break;

@@ -4,15 +4,15 @@ import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.format.Line;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.index.CommitLocation;
 import dev.logd.storage.index.Index;
-import dev.logd.storage.index.Keys;
-import dev.logd.storage.index.Located;
+import dev.logd.storage.index.IndexKeys;
 import dev.logd.storage.index.RunBuilder;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ public final class IndexRebuild {
     public static void run(Disk disk, Layout layout, SeqFile seq, History history, Index index) throws IOException {
         IndexRebuild rebuild = new IndexRebuild(history, index);
         Checkpoint last = seq.last();
-        try (Survey survey = new Survey(disk, layout, seq, history, layout.index())) {
+        try (HistoryScan survey = new HistoryScan(disk, layout, seq, history, layout.index())) {
             survey.forEachTarget(reach -> {
                 try (DiffFile file = history.open(reach.target())) {
                     survey.scan(reach, file, (entry, offset, bytes) -> true);
@@ -55,13 +55,13 @@ public final class IndexRebuild {
         }
     }
 
-    private void add(List<Located.Place> places) throws IOException {
-        List<Line> lines = new ArrayList<>();
+    private void add(List<CommitLocation.Place> places) throws IOException {
+        List<StoredLine> lines = new ArrayList<>();
         List<Entry> firstEntry = new ArrayList<>();
-        for (Located.Place place : places) {
+        for (CommitLocation.Place place : places) {
             try (DiffFile file = history.open(place.target())) {
                 file.scan(place.offset(), place.offset() + place.length(), (entry, offset, bytes) -> {
-                    Line line = Line.of(entry, offset, bytes);
+                    StoredLine line = StoredLine.of(entry, offset, bytes);
                     if (entry.base()) {
                         // Offset 0 stays right even if a power cut brings back the file from before its compaction.
                         run.addPlace(line, 0);
@@ -87,7 +87,7 @@ public final class IndexRebuild {
     private void flush(long last, long timeMillis) throws IOException {
         index.write(first, last, timeMillis, run);
         index.adopt(first, last);
-        index.mergeSome(Keys.beyond(history.horizon()));
+        index.mergeSome(IndexKeys.beyond(history.horizon()));
         run = new RunBuilder();
         first = last + 1;
     }

@@ -2,38 +2,38 @@ package dev.logd.storage.upkeep;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
-import dev.logd.storage.disk.Damage;
-import dev.logd.storage.format.Line;
+import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
-import dev.logd.storage.index.Keys;
-import dev.logd.storage.index.Located;
-import dev.logd.storage.index.Lookup;
-import dev.logd.storage.index.Terms;
+import dev.logd.storage.index.CommitLocation;
+import dev.logd.storage.index.IndexKeys;
+import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.index.IndexTerms;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Tells which tags and types are still in use below the horizon, where only the lines of live streams count. */
-final class LiveLabels implements Keys.Liveness {
-    private final Lookup index;
+final class LiveLabels implements IndexKeys.Liveness {
+    private final IndexReader index;
     private final History history;
 
-    LiveLabels(Lookup index, History history) {
+    LiveLabels(IndexReader index, History history) {
         this.index = index;
         this.history = history;
     }
 
     @Override
     public boolean has(String term, long commit) throws IOException {
-        Located located = index.locate(commit);
+        CommitLocation located = index.locate(commit);
         if (located == null) {
             return false;
         }
-        List<Located.Place> live = new ArrayList<>();
-        for (Located.Place place : located.places()) {
+        List<CommitLocation.Place> live = new ArrayList<>();
+        for (CommitLocation.Place place : located.places()) {
             if (place.target() instanceof StreamPath) {
-                Lookup.Deletion deletion =
+                IndexReader.Deletion deletion =
                         index.deletion(place.target(), history.horizon().commit());
                 // By offset, since one commit may end a stream and start it again.
                 if (deletion == null || place.offset() > deletion.offset()) {
@@ -45,7 +45,7 @@ final class LiveLabels implements Keys.Liveness {
         if (live.size() == located.places().size()) {
             return true;
         }
-        for (Located.Place place : live) {
+        for (CommitLocation.Place place : live) {
             if (has(term, commit, place)) {
                 return true;
             }
@@ -53,16 +53,16 @@ final class LiveLabels implements Keys.Liveness {
         return false;
     }
 
-    private boolean has(String term, long commit, Located.Place place) throws IOException {
+    private boolean has(String term, long commit, CommitLocation.Place place) throws IOException {
         try (DiffFile file = history.open(place.target())) {
             if (place.offset() < file.resumes()) {
                 return false;
             }
             byte[] bytes = file.read(place.offset(), place.length());
-            return Terms.of(Line.of(file.entry(commit, place.offset(), bytes), place.offset(), bytes))
+            return IndexTerms.of(StoredLine.of(file.entry(commit, place.offset(), bytes), place.offset(), bytes))
                     .contains(term);
         } catch (StoreException fault) {
-            Damage.only(fault);
+            DamagedFiles.only(fault);
             return true;
         }
     }

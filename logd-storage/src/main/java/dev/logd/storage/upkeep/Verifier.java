@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.logd.match.ValueException;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.Io;
 import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.format.Line;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
@@ -19,10 +19,10 @@ import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
-import dev.logd.storage.journal.Segments;
+import dev.logd.storage.journal.JournalSegments;
 import dev.logd.storage.service.VerifyReport;
-import dev.logd.storage.state.Replay;
-import dev.logd.storage.state.State;
+import dev.logd.storage.state.StateReplay;
+import dev.logd.storage.state.TargetState;
 import dev.logd.storage.tx.PendingFiles;
 import java.io.Closeable;
 import java.io.IOException;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 public final class Verifier {
     private final Disk disk;
     private final Layout layout;
-    private final Damage damage = Damage.unlogged();
+    private final DamagedFiles damage = DamagedFiles.unlogged();
     private final List<String> problems = new ArrayList<>();
     private final Map<Target, List<Journaled>> journaled = new LinkedHashMap<>();
     private final Set<String> knownFiles = new HashSet<>();
@@ -70,7 +70,7 @@ public final class Verifier {
         try {
             check.run();
         } catch (StoreException fault) {
-            problems.add(Damage.only(fault).getMessage());
+            problems.add(DamagedFiles.only(fault).getMessage());
         }
     }
 
@@ -79,12 +79,12 @@ public final class Verifier {
         History history =
                 new History(disk, layout, Horizon.read(disk, layout, seq.last().horizon()), damage);
         commit = seq.last().commit();
-        check(() -> new Segments(disk, layout)
+        check(() -> new JournalSegments(disk, layout)
                 .read(commit, seq.stopped(), (bytes, file, offset) -> readJournal(seq, bytes, file, offset)));
         if (journaled.isEmpty()) {
             check(seq::checkTail);
         }
-        try (Survey survey = new Survey(disk, layout, seq, history, scratch)) {
+        try (HistoryScan survey = new HistoryScan(disk, layout, seq, history, scratch)) {
             survey.forEachTarget(reach -> check(() -> checkTarget(survey, history, reach)));
             for (Target target : List.copyOf(journaled.keySet())) {
                 check(() -> checkJournaled(target, new Chain()));
@@ -115,7 +115,7 @@ public final class Verifier {
         });
     }
 
-    private void checkTarget(Survey survey, History history, SeqFile.Reach reach) throws IOException {
+    private void checkTarget(HistoryScan survey, History history, SeqFile.Reach reach) throws IOException {
         Target target = reach.target();
         List<Journaled> later = journaled.remove(target);
         note(target);
@@ -188,7 +188,7 @@ public final class Verifier {
 
     /** Follows one target's hashes and values. */
     private final class Chain {
-        private State state = State.NEVER;
+        private TargetState state = TargetState.NEVER;
 
         /** Returns what is wrong with the entry, if anything. */
         @Nullable
@@ -197,9 +197,9 @@ public final class Verifier {
             if (!entry.base() && !entry.continues(state.hash())) {
                 return "the hash chain breaks at commit " + entry.commit();
             }
-            Line line = Line.of(entry, state.bytes(), bytes);
+            StoredLine line = StoredLine.of(entry, state.bytes(), bytes);
             try {
-                state = new Replay(state)
+                state = new StateReplay(state)
                         .add(entry.base() ? entry : entry.withoutSnapshot(), line)
                         .state();
             } catch (ValueException misfit) {

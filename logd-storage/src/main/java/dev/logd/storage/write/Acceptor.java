@@ -8,12 +8,12 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Retry;
+import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.schedule.Clock;
-import dev.logd.storage.state.Published;
-import dev.logd.storage.state.State;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.TargetState;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -31,17 +31,17 @@ import org.jspecify.annotations.Nullable;
  * and the retry window. Nothing here reads a file or completes a future while it holds the lock.
  */
 final class Acceptor {
-    private final Published published;
+    private final PublishedState published;
     private final Journal journal;
 
     /** Read without the lock by those who decide. */
-    private final Map<Target, State> states = new ConcurrentHashMap<>();
+    private final Map<Target, TargetState> states = new ConcurrentHashMap<>();
 
     @GuardedBy("this")
-    private final ArrayDeque<Accepted> queued = new ArrayDeque<>();
+    private final ArrayDeque<AcceptedCommit> queued = new ArrayDeque<>();
 
     @GuardedBy("this")
-    private final ArrayDeque<Accepted> taken = new ArrayDeque<>();
+    private final ArrayDeque<AcceptedCommit> taken = new ArrayDeque<>();
 
     @GuardedBy("this")
     private final RetryWindow window;
@@ -60,23 +60,23 @@ final class Acceptor {
         /** A noted state has moved: decide again. */
         record Raced() implements Verdict {}
 
-        record Queued(CompletableFuture<Answer> published) implements Verdict {}
+        record Queued(CompletableFuture<CommitResult> published) implements Verdict {}
 
         /** Nothing is written. The answer holds once the commit that it rests on, if any, is published. */
         sealed interface Unwritten extends Verdict {
             @Nullable
-            Accepted restsOn();
+            AcceptedCommit restsOn();
         }
 
         /** A refusal, or the receipt of checks alone. */
-        record Settled(Answer answer, @Nullable Accepted restsOn) implements Unwritten {}
+        record Settled(CommitResult answer, @Nullable AcceptedCommit restsOn) implements Unwritten {}
 
-        record Failed(StoreException fault, @Nullable Accepted restsOn) implements Unwritten {}
+        record Failed(StoreException fault, @Nullable AcceptedCommit restsOn) implements Unwritten {}
 
-        record Replayed(long commit, @Nullable Accepted restsOn) implements Unwritten {}
+        record Replayed(long commit, @Nullable AcceptedCommit restsOn) implements Unwritten {}
     }
 
-    Acceptor(Published published, Journal journal, StoreOptions options) {
+    Acceptor(PublishedState published, Journal journal, StoreOptions options) {
         this.published = published;
         this.journal = journal;
         this.window = new RetryWindow(published, options);
@@ -87,7 +87,7 @@ final class Acceptor {
     }
 
     @Nullable
-    State accepted(Target target) {
+    TargetState accepted(Target target) {
         return states.get(target);
     }
 
@@ -114,28 +114,29 @@ final class Acceptor {
         List<Failure> failures = decision.draft().failures;
         long restsOn = decision.guards().isEmpty() ? 0 : checkGuards(decision).addFailures(failures);
         if (!failures.isEmpty()) {
-            for (Draft.Slot slot : decision.draft().slots.values()) {
+            for (CommitDraft.Slot slot : decision.draft().slots.values()) {
                 restsOn = Math.max(restsOn, slot.noted.seq());
             }
-            return new Verdict.Settled(new Answer(new Refusal(failures), decision.notedStates()), unpublished(restsOn));
+            return new Verdict.Settled(
+                    new CommitResult(new Refusal(failures), decision.notedStates()), unpublished(restsOn));
         }
 
-        Accepted newest = newest();
-        Published.Position last = newest == null
+        AcceptedCommit newest = newest();
+        PublishedState.Position last = newest == null
                 ? published.position()
-                : new Published.Position(
+                : new PublishedState.Position(
                         newest.record().commit(), newest.record().timeMillis());
         if (decision.draft().planned.isEmpty()) {
             Receipt receipt = new Receipt(last.commit(), Instant.ofEpochMilli(last.timeMillis()), List.of(), false);
-            return new Verdict.Settled(new Answer(receipt, decision.notedStates()), newest);
+            return new Verdict.Settled(new CommitResult(receipt, decision.notedStates()), newest);
         }
-        Accepted commit = decision.stamp(
+        AcceptedCommit commit = decision.stamp(
                 last.commit() + 1,
                 timeAfter(last.timeMillis()),
                 published.txSeq(),
-                job.ids.isEmpty() ? null : new Retry(job.digest, job.request.keys(), job.request.tx()));
+                job.ids.isEmpty() ? null : new RetryIdentity(job.digest, job.request.keys(), job.request.tx()));
         states.putAll(commit.answer().states());
-        window.accept(commit.record().known());
+        window.accept(commit.record().committedIds());
         bytes.addAndGet(commit.record().byteSize());
         queued.add(commit);
         return new Verdict.Queued(commit.published());
@@ -154,7 +155,7 @@ final class Acceptor {
             CommittedId known = window.find(id, stored);
             if (known != null
                     && (!known.digest().equals(job.digest) || (first != null && first.commit() != known.commit()))) {
-                return new Verdict.Settled(new Answer(Pipeline.idReused(id), Map.of()), newest());
+                return new Verdict.Settled(new CommitResult(Pipeline.idReused(id), Map.of()), newest());
             }
             first = first == null ? known : first;
         }
@@ -164,8 +165,8 @@ final class Acceptor {
     /** The second check: is every noted state still the newest, and free to be written? */
     @GuardedBy("this")
     private boolean hasMoved(Decision decision, boolean holdsReservation) {
-        for (Map.Entry<Target, Draft.Slot> slot : decision.draft().slots.entrySet()) {
-            State newest = states.get(slot.getKey());
+        for (Map.Entry<Target, CommitDraft.Slot> slot : decision.draft().slots.entrySet()) {
+            TargetState newest = states.get(slot.getKey());
             newest = newest != null ? newest : decision.since().newest(slot.getKey());
             if ((newest != null && newest.seq() != slot.getValue().noted.seq())
                     || (!holdsReservation && slot.getValue().last != null && reserved.contains(slot.getKey()))) {
@@ -176,8 +177,8 @@ final class Acceptor {
     }
 
     @GuardedBy("this")
-    private Guards checkGuards(Decision decision) {
-        Guards guards = decision.guards();
+    private LogConditions checkGuards(Decision decision) {
+        LogConditions guards = decision.guards();
         decision.since().forEachAfter(guards.searchedTo(), guards::check);
         taken.forEach(commit -> guards.check(commit.record()));
         queued.forEach(commit -> guards.check(commit.record()));
@@ -185,13 +186,13 @@ final class Acceptor {
     }
 
     @GuardedBy("this")
-    private @Nullable Accepted newest() {
+    private @Nullable AcceptedCommit newest() {
         return queued.isEmpty() ? taken.peekLast() : queued.peekLast();
     }
 
     /** A commit whose publication implies this one's; null if this one is published already. */
     @GuardedBy("this")
-    private @Nullable Accepted unpublished(long commit) {
+    private @Nullable AcceptedCommit unpublished(long commit) {
         if (commit <= published.commit()) {
             return null;
         }
@@ -217,37 +218,37 @@ final class Acceptor {
         return !queued.isEmpty();
     }
 
-    synchronized List<Accepted> oldestTaken(int count) {
-        List<Accepted> oldest = new ArrayList<>(count);
-        for (Iterator<Accepted> each = taken.iterator(); oldest.size() < count && each.hasNext(); ) {
+    synchronized List<AcceptedCommit> oldestTaken(int count) {
+        List<AcceptedCommit> oldest = new ArrayList<>(count);
+        for (Iterator<AcceptedCommit> each = taken.iterator(); oldest.size() < count && each.hasNext(); ) {
             oldest.add(each.next());
         }
         return oldest;
     }
 
     /** Lets go of commits that are now published. */
-    synchronized void retire(List<Accepted> commits) {
-        for (Accepted commit : commits) {
+    synchronized void retire(List<AcceptedCommit> commits) {
+        for (AcceptedCommit commit : commits) {
             taken.remove();
             commit.answer()
                     .states()
                     .forEach((target, state) -> states.computeIfPresent(
                             target, (key, newest) -> newest.seq() == state.seq() ? null : newest));
-            window.publish(commit.record().known());
+            window.publish(commit.record().committedIds());
             bytes.addAndGet(-commit.record().byteSize());
         }
     }
 
     /** Publishes a commit that was not accepted here, in one step as far as any request can tell. */
-    synchronized void adopt(CommitRecord record, Map<Target, State> after) {
+    synchronized void adopt(CommitRecord record, Map<Target, TargetState> after) {
         if (newest() != null) {
             throw new IllegalStateException("Commit " + record.commit() + " arrived while others were accepted here");
         }
         published.add(record, after);
-        window.publish(record.known());
+        window.publish(record.committedIds());
     }
 
-    record Abandoned(List<Accepted> taken, List<Accepted> queued) {}
+    record Abandoned(List<AcceptedCommit> taken, List<AcceptedCommit> queued) {}
 
     synchronized Abandoned abandon() {
         Abandoned abandoned = new Abandoned(List.copyOf(taken), List.copyOf(queued));

@@ -9,9 +9,9 @@ import dev.logd.storage.disk.Faults;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.state.Published;
-import dev.logd.storage.state.State;
-import dev.logd.storage.state.View;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.TargetState;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.HashMap;
@@ -25,14 +25,14 @@ final class Decider {
     private static final long QUICK_STEPS = 5_000;
     private static final int QUICK_IDS = 64;
 
-    private final Published published;
+    private final PublishedState published;
     private final Acceptor acceptor;
     private final Scheduler scheduler;
     private final StoreOptions options;
     private final Supplier<@Nullable StoreException> lackOfRoom;
 
     Decider(
-            Published published,
+            PublishedState published,
             Acceptor acceptor,
             Scheduler scheduler,
             StoreOptions options,
@@ -44,22 +44,23 @@ final class Decider {
         this.lackOfRoom = lackOfRoom;
     }
 
-    /** On the caller's thread, throws {@link Draft.NeedsWorker} at whatever is too much for it. */
+    /** On the caller's thread, throws {@link CommitDraft.NeedsWorker} at whatever is too much for it. */
     Decision decide(Job job) {
-        Request request = job.request;
+        CommitRequest request = job.request;
         boolean quick = job.place == Job.Place.CALLER;
         long era = acceptor.era();
         Memtable since = published.growing();
         Budget budget = new Budget(quick ? Math.min(QUICK_STEPS, options.maxMatchSteps()) : options.maxMatchSteps());
-        Draft draft = new Draft(new States(quick), options, budget, scheduler.nowMillis(), request.withValues());
-        Guards guards = new Guards(request.guards());
+        CommitDraft draft =
+                new CommitDraft(new States(quick), options, budget, scheduler.nowMillis(), request.withValues());
+        LogConditions guards = new LogConditions(request.guards());
         RetryWindow.Stored stored =
                 new RetryWindow.Stored(published.tables().get(0), job.ids.isEmpty() ? Map.of() : new HashMap<>());
         StoreException fault = null;
         try {
             findStored(job.ids, stored, quick);
             if (!guards.isEmpty()) {
-                try (View view = draft.view()) {
+                try (ReadView view = draft.view()) {
                     guards.search(view);
                 }
             }
@@ -69,14 +70,14 @@ final class Decider {
             fault = Faults.of(failure);
         }
         if (quick && budget.exhausted()) {
-            throw new Draft.NeedsWorker();
+            throw new CommitDraft.NeedsWorker();
         }
         return new Decision(draft, era, since, guards, stored, fault);
     }
 
     private void findStored(List<String> ids, RetryWindow.Stored stored, boolean quick) throws IOException {
         if (quick && ids.size() > QUICK_IDS) {
-            throw new Draft.NeedsWorker();
+            throw new CommitDraft.NeedsWorker();
         }
         for (String id : ids) {
             if (!published.storedIds().mayHold(id)) {
@@ -85,7 +86,7 @@ final class Decider {
             CommittedId found = acceptor.recall(id, stored);
             if (found == null) {
                 if (quick) {
-                    throw new Draft.NeedsWorker();
+                    throw new CommitDraft.NeedsWorker();
                 }
                 found = published.storedIds().find(id);
                 found = found != null && published.idCutoff(options).keeps(found) ? found : null;
@@ -97,7 +98,7 @@ final class Decider {
     }
 
     /** What is left on a full disk is for the deletes that can make room. */
-    private @Nullable StoreException refusalForRoom(Draft draft) {
+    private @Nullable StoreException refusalForRoom(CommitDraft draft) {
         StoreException lack = lackOfRoom.get();
         return lack != null
                         && draft.failures.isEmpty()
@@ -118,7 +119,7 @@ final class Decider {
     }
 
     /** Deciding sees accepted commits. */
-    private final class States implements Draft.Source {
+    private final class States implements CommitDraft.Source {
         private final boolean quick;
 
         States(boolean quick) {
@@ -126,19 +127,19 @@ final class Decider {
         }
 
         @Override
-        public State state(Target target) {
-            State state = acceptor.accepted(target);
+        public TargetState state(Target target) {
+            TargetState state = acceptor.accepted(target);
             state = state != null ? state : quick ? published.peek(target) : published.load(target);
             if (state == null) {
-                throw new Draft.NeedsWorker();
+                throw new CommitDraft.NeedsWorker();
             }
             return state;
         }
 
         @Override
-        public View view() {
+        public ReadView view() {
             if (quick) {
-                throw new Draft.NeedsWorker();
+                throw new CommitDraft.NeedsWorker();
             }
             return published.view();
         }

@@ -6,12 +6,12 @@ import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.CommitStamp;
 import dev.logd.storage.format.Entry;
-import dev.logd.storage.format.Line;
-import dev.logd.storage.format.Retry;
-import dev.logd.storage.format.Stamp;
+import dev.logd.storage.format.RetryIdentity;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.state.State;
+import dev.logd.storage.state.TargetState;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -30,31 +30,31 @@ import org.jspecify.annotations.Nullable;
  * @param fault why the request could not be decided; it counts only if the request is not a retry
  */
 record Decision(
-        Draft draft,
+        CommitDraft draft,
         long era,
         Memtable since,
-        Guards guards,
+        LogConditions guards,
         RetryWindow.Stored ids,
         @Nullable StoreException fault) {
 
-    Map<Target, State> notedStates() {
-        Map<Target, State> states = new HashMap<>();
+    Map<Target, TargetState> notedStates() {
+        Map<Target, TargetState> states = new HashMap<>();
         draft.slots.forEach((target, slot) -> states.put(target, slot.noted));
         return states;
     }
 
     /** Gives the planned changes their count, time, txSeqs and hashes. */
-    Accepted stamp(long commit, long timeMillis, AtomicLong txSeqs, @Nullable Retry retry) {
+    AcceptedCommit stamp(long commit, long timeMillis, AtomicLong txSeqs, @Nullable RetryIdentity retry) {
         int parts = draft.planned.size();
-        List<Line> lines = new ArrayList<>(parts);
+        List<StoredLine> lines = new ArrayList<>(parts);
         List<Receipt.Written> written = new ArrayList<>(parts);
-        Map<Target, State> states = new HashMap<>(4);
-        for (Draft.Planned planned : draft.planned) {
+        Map<Target, TargetState> states = new HashMap<>(4);
+        for (CommitDraft.Planned planned : draft.planned) {
             Target target = planned.change.target();
-            Draft.Slot slot = requireNonNull(draft.slots.get(target));
-            State previous = states.getOrDefault(target, slot.noted);
+            CommitDraft.Slot slot = requireNonNull(draft.slots.get(target));
+            TargetState previous = states.getOrDefault(target, slot.noted);
             long txSeq = planned.txSeq != 0 ? planned.txSeq : txSeqs.getAndAdd(planned.change.txSeqs()) + 1;
-            Stamp stamp = new Stamp(commit, lines.size(), parts, txSeq, timeMillis);
+            CommitStamp stamp = new CommitStamp(commit, lines.size(), parts, txSeq, timeMillis);
             String hash = stamp.hash(previous.hash(), planned.bytes);
             Entry entry = new Entry(
                     stamp,
@@ -63,7 +63,7 @@ record Decision(
                     lines.isEmpty() ? retry : null,
                     planned.snapshot == null ? null : slot.value,
                     false);
-            Line line = Line.of(entry, previous.bytes(), entry.toBytes(planned.bytes, planned.snapshot));
+            StoredLine line = StoredLine.of(entry, previous.bytes(), entry.toBytes(planned.bytes, planned.snapshot));
             lines.add(line);
             states.put(target, previous.after(line, hash, slot.value));
             if (!line.quiet()) {
@@ -71,9 +71,9 @@ record Decision(
             }
         }
         Receipt receipt = new Receipt(commit, Instant.ofEpochMilli(timeMillis), written, false);
-        return new Accepted(
+        return new AcceptedCommit(
                 new CommitRecord(commit, timeMillis, List.copyOf(lines), retry),
-                new Answer(receipt, states),
+                new CommitResult(receipt, states),
                 new CompletableFuture<>());
     }
 }

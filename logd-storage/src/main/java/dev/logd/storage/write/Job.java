@@ -15,14 +15,14 @@ final class Job {
         CONTENDED
     }
 
-    final Request request;
+    final CommitRequest request;
     final List<String> ids;
     final String digest;
-    final CompletableFuture<Answer> answer = new CompletableFuture<>();
+    final CompletableFuture<CommitResult> answer = new CompletableFuture<>();
     Place place = Place.CALLER;
     int racesLost;
 
-    Job(Request request) {
+    Job(CommitRequest request) {
         this.request = request;
         this.ids = request.ids();
         this.digest = ids.isEmpty() ? "" : request.digest();
@@ -37,7 +37,7 @@ final class Job {
         }
     }
 
-    void answerWith(CompletableFuture<Answer> result) {
+    void answerWith(CompletableFuture<CommitResult> result) {
         var unused = result.handle((given, failure) ->
                 failure == null ? answer.complete(given) : answer.completeExceptionally(Faults.of(failure)));
     }

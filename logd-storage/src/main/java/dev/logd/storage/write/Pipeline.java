@@ -12,14 +12,14 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.Retry;
+import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.read.Watchers;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.SyncObserver;
-import dev.logd.storage.state.Published;
-import dev.logd.storage.state.View;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.ReadView;
 import dev.logd.storage.write.Acceptor.Verdict;
 import java.util.List;
 import java.util.Set;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 public final class Pipeline {
     private static final int MAX_RACES = 3;
 
-    private final Published published;
+    private final PublishedState published;
     private final Journal journal;
     private final Scheduler scheduler;
     private final StoreOptions options;
@@ -41,7 +41,7 @@ public final class Pipeline {
     private final Publisher publisher;
 
     public Pipeline(
-            Published published,
+            PublishedState published,
             Journal journal,
             Scheduler scheduler,
             StoreOptions options,
@@ -59,7 +59,7 @@ public final class Pipeline {
     }
 
     /** Never blocks. The answer comes on one of the store's threads, once all that it rests on is on disk. */
-    public CompletableFuture<Answer> submit(Request request) {
+    public CompletableFuture<CommitResult> submit(CommitRequest request) {
         Job job = new Job(request); // 1. Parse. A route has read the text; this finds the ids and the digest.
         job.run(() -> {
             backPressure.enter(job);
@@ -91,7 +91,7 @@ public final class Pipeline {
     private void attemptHereOrOnWorker(Job job) {
         try {
             attempt(job);
-        } catch (Draft.NeedsWorker tooMuch) {
+        } catch (CommitDraft.NeedsWorker tooMuch) {
             job.place = Job.Place.WORKER;
             scheduler.run(Scheduler.Lane.WORK, () -> job.run(() -> attempt(job)));
         }
@@ -112,8 +112,9 @@ public final class Pipeline {
     }
 
     /** Waits until the commit that the verdict rests on is published, and this node is known to have all others. */
-    private CompletableFuture<Answer> answerWithoutWriting(Job job, Decision decision, Verdict.Unwritten verdict) {
-        Accepted restsOn = verdict.restsOn();
+    private CompletableFuture<CommitResult> answerWithoutWriting(
+            Job job, Decision decision, Verdict.Unwritten verdict) {
+        AcceptedCommit restsOn = verdict.restsOn();
         CompletableFuture<?> confirmed = restsOn == null
                 ? journal.caughtUp()
                 : restsOn.published()
@@ -170,10 +171,10 @@ public final class Pipeline {
     }
 
     /** The answer of a published commit. */
-    public CompletableFuture<Answer> replay(long commit, boolean withValues) {
+    public CompletableFuture<CommitResult> replay(long commit, boolean withValues) {
         return scheduler.call(Scheduler.Lane.WORK, () -> {
-            try (View view = published.view()) {
-                return Receipts.replay(view, commit, withValues);
+            try (ReadView view = published.view()) {
+                return ReplayedReceipts.replay(view, commit, withValues);
             }
         });
     }
@@ -184,7 +185,7 @@ public final class Pipeline {
     }
 
     public static Refusal idReused(String id) {
-        String what = Retry.isTransaction(id) ? "The transaction" : "The id " + Json.of(id);
+        String what = RetryIdentity.isTransaction(id) ? "The transaction" : "The id " + Json.of(id);
         return new Refusal(List.of(new Failure.OfRequest(
                 Code.ID_REUSED, what + " was used for a different request; give each request ids of its own")));
     }

@@ -6,16 +6,16 @@ import dev.logd.storage.Target;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Entry;
-import dev.logd.storage.format.Line;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.journal.Divergence;
 import dev.logd.storage.journal.Fingerprint;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.read.Watchers;
 import dev.logd.storage.service.SyncObserver;
-import dev.logd.storage.state.Published;
-import dev.logd.storage.state.Replay;
-import dev.logd.storage.state.State;
-import dev.logd.storage.state.View;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.StateReplay;
+import dev.logd.storage.state.TargetState;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ final class Publisher implements Journal.Feed {
     private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
 
     private final Acceptor acceptor;
-    private final Published published;
+    private final PublishedState published;
     private final Watchers watchers;
     private final IntConsumer afterSync;
     private final Runnable afterReplay;
@@ -43,7 +43,12 @@ final class Publisher implements Journal.Feed {
     /** Kept only for a journal that has asked for it. */
     private volatile @Nullable Fingerprint fingerprint;
 
-    Publisher(Acceptor acceptor, Published published, Watchers watchers, IntConsumer afterSync, Runnable afterReplay) {
+    Publisher(
+            Acceptor acceptor,
+            PublishedState published,
+            Watchers watchers,
+            IntConsumer afterSync,
+            Runnable afterReplay) {
         this.afterSync = afterSync;
         this.acceptor = acceptor;
         this.published = published;
@@ -70,7 +75,7 @@ final class Publisher implements Journal.Feed {
     @Override
     public Fingerprint fingerprint() {
         if (fingerprint == null) {
-            try (View view = published.view()) {
+            try (ReadView view = published.view()) {
                 fingerprint = Fingerprint.of(view, published.position().timeMillis());
             } catch (IOException failure) {
                 throw Faults.of(failure);
@@ -80,7 +85,7 @@ final class Publisher implements Journal.Feed {
     }
 
     /** A damaged file has no hash to go by. */
-    private void checkContinues(Entry entry, State previous) {
+    private void checkContinues(Entry entry, TargetState previous) {
         if (fingerprint != null && previous.damage() == null && !entry.continues(previous.hash())) {
             throw new Divergence("Commit " + entry.commit() + " was decided on a value that this node does not have");
         }
@@ -99,16 +104,16 @@ final class Publisher implements Journal.Feed {
 
     void publishOldest(int count) {
         long syncNanos = System.nanoTime() - takenAtNanos;
-        List<Accepted> batch;
+        List<AcceptedCommit> batch;
         synchronized (this) {
             batch = acceptor.oldestTaken(count);
-            for (Accepted commit : batch) {
+            for (AcceptedCommit commit : batch) {
                 published.add(commit.record(), commit.answer().states());
                 extendFingerprint(commit.record());
             }
             acceptor.retire(batch);
         }
-        for (Accepted commit : batch) {
+        for (AcceptedCommit commit : batch) {
             commit.published().complete(commit.answer());
             watchers.wake(commit.record());
         }
@@ -141,15 +146,16 @@ final class Publisher implements Journal.Feed {
     }
 
     private void adopt(List<Entry> entries, List<byte[]> bytes) {
-        Map<Target, State> states = new HashMap<>();
-        List<Line> lines = new ArrayList<>();
+        Map<Target, TargetState> states = new HashMap<>();
+        List<StoredLine> lines = new ArrayList<>();
         for (int i = 0; i < entries.size(); i++) {
             Entry entry = entries.get(i);
-            State previous = states.computeIfAbsent(entry.target(), published::loadForReplay);
+            TargetState previous = states.computeIfAbsent(entry.target(), published::loadForReplay);
             checkContinues(entry, previous);
-            Line line = Line.of(entry, previous.bytes(), bytes.get(i));
+            StoredLine line = StoredLine.of(entry, previous.bytes(), bytes.get(i));
             lines.add(line);
-            states.put(entry.target(), new Replay(previous).add(entry, line).state());
+            states.put(
+                    entry.target(), new StateReplay(previous).add(entry, line).state());
             published
                     .txSeq()
                     .accumulateAndGet(entry.stamp().txSeq() + entry.change().txSeqs() - 1, Math::max);

@@ -1,10 +1,10 @@
 package dev.logd.storage.write;
 
 import dev.logd.storage.StoreOptions;
-import dev.logd.storage.format.Known;
+import dev.logd.storage.format.CommittedIds;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.state.Memtable;
-import dev.logd.storage.state.Published;
+import dev.logd.storage.state.PublishedState;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * are in the memtables or on disk. The acceptor's lock guards it.
  */
 final class RetryWindow {
-    private final Published published;
+    private final PublishedState published;
     private final StoreOptions options;
     private final LinkedHashMap<String, CommittedId> recent = new LinkedHashMap<>(16, 0.75f, true);
     private final Map<String, CommittedId> unpublished = new HashMap<>();
@@ -30,7 +30,7 @@ final class RetryWindow {
      */
     record Stored(Memtable since, Map<String, CommittedId> honoured) {}
 
-    RetryWindow(Published published, StoreOptions options) {
+    RetryWindow(PublishedState published, StoreOptions options) {
         this.published = published;
         this.options = options;
         this.inherited = options.retryWindow().isZero()
@@ -63,14 +63,14 @@ final class RetryWindow {
         return found;
     }
 
-    void accept(@Nullable Known known) {
+    void accept(@Nullable CommittedIds known) {
         if (known != null) {
             CommittedId committed = CommittedId.of(known, known.timeMillis(), 0);
             known.ids().forEach(id -> unpublished.put(id, committed));
         }
     }
 
-    void publish(@Nullable Known known) {
+    void publish(@Nullable CommittedIds known) {
         if (known != null) {
             CommittedId committed = CommittedId.of(known, known.timeMillis(), 0);
             for (String id : known.ids()) {

@@ -7,11 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
-import dev.logd.storage.journal.Segments;
+import dev.logd.storage.journal.JournalSegments;
 import dev.logd.storage.sim.SimDisk;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -49,14 +49,14 @@ public final class StoredBytesFuzzer {
                     .startsWith("/data/paths/"));
             tolerate(() -> SeqFile.open(disk, LAYOUT).forEach(reach -> {}));
             tolerate(() -> Horizon.read(disk, LAYOUT, 0));
-            tolerate(() -> new Segments(disk, LAYOUT).read(0, false, (lines, file, offset) -> {}));
+            tolerate(() -> new JournalSegments(disk, LAYOUT).read(0, false, (lines, file, offset) -> {}));
             tolerate(() -> Entry.forEachLine(
                     bytes,
                     LAYOUT.journal(),
                     0,
                     (entry, offset, line) -> assertThat(Entry.parse(entry.toBytes(), LAYOUT.journal(), 0))
                             .isEqualTo(entry)));
-            tolerate(() -> new History(disk, LAYOUT, new Horizon(1, 0, 1, 1, 0), Damage.unlogged())
+            tolerate(() -> new History(disk, LAYOUT, new Horizon(1, 0, 1, 1, 0), DamagedFiles.unlogged())
                     .open(path)
                     .scan(0, bytes.length, (entry, offset, line) -> true));
         }

@@ -2,7 +2,7 @@ package dev.logd.storage.index;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.sim.SimDisk;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -26,16 +26,16 @@ class RunTest {
             return key;
         };
         TreeMap<byte[], byte[]> expected = new TreeMap<>(Arrays::compareUnsigned);
-        List<Pair> pairs = new ArrayList<>();
+        List<KeyValue> pairs = new ArrayList<>();
         for (int i = 0; i < count; i++) {
-            pairs.add(new Pair(keys.get(), keys.get()));
+            pairs.add(new KeyValue(keys.get(), keys.get()));
             expected.put(pairs.get(i).key(), pairs.get(i).value());
         }
         SimDisk disk = new SimDisk();
-        disk.writeDraft(Path.of("/run"), out -> RunWriter.write(Pairs.sorted(pairs), 7, out));
-        Run run = new Run(disk, Path.of("/run"), null, Damage.unlogged());
+        disk.writeTemporary(Path.of("/run"), out -> RunWriter.write(KeyValues.sorted(pairs), 7, out));
+        SortedRun run = new SortedRun(disk, Path.of("/run"), null, DamagedFiles.unlogged());
 
-        Pairs all = run.from(new byte[0], false);
+        KeyValues all = run.from(new byte[0], false);
         for (byte[] value : expected.values()) {
             assertThat(all.next().value()).isEqualTo(value);
         }
@@ -47,7 +47,7 @@ class RunTest {
         }
     }
 
-    private static byte[] keyOf(Pair pair) {
+    private static byte[] keyOf(KeyValue pair) {
         return pair == null ? null : pair.key();
     }
 }

@@ -14,8 +14,8 @@ import dev.logd.storage.Query;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Write;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.CompactionProgress;
+import dev.logd.storage.service.WriteBatch;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -90,7 +90,9 @@ class CompactionTest {
         assertThat(store.await(store.engine.txReads().get(tx, new DocPath("/doc")))
                         .value())
                 .isEqualTo(Json.of(2));
-        store.await(store.engine.transactions().stage(tx, Batch.of(List.of(Write.put("/doc", Json.of(5))), List.of())));
+        store.await(store.engine
+                .transactions()
+                .stage(tx, WriteBatch.of(List.of(Write.put("/doc", Json.of(5))), List.of())));
         store.await(store.engine.transactions().commit(tx, List.of(), false)).orThrow();
 
         store.pass(Duration.ofSeconds(2));

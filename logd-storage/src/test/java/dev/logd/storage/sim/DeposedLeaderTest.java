@@ -15,7 +15,7 @@ import dev.logd.storage.Write;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.Journal;
-import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.WriteBatch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -62,9 +62,9 @@ class DeposedLeaderTest {
     void checksRefusalsAndFaultsFromItsOldStateAreNotGiven() {
         Write check = Write.of(new DocPath("/a"), new Action.Check());
         List<CompletableFuture<Outcome>> answers = Stream.of(
-                        Batch.of(List.of(check.ifSeq(0)), List.of()),
-                        Batch.of(List.of(check.ifSeq(1)), List.of()),
-                        Batch.of(List.of(check.ifSeq(0)), List.of(new Unless(Query.tags("t"), 1))))
+                        WriteBatch.of(List.of(check.ifSeq(0)), List.of()),
+                        WriteBatch.of(List.of(check.ifSeq(1)), List.of()),
+                        WriteBatch.of(List.of(check.ifSeq(0)), List.of(new Unless(Query.tags("t"), 1))))
                 .map(batch -> engine.commit(batch, false))
                 .toList();
         scheduler.pass(Duration.ofSeconds(1));

@@ -18,7 +18,7 @@ import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.LocalJournal;
-import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.WriteBatch;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -41,7 +41,7 @@ class DiskFaultTest {
             StoreOptions.DEFAULT.checkpointBytes(20_000));
 
     private CompletableFuture<Outcome> put(String path, String value) {
-        return engine.commit(Batch.of(List.of(Write.put(path, Json.of(value))), List.of()), false);
+        return engine.commit(WriteBatch.of(List.of(Write.put(path, Json.of(value))), List.of()), false);
     }
 
     private Code faultOf(CompletableFuture<?> result) {
@@ -80,7 +80,7 @@ class DiskFaultTest {
         Path draft = Path.of("/data/long");
         disk.failAfter(1, true, SimDisk.Failure.ERROR);
 
-        assertThatThrownBy(() -> disk.writeDraft(draft, out -> out.write(new byte[17 << 20])))
+        assertThatThrownBy(() -> disk.writeTemporary(draft, out -> out.write(new byte[17 << 20])))
                 .isInstanceOf(SyncFailure.class);
         assertThat(disk.exists(draft)).isFalse();
     }
@@ -118,7 +118,7 @@ class DiskFaultTest {
 
         CompletableFuture<Outcome> inDoubt = put("/doc", "in doubt");
         CompletableFuture<Outcome> conflict =
-                engine.commit(Batch.of(List.of(Write.delete("/doc").ifSeq(1)), List.of()), false);
+                engine.commit(WriteBatch.of(List.of(Write.delete("/doc").ifSeq(1)), List.of()), false);
 
         assertThat(conflict).isNotDone();
         assertThat(faultOf(conflict)).isEqualTo(Code.UNAVAILABLE);
@@ -128,7 +128,7 @@ class DiskFaultTest {
     @Test
     void anUnlessSeesCommitsThatAreNotYetSynced() {
         Write claim = Write.append("/names", Json.of("alice")).withTags("name:alice");
-        Batch batch = Batch.of(List.of(claim), List.of(new Unless(Query.tags("name:alice"), 0)));
+        WriteBatch batch = WriteBatch.of(List.of(claim), List.of(new Unless(Query.tags("name:alice"), 0)));
 
         List<CompletableFuture<Outcome>> claims =
                 Stream.generate(() -> engine.commit(batch, false)).limit(8).toList();

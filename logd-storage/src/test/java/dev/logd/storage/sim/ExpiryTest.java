@@ -19,10 +19,10 @@ import dev.logd.storage.Write;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.LocalJournal;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.CreateStream;
-import dev.logd.storage.service.Offset;
-import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamOffset;
+import dev.logd.storage.service.StreamPayload;
+import dev.logd.storage.service.WriteBatch;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -50,7 +50,7 @@ class ExpiryTest {
     }
 
     private void createWithTtl(long seconds) {
-        Payload nothing = new Payload(new byte[0], null, null, ValueLimits.DEFAULT);
+        StreamPayload nothing = new StreamPayload(new byte[0], null, null, ValueLimits.DEFAULT);
         scheduler.await(engine.streams()
                 .create(new CreateStream(STREAM, "text/plain", seconds, null, false, null, nothing), List.of()));
     }
@@ -66,7 +66,7 @@ class ExpiryTest {
         start(StoreOptions.DEFAULT);
         createWithTtl(100);
         scheduler.pass(Duration.ofSeconds(90));
-        scheduler.await(engine.streams().read(STREAM, Offset.START, Duration.ZERO));
+        scheduler.await(engine.streams().read(STREAM, StreamOffset.START, Duration.ZERO));
 
         disk.cutPower(new Random(1));
         start(StoreOptions.DEFAULT);
@@ -98,7 +98,7 @@ class ExpiryTest {
         start(StoreOptions.DEFAULT);
         String tx = engine.transactions().begin(Duration.ofSeconds(5)).id();
         scheduler.await(engine.transactions()
-                .stage(tx, Batch.of(List.of(Write.delete("/a").ifSeq(7)), List.of())));
+                .stage(tx, WriteBatch.of(List.of(Write.delete("/a").ifSeq(7)), List.of())));
         assertThat(new String(disk.readAll(Path.of("/data/pending/1.pending")), UTF_8))
                 .contains(tx, "\"path\":\"/a\"", "\"ifSeq\":7");
 
@@ -143,7 +143,7 @@ class ExpiryTest {
 
     private Receipt put(int value) {
         return scheduler
-                .await(engine.commit(Batch.of(List.of(Write.put("/doc", Json.of(value))), List.of()), false))
+                .await(engine.commit(WriteBatch.of(List.of(Write.put("/doc", Json.of(value))), List.of()), false))
                 .orThrow();
     }
 }

@@ -11,9 +11,9 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.journal.Journal;
-import dev.logd.storage.write.Draft;
+import dev.logd.storage.write.CommitDraft;
+import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.Pipeline;
-import dev.logd.storage.write.Request;
 import dev.logd.storage.write.Step;
 import java.util.List;
 import java.util.Random;
@@ -63,7 +63,7 @@ class FormatGateTest {
 
     private record Put(String path, int format) implements Step {
         @Override
-        public void decide(Draft draft) {
+        public void decide(CommitDraft draft) {
             draft.write(new DocPath(path), Json.of(1), Labels.NONE, null, 0);
         }
 
@@ -78,7 +78,7 @@ class FormatGateTest {
         Pipeline pipeline =
                 (Pipeline) ReflectionSupport.tryToReadFieldValue(Engine.class.getDeclaredField("pipeline"), engine)
                         .get();
-        scheduler.await(pipeline.submit(new Request(List.of(steps), List.of(), List.of(), null, false)));
+        scheduler.await(pipeline.submit(new CommitRequest(List.of(steps), List.of(), List.of(), null, false)));
     }
 
     @Test

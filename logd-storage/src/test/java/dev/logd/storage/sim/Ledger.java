@@ -26,10 +26,10 @@ import dev.logd.storage.engine.Engine;
 import dev.logd.storage.model.Model;
 import dev.logd.storage.model.Workload;
 import dev.logd.storage.read.Overlay;
-import dev.logd.storage.service.Batch;
-import dev.logd.storage.service.Chunk;
-import dev.logd.storage.service.Offset;
+import dev.logd.storage.service.StreamChunk;
+import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.WriteBatch;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -182,7 +182,7 @@ final class Ledger {
     private void checkStream(Engine engine, StreamPath path) {
         List<Json> expected = model.messages(path);
         if (!expected.isEmpty()) {
-            Chunk chunk = await(engine, engine.streams().read(path, Offset.START, Duration.ZERO));
+            StreamChunk chunk = await(engine, engine.streams().read(path, StreamOffset.START, Duration.ZERO));
             assertThat(new String(chunk.body(), UTF_8))
                     .isEqualTo(JsonArray.of(expected).toString());
             assertThat(chunk.stream().producer("p"))
@@ -192,7 +192,7 @@ final class Ledger {
 
     private void checkRetry(Engine engine, Sent request) {
         try {
-            Receipt again = await(engine, engine.commit(Batch.of(request.writes, List.of()), false))
+            Receipt again = await(engine, engine.commit(WriteBatch.of(request.writes, List.of()), false))
                     .orThrow();
             assertThat(again.replayed() && again.commit() == request.commit)
                     .as("a retry is recognised")

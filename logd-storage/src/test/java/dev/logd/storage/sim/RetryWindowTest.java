@@ -9,8 +9,8 @@ import dev.logd.storage.Outcome;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.TxStatus;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -52,7 +52,7 @@ class RetryWindowTest {
         assertThat(store.commit(write("first")).commit()).isEqualTo(1);
         for (int i = 0; i < 9 * 700; i += 7) {
             Outcome reused = store.await(store.engine.commit(
-                    Batch.of(List.of(Write.delete("/x").withId("other-" + i)), List.of()), false));
+                    WriteBatch.of(List.of(Write.delete("/x").withId("other-" + i)), List.of()), false));
             assertThat(((Refusal) reused).code()).isEqualTo(Code.ID_REUSED);
         }
 
@@ -83,7 +83,9 @@ class RetryWindowTest {
     void aTransactionIsKnownByItsCommitForAsLong() {
         store.start(AN_HOUR);
         String tx = store.engine.transactions().begin(null).id();
-        store.await(store.engine.transactions().stage(tx, Batch.of(List.of(Write.put("/doc", Json.of(1))), List.of())));
+        store.await(store.engine
+                .transactions()
+                .stage(tx, WriteBatch.of(List.of(Write.put("/doc", Json.of(1))), List.of())));
         store.await(store.engine.transactions().commit(tx, List.of(), false));
         commitOthers("other-", 1, 50);
         store.restart();

@@ -15,8 +15,8 @@ import dev.logd.storage.Write;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -80,7 +80,8 @@ final class SimStore {
     }
 
     Receipt commit(Write... writes) {
-        return await(engine.commit(Batch.of(List.of(writes), List.of()), false)).orThrow();
+        return await(engine.commit(WriteBatch.of(List.of(writes), List.of()), false))
+                .orThrow();
     }
 
     Receipt put(String path, int value) {

@@ -12,7 +12,7 @@ import dev.logd.storage.Outcome;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.disk.Damage;
+import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
@@ -21,14 +21,14 @@ import dev.logd.storage.index.Index;
 import dev.logd.storage.model.Workload;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.AppendToStream;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.service.CreateStream;
-import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamPayload;
 import dev.logd.storage.service.StreamReply;
 import dev.logd.storage.service.StreamState;
 import dev.logd.storage.service.TxStatus;
 import dev.logd.storage.service.VerifyReport;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
 import dev.logd.storage.stream.Streams;
 import dev.logd.storage.tx.Transactions;
@@ -212,7 +212,7 @@ final class Simulation {
             assertThat(Verifier.verify(disk, LAYOUT, SCRATCH).problems()).isEmpty();
             Checkpoint last = SeqFile.open(disk, LAYOUT).last();
             for (Path runs : indexMayBeMissing ? List.of(LAYOUT.ids()) : List.of(LAYOUT.ids(), LAYOUT.index())) {
-                assertThat(new Index(disk, runs, 0, Damage.unlogged()).open(last.commit(), last.timeMillis()))
+                assertThat(new Index(disk, runs, 0, DamagedFiles.unlogged()).open(last.commit(), last.timeMillis()))
                         .as("%s needs no rebuilding", runs)
                         .isTrue();
             }
@@ -264,7 +264,7 @@ final class Simulation {
         if (request.hasId) {
             request.writes.set(0, request.writes.get(0).withId("id-" + request.number));
         }
-        return answer(request, engine.commit(Batch.of(request.writes, request.unless), false));
+        return answer(request, engine.commit(WriteBatch.of(request.writes, request.unless), false));
     }
 
     /** What a dead process would have answered reaches nobody. */
@@ -317,8 +317,8 @@ final class Simulation {
                 .hasSize(1);
     }
 
-    private static Payload payload(String json) {
-        return new Payload(json.getBytes(UTF_8), "application/json", null, ValueLimits.DEFAULT);
+    private static StreamPayload payload(String json) {
+        return new StreamPayload(json.getBytes(UTF_8), "application/json", null, ValueLimits.DEFAULT);
     }
 
     private void transact() {
@@ -330,7 +330,7 @@ final class Simulation {
         }
         if (staged.writes.isEmpty() || random.nextInt(3) > 0) {
             List<Write> writes = workload.writes().stream().map(staged::mark).toList();
-            scheduler.await(transactions.stage(tx, Batch.of(writes, List.of())));
+            scheduler.await(transactions.stage(tx, WriteBatch.of(writes, List.of())));
             staged.writes.addAll(writes);
         } else {
             String id = tx;

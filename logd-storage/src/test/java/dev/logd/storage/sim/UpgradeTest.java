@@ -9,7 +9,7 @@ import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
 import dev.logd.storage.model.Trees;
-import dev.logd.storage.service.Batch;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.upkeep.Verifier;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -53,7 +53,7 @@ class UpgradeTest {
             assertThat(store.disk.readAll(SimStore.LAYOUT.format())).asString().isEqualTo("logd format 2\n");
             for (String id : List.of("dropped", "kept", "key")) {
                 Outcome reused = store.await(store.engine.commit(
-                        Batch.of(List.of(Write.delete("/none").withId(id)), List.of()), false));
+                        WriteBatch.of(List.of(Write.delete("/none").withId(id)), List.of()), false));
                 assertThat(((Refusal) reused).code())
                         .as("%s after %d syncs", id, syncs)
                         .isEqualTo(Code.ID_REUSED);

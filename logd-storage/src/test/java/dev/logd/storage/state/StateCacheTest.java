@@ -9,9 +9,9 @@ import dev.logd.storage.format.Hashes;
 import org.junit.jupiter.api.Test;
 
 class StateCacheTest {
-    private static State stateOf(int number) {
+    private static TargetState stateOf(int number) {
         byte[] text = ("{\"z\":600.00,\"é\\ud800\":[" + number + ",null,\"😀\"],\"a\":{}}").getBytes(UTF_8);
-        return new State(
+        return new TargetState(
                 number + 1, Hashes.of(text), Documents.readJson(text, 0, text.length), null, 7L << 32, 3, 500, null);
     }
 

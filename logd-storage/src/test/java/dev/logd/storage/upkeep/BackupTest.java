@@ -11,8 +11,8 @@ import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.service.BackupSink;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.WriteBatch;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -27,7 +27,7 @@ class BackupTest {
 
     private static void put(Engine engine, int value) {
         List<Write> writes = List.of(Write.put("/a", Json.of(value)), Write.put("/b", Json.of(value)));
-        engine.commit(Batch.of(writes, List.of()), false).join().orThrow();
+        engine.commit(WriteBatch.of(writes, List.of()), false).join().orThrow();
     }
 
     @Test

@@ -27,15 +27,15 @@ import dev.logd.storage.model.Trees;
 import dev.logd.storage.read.Overlay;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.AppendToStream;
-import dev.logd.storage.service.Batch;
 import dev.logd.storage.service.BatchedWrite;
-import dev.logd.storage.service.Chunk;
 import dev.logd.storage.service.CreateStream;
-import dev.logd.storage.service.Offset;
-import dev.logd.storage.service.Payload;
+import dev.logd.storage.service.StreamChunk;
+import dev.logd.storage.service.StreamOffset;
+import dev.logd.storage.service.StreamPayload;
 import dev.logd.storage.service.StreamState;
 import dev.logd.storage.service.TxStatus;
-import dev.logd.storage.service.Versions;
+import dev.logd.storage.service.VersionCondition;
+import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.stream.Streams;
 import dev.logd.storage.tx.Transactions;
 import java.io.IOException;
@@ -118,7 +118,7 @@ final class Sample {
         transactions
                 .stage(
                         done,
-                        new Batch(
+                        new WriteBatch(
                                 List.of(new BatchedWrite(Write.put("/by/tx", Json.of(1)))), List.of(), List.of("key")))
                 .join();
         transactions.commit(done, List.of(), false).join().orThrow();
@@ -129,8 +129,8 @@ final class Sample {
         transactions
                 .stage(
                         open,
-                        new Batch(
-                                List.of(new BatchedWrite(guarded, new Versions(List.of("*"), List.of()), 0)),
+                        new WriteBatch(
+                                List.of(new BatchedWrite(guarded, new VersionCondition(List.of("*"), List.of()), 0)),
                                 List.of(new Unless(Query.tags("c"), 10)),
                                 List.of("staged")))
                 .join();
@@ -152,7 +152,7 @@ final class Sample {
                                 null),
                         List.of())
                 .join();
-        CreateStream.Fork fork = new CreateStream.Fork(bytes, Offset.START, 2);
+        CreateStream.Fork fork = new CreateStream.Fork(bytes, StreamOffset.START, 2);
         streams.create(
                         new CreateStream(
                                 new StreamPath("/fork"),
@@ -167,12 +167,12 @@ final class Sample {
         streams.delete(bytes, List.of()).join();
     }
 
-    private static Payload text(String text) {
-        return new Payload(text.getBytes(UTF_8), "text/plain", null, ValueLimits.DEFAULT);
+    private static StreamPayload text(String text) {
+        return new StreamPayload(text.getBytes(UTF_8), "text/plain", null, ValueLimits.DEFAULT);
     }
 
     private static void commit(Engine engine, Write... writes) {
-        engine.commit(Batch.of(List.of(writes), List.of()), false).join().orThrow();
+        engine.commit(WriteBatch.of(List.of(writes), List.of()), false).join().orThrow();
     }
 
     /** Opens a directory and reads everything, a line for each fact. */
@@ -221,7 +221,7 @@ final class Sample {
             for (StreamPath path : scheduler
                     .await(engine.streams().list(new Prefix("/"), null, 100, target -> true, unreadable::add))
                     .keySet()) {
-                Chunk chunk = scheduler.await(engine.streams().read(path, Offset.START, Duration.ZERO));
+                StreamChunk chunk = scheduler.await(engine.streams().read(path, StreamOffset.START, Duration.ZERO));
                 facts.add(line(
                         "stream",
                         path,
@@ -232,8 +232,8 @@ final class Sample {
             }
             unreadable.forEach(path -> scheduler.await(engine.streams().find(path, false)));
             for (String id : List.of("dropped", "kept", "key")) {
-                Outcome reused = scheduler.await(
-                        engine.commit(Batch.of(List.of(Write.delete("/none").withId(id)), List.of()), false));
+                Outcome reused = scheduler.await(engine.commit(
+                        WriteBatch.of(List.of(Write.delete("/none").withId(id)), List.of()), false));
                 facts.add(line("id", id, ((Refusal) reused).code()));
             }
             Write again = Write.append("/events", Json.parse("[1,2.0]"))
@@ -243,7 +243,7 @@ final class Sample {
             facts.add(line(
                     "retry",
                     scheduler
-                            .await(engine.commit(Batch.of(List.of(again), List.of()), false))
+                            .await(engine.commit(WriteBatch.of(List.of(again), List.of()), false))
                             .orThrow()
                             .commit()));
             for (TxStatus.Open tx : engine.transactions().listOpen()) {

@@ -1,0 +1,156 @@
+package dev.logd.cluster;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.ratis.conf.Parameters;
+import org.apache.ratis.grpc.GrpcFactory;
+import org.apache.ratis.grpc.server.GrpcLogAppender;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.rpc.RpcFactory;
+import org.apache.ratis.rpc.RpcType;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.leader.FollowerInfo;
+import org.apache.ratis.server.leader.LeaderState;
+import org.apache.ratis.server.leader.LogAppender;
+import org.apache.ratis.server.raftlog.RaftLogIOException;
+import org.apache.ratis.statemachine.SnapshotInfo;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What the leader sends to each follower, where logd departs from Ratis. */
+final class LogAppenders {
+    private static final Logger LOG = LoggerFactory.getLogger(LogAppenders.class);
+    private static final long PAUSE_MILLIS = 100;
+    private static final int MAX_FAILURES = 3;
+
+    private final RaftNode peers;
+    private final Links links;
+    private final Snapshots snapshots;
+    private final NodeState standing;
+    private final Set<Sender> running = ConcurrentHashMap.newKeySet();
+    private final AtomicLong awaited = new AtomicLong(-1);
+
+    LogAppenders(RaftNode peers, Links links, Snapshots snapshots, NodeState standing) {
+        this.peers = peers;
+        this.links = links;
+        this.snapshots = snapshots;
+        this.standing = standing;
+    }
+
+    /** Tells the followers soon that this index is committed. They would otherwise hear of it with the next heartbeat. */
+    void spread(long index) {
+        if (awaited.getAndAccumulate(index, Math::max) < index) {
+            running.forEach(Sender::notifyLogAppender);
+        }
+    }
+
+    /** gRPC with these senders. Ratis makes one from its name. */
+    public static final class Transport implements RpcType {
+        @Override
+        public String name() {
+            return Transport.class.getName();
+        }
+
+        @Override
+        public RpcFactory newFactory(Parameters parameters) {
+            LogAppenders senders = parameters.getNonNull(name(), LogAppenders.class);
+            return new GrpcFactory(parameters) {
+                @Override
+                public LogAppender newLogAppender(
+                        RaftServer.Division server, LeaderState state, FollowerInfo follower) {
+                    return senders.new Sender(server, state, follower);
+                }
+            };
+        }
+    }
+
+    /** Its own thread alone uses its fields. */
+    private final class Sender extends GrpcLogAppender {
+        private final String follower;
+        private boolean isThere;
+        private boolean mustWait;
+        private long told = -1;
+
+        Sender(RaftServer.Division server, LeaderState state, FollowerInfo info) {
+            super(server, state, info);
+            follower = info.getId().toString();
+        }
+
+        /** Ratis does not start a sender again that has failed, as one does when the log is purged under it. */
+        @Override
+        public void run() throws IOException {
+            running.add(this);
+            try {
+                for (int failures = 1; isRunning(); failures++) {
+                    try {
+                        super.run();
+                    } catch (InterruptedIOException stopped) {
+                        throw stopped;
+                    } catch (IOException | RuntimeException failure) {
+                        if (failures == MAX_FAILURES && isRunning()) {
+                            LogAppenders.LOG.warn(
+                                    "Giving up the lead, since nothing can be sent to {}", follower, failure);
+                            var unused = peers.giveUpLead(node -> true);
+                            return;
+                        }
+                    }
+                }
+            } finally {
+                running.remove(this);
+            }
+        }
+
+        /** A snapshot waits until it is packed and checked. */
+        @Override
+        public @Nullable SnapshotInfo shouldInstallSnapshot() {
+            SnapshotInfo needed = super.shouldInstallSnapshot();
+            SnapshotInfo latest = snapshots.getLatestSnapshot();
+            long next = getFollower().getNextIndex();
+            if (latest != null
+                    && next > 0
+                    && next <= latest.getIndex()
+                    && next == getRaftLog().getStartIndex()) {
+                // The entry before the next is gone, and Ratis could not name it.
+                needed = latest;
+            }
+            isThere = links.isOldRelease(follower)
+                    || links.isReady(follower, standing.charter().id());
+            mustWait = !isThere || (needed != null && !snapshots.isReady(needed));
+
+            return mustWait ? null : needed;
+        }
+
+        @Override
+        public long getWaitTimeMs() {
+            return mustWait ? PAUSE_MILLIS : super.getWaitTimeMs();
+        }
+
+        @Override
+        public @Nullable AppendEntriesRequestProto newAppendEntriesRequest(long callId, boolean heartbeat)
+                throws RaftLogIOException {
+            if (mustWait) {
+                if (getHeartbeatWaitTimeMs() > 0) {
+                    return null;
+                }
+                if (getLeaderState().isFollowerBootstrapping(getFollower())) {
+                    // Under load, nothing else makes Ratis see that a node that it is adding has gone.
+                    getLeaderState().onFollowerSuccessAppendEntries(getFollower());
+                }
+                // Not even a heartbeat goes to what may be a node of another cluster.
+                return isThere ? super.newAppendEntriesRequest(callId, true) : null;
+            }
+            AppendEntriesRequestProto request = super.newAppendEntriesRequest(callId, heartbeat);
+            long index = awaited.get();
+            if (request == null && told < index && !hasPendingDataRequests()) {
+                request = super.newAppendEntriesRequest(callId, true);
+                told = index;
+            }
+            told = request == null ? told : Math.max(told, request.getLeaderCommit());
+            return request;
+        }
+    }
+}

@@ -1,0 +1,118 @@
+package dev.logd.server.admin;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.client.Logd;
+import dev.logd.match.Documents;
+import dev.logd.match.ValueLimits;
+import dev.logd.server.daemon.Pem;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.service.Fields;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+import java.time.Duration;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** A command that talks to a running daemon. */
+public abstract class ClientCommand {
+    @Option(
+            names = "--url",
+            paramLabel = "URL",
+            defaultValue = "${env:LOGD_URL:-http://127.0.0.1:7437}",
+            description = "The daemon, or several nodes with commas between (LOGD_URL, or http://127.0.0.1:7437).")
+    String url = "";
+
+    @Option(
+            names = "--token",
+            paramLabel = "TOKEN",
+            defaultValue = "${env:LOGD_TOKEN}",
+            description = "A bearer token (LOGD_TOKEN).")
+    @Nullable
+    String token;
+
+    @Option(
+            names = "--ca",
+            paramLabel = "FILE",
+            defaultValue = "${env:LOGD_CA}",
+            description = "PEM certificates to trust for HTTPS (LOGD_CA).")
+    @Nullable
+    Path authorities;
+
+    @Spec
+    @Nullable
+    CommandSpec spec;
+
+    protected Logd client() {
+        return (authorities == null ? checked() : checked().sslContext(trust())).build();
+    }
+
+    private Logd.Builder checked() {
+        try {
+            return Logd.builder(urls()).token(bearer());
+        } catch (IllegalArgumentException malformed) {
+            throw new ParameterException(requireNonNull(spec).commandLine(), malformed.getMessage());
+        }
+    }
+
+    private String[] urls() {
+        return url.strip().split("\\s*,\\s*", -1);
+    }
+
+    private @Nullable String bearer() {
+        return token == null || token.isBlank() ? null : token.strip();
+    }
+
+    private SSLContext trust() {
+        return Pem.context(null, authorities == null ? null : Pem.trust(authorities));
+    }
+
+    /** The body of the first node's successful answer. For upkeep, which takes long and is not retried. */
+    InputStream send(String method, String path, String... headers) throws IOException, InterruptedException {
+        checked();
+        String node = urls()[0];
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(node.replaceAll("/+$", "") + path))
+                .method(method, HttpRequest.BodyPublishers.noBody());
+        if (headers.length > 0) {
+            request.headers(headers);
+        }
+        if (bearer() != null) {
+            request.header("Authorization", "Bearer " + bearer());
+        }
+        HttpClient http = HttpClient.newBuilder()
+                .version(HttpClient.Version.HTTP_1_1)
+                .connectTimeout(Duration.ofSeconds(10))
+                .sslContext(trust())
+                .build();
+        HttpResponse<InputStream> response;
+        try {
+            response = http.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+        } catch (IOException failure) {
+            throw new StoreException(
+                    Code.UNAVAILABLE, "No answer from " + node + " (" + failure + "). Is logd running there?", failure);
+        }
+        if (response.statusCode() == 200) {
+            return response.body();
+        }
+        boolean isProblem =
+                response.headers().firstValue("Content-Type").orElse("").equals("application/problem+json");
+        throw StoreException.invalid(
+                isProblem ? fields(response.body()).text("detail") : node + " answered " + response.statusCode());
+    }
+
+    static Fields fields(InputStream body) throws IOException {
+        try (body) {
+            return new Fields(Documents.readJson(body.readAllBytes(), null, ValueLimits.DEFAULT), "The answer");
+        }
+    }
+}

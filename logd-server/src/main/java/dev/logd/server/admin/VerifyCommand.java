@@ -1,0 +1,45 @@
+package dev.logd.server.admin;
+
+import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.VerifyReport;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "verify",
+        description = "Check every checksum, hash chain and commit of a data directory that is not in use.",
+        footer = {"", "Example:", "  logd verify --data ./data"})
+public final class VerifyCommand implements Callable<Integer> {
+    @Option(
+            names = "--data",
+            paramLabel = "DIR",
+            defaultValue = "${env:LOGD_DATA:-data}",
+            description = "The data directory (LOGD_DATA, or ./data).")
+    Path data = Path.of("data");
+
+    @Override
+    public Integer call() throws IOException {
+        return check(data);
+    }
+
+    /** Prints what it finds, and returns the exit code. */
+    static int check(Path directory) throws IOException {
+        Path scratch = Files.createTempDirectory("logd-verify");
+        try {
+            VerifyReport report = AsyncStore.verify(directory, scratch);
+            report.problems().forEach(System.err::println);
+            if (!report.problems().isEmpty()) {
+                return 1;
+            }
+            System.out.println(directory + " is whole up to commit " + report.commit() + ": " + report.lines()
+                    + " writes to " + report.targets() + " documents and streams");
+            return 0;
+        } finally {
+            Files.delete(scratch);
+        }
+    }
+}

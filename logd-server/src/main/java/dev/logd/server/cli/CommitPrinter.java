@@ -1,0 +1,67 @@
+package dev.logd.server.cli;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.storage.service.Fields;
+
+/**
+ * A commit for people to read.
+ *
+ * <pre>
+ * commit 42  2026-01-05T10:00:00.123Z
+ *   /accounts/alice
+ *     ~ /balance 70
+ *   stream /payments  type Paid  tags account:alice
+ *     + {"amount":30}
+ * </pre>
+ */
+final class CommitPrinter {
+    private CommitPrinter() {}
+
+    static void print(Fields commit, Terminal out) {
+        out.line(Terminal.YELLOW, "commit " + commit.count("commit") + "  " + commit.text("time"));
+        for (Json each : commit.list("entries")) {
+            Fields entry = new Fields(each, "An entry");
+            out.line(Terminal.BOLD, "  " + heading(entry));
+            printChanges(entry, out);
+        }
+    }
+
+    private static String heading(Fields entry) {
+        return (entry.has("stream") ? "stream " + entry.text("stream") : entry.text("path"))
+                + (entry.has("type") ? "  type " + entry.text("type") : "")
+                + (entry.has("tags") ? "  tags " + String.join(" ", entry.texts("tags")) : "")
+                + (entry.has("id") ? "  id " + entry.text("id") : "");
+    }
+
+    private static void printChanges(Fields entry, Terminal out) {
+        if (entry.has("diff")) {
+            JsonArray diff = entry.list("diff");
+            diff.forEach(operation -> printOperation(new Fields(operation, "An operation"), out));
+            if (diff.size() == 0) {
+                out.line("    no change");
+            }
+        } else if (entry.has("data")) {
+            out.line(Terminal.GREEN, "    + " + entry.get("data"));
+        } else if (entry.has("base64")) {
+            out.line(Terminal.GREEN, "    + base64 " + entry.text("base64"));
+        }
+        if (entry.flag("closed") || entry.flag("deleted")) {
+            out.line(Terminal.RED, entry.flag("deleted") ? "    deleted" : "    closed");
+        }
+    }
+
+    private static void printOperation(Fields operation, Terminal out) {
+        String pointer = operation.text("path");
+        Json value = operation.get("value");
+        if (pointer.isEmpty()) {
+            out.line(Terminal.GREEN, "    = " + value);
+        } else if (value == null) {
+            out.line(Terminal.RED, "    - " + pointer);
+        } else if (operation.text("op").equals("add")) {
+            out.line(Terminal.GREEN, "    + " + pointer + " " + value);
+        } else {
+            out.line(Terminal.CYAN, "    ~ " + pointer + " " + value);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+package dev.logd.server.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.match.ValueException;
+import dev.logd.match.ValueLimits;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The two notations of values. */
+enum Notation {
+    JSON,
+    YAML;
+
+    /** The daemon has the real limits, and they can be raised. These only keep this process alive. */
+    private static final ValueLimits LIMITS = new ValueLimits(
+            1 << 30, Integer.MAX_VALUE, Integer.MAX_VALUE, Integer.MAX_VALUE, ValueLimits.DEFAULT.maxHeapBytes());
+
+    private static final Pattern PLACE = Pattern.compile("line (\\d+), column (\\d+): (.*)", Pattern.DOTALL);
+
+    /** What the end of a file's name says, if anything. */
+    static @Nullable Notation of(String file) {
+        String name = file.toLowerCase(Locale.ROOT);
+        return name.matches(".*\\.(json|jsonl|ndjson)") ? JSON : name.matches(".*\\.ya?ml") ? YAML : null;
+    }
+
+    /** What the daemon sent. */
+    static Json stored(String json) {
+        return Documents.readJson(json.getBytes(UTF_8), UTF_8, ValueLimits.NONE);
+    }
+
+    /** Reads text that starts at a line and column of the input called {@code name}. */
+    Json parse(String text, Documents.Role role, String name, long line, long column) {
+        Json value;
+        try {
+            value = this == JSON
+                    ? Documents.readJson(text.getBytes(UTF_8), UTF_8, LIMITS)
+                    : Documents.readYaml(text.getBytes(UTF_8), UTF_8, LIMITS, role);
+        } catch (ValueException fault) {
+            throw new CommandFailure(name + ", " + shift(String.valueOf(fault.getMessage()), line, column));
+        }
+        String fused = this == YAML ? fusedKey(value, text) : null;
+        if (fused != null) {
+            long where = line
+                    + text.substring(0, text.indexOf(fused))
+                            .chars()
+                            .filter(c -> c == '\n')
+                            .count();
+            throw new CommandFailure(name + ", line " + where + ": YAML reads " + fused
+                    + " as a key without a value. Put a space after the colon");
+        }
+        return value;
+    }
+
+    private static String shift(String message, long line, long column) {
+        Matcher place = PLACE.matcher(message);
+        if (!place.matches()) {
+            return "line " + line + ": " + message;
+        }
+        long down = Long.parseLong(place.group(1)) - 1;
+        long across = Long.parseLong(place.group(2)) + (down == 0 ? column - 1 : 0);
+        return "line " + (line + down) + ", column " + across + ": " + place.group(3);
+    }
+
+    /** {@code {status:active}} is valid YAML, and as a pattern it would match every document. */
+    private static @Nullable String fusedKey(Json value, String text) {
+        String found = null;
+        if (value instanceof JsonArray array) {
+            for (int i = 0; found == null && i < array.size(); i++) {
+                found = fusedKey(array.get(i), text);
+            }
+        } else if (value instanceof JsonObject object) {
+            for (int i = 0; found == null && i < object.size(); i++) {
+                String key = object.name(i);
+                boolean isFused = object.value(i) == JsonLiteral.NULL
+                        && key.contains(":")
+                        && Pattern.compile("[{,]\\s*" + Pattern.quote(key) + "\\s*[,}]")
+                                .matcher(text)
+                                .find();
+                found = isFused ? key : fusedKey(object.value(i), text);
+            }
+        }
+        return found;
+    }
+
+    /** Indented, for people. It reads back with the same digits and order. */
+    List<String> render(Json value) {
+        if (this == YAML) {
+            return value.toYaml().lines().toList();
+        }
+        List<String> lines = new ArrayList<>();
+        indent(value, "", "", "", lines);
+        return lines;
+    }
+
+    private static void indent(Json value, String margin, String label, String comma, List<String> lines) {
+        String deeper = margin + "  ";
+        if (value instanceof JsonObject object && object.size() > 0) {
+            lines.add(margin + label + "{");
+            for (int i = 0; i < object.size(); i++) {
+                indent(
+                        object.value(i),
+                        deeper,
+                        Json.of(object.name(i)) + ": ",
+                        i + 1 < object.size() ? "," : "",
+                        lines);
+            }
+            lines.add(margin + "}" + comma);
+        } else if (value instanceof JsonArray array && array.size() > 0) {
+            lines.add(margin + label + "[");
+            for (int i = 0; i < array.size(); i++) {
+                indent(array.get(i), deeper, "", i + 1 < array.size() ? "," : "", lines);
+            }
+            lines.add(margin + "]" + comma);
+        } else {
+            lines.add(margin + label + value + comma);
+        }
+    }
+}

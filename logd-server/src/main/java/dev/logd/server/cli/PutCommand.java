@@ -1,0 +1,31 @@
+package dev.logd.server.cli;
+
+import dev.logd.client.Write;
+import dev.logd.match.Documents;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+import tools.jackson.databind.util.RawValue;
+
+@Command(
+        name = "put",
+        description = "Create or replace a document.",
+        footer = {
+            "",
+            "Examples:",
+            "  logd put /accounts/alice '{status: active, balance: 100}'",
+            "  logd put /config @config.yaml --if-seq 0"
+        })
+public final class PutCommand extends WriteCommand {
+    @Parameters(
+            index = "1",
+            paramLabel = "VALUE",
+            description = "JSON or YAML: inline, @FILE, or - for standard input.")
+    String value = "";
+
+    @Override
+    Write action() {
+        return Write.put(
+                path,
+                new RawValue(values.read(value, Documents.Role.LITERAL, "VALUE").toString()));
+    }
+}

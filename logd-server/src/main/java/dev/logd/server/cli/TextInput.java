@@ -1,0 +1,177 @@
+package dev.logd.server.cli;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.server.access.FileFaults;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.nio.charset.CodingErrorAction;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+
+/** The characters of a file or of standard input, decoded strictly, with their place. Every line ends in {@code \n}. */
+final class TextInput implements AutoCloseable {
+    static final int END = -1;
+
+    /** Half of a surrogate pair, which no valid input decodes to. A decoder that throws would not say where. */
+    private static final char UNDECODABLE = 0xdfff;
+
+    private static final char BYTE_ORDER_MARK = 0xfeff;
+
+    private final String name;
+    private final Charset charset;
+    private final Reader reader;
+    private final char[] buffer = new char[1 << 16];
+    private int position;
+    private int limit;
+    private int last;
+    private long line = 1;
+    private long column = 1;
+
+    private TextInput(String name, InputStream bytes, Charset declared) throws IOException {
+        InputStream in = new BufferedInputStream(bytes);
+        in.mark(4);
+        byte[] start = in.readNBytes(4);
+        in.reset();
+        this.name = name;
+        this.charset = charsetOf(new String(start, ISO_8859_1), declared);
+        this.reader = new InputStreamReader(
+                in,
+                charset.newDecoder()
+                        .onMalformedInput(CodingErrorAction.REPLACE)
+                        .onUnmappableCharacter(CodingErrorAction.REPLACE)
+                        .replaceWith(String.valueOf(UNDECODABLE)));
+    }
+
+    /** A file by name, or standard input for {@code -}. */
+    static TextInput open(String file, Charset declared) {
+        try {
+            return file.equals("-")
+                    ? new TextInput("standard input", System.in, declared)
+                    : new TextInput(file, Files.newInputStream(Path.of(file)), declared);
+        } catch (InvalidPathException unnameable) {
+            throw new CommandFailure("Cannot name " + file + " in this locale; set LC_ALL=C.UTF-8, or pipe it in");
+        } catch (IOException failure) {
+            throw unreadable(file, failure);
+        }
+    }
+
+    /** A byte-order mark wins. Without one, the zero bytes beside a first ASCII character give the width away. */
+    private static Charset charsetOf(String start, Charset declared) {
+        if (start.matches("(?s)(\\xff\\xfe|.\\x00)\\x00\\x00")) {
+            return Charset.forName("UTF-32LE");
+        } else if (start.startsWith("\0\0")) {
+            return Charset.forName("UTF-32BE");
+        } else if (start.matches("(?s)(\\xff\\xfe|.\\x00).*")) {
+            return UTF_16LE;
+        } else if (start.matches("(?s)(\\xfe\\xff|\\x00).*")) {
+            return UTF_16BE;
+        }
+        return start.matches("(?s)\\xef\\xbb\\xbf.*") ? UTF_8 : declared;
+    }
+
+    String name() {
+        return name;
+    }
+
+    /** The line of the next character. */
+    long line() {
+        return line;
+    }
+
+    long column() {
+        return column;
+    }
+
+    int peek() {
+        while (position < limit || fill()) {
+            char c = buffer[position];
+            // Files that were joined have a mark at the start of each.
+            if ((c == '\n' && last == '\r') || (c == BYTE_ORDER_MARK && column == 1)) {
+                last = c;
+                position++;
+            } else if (c == UNDECODABLE && !Character.isHighSurrogate((char) last)) {
+                throw fault(
+                        line,
+                        "the text is not valid " + charset + ". Save it as UTF-8, or name its encoding, as in"
+                                + " --encoding windows-1252");
+            } else {
+                return c == '\r' ? '\n' : c;
+            }
+        }
+        return END;
+    }
+
+    int read() {
+        int c = peek();
+        if (c != END) {
+            last = buffer[position++];
+            line += c == '\n' ? 1 : 0;
+            column = c == '\n' ? 1 : column + 1;
+        }
+        return c;
+    }
+
+    /** With its line end, if it has one; empty at the end of the input. */
+    String readLine() {
+        StringBuilder text = new StringBuilder();
+        for (int c = read(); c != END; c = read()) {
+            text.append((char) c);
+            if (c == '\n') {
+                break;
+            }
+        }
+        return text.toString();
+    }
+
+    String readAll() {
+        StringBuilder text = new StringBuilder();
+        while (peek() != END) {
+            text.append((char) read());
+        }
+        return text.toString();
+    }
+
+    /** Returns the next character that is not blank, without taking it. */
+    int skipBlanks() {
+        while (peek() == ' ' || peek() == '\t' || peek() == '\n') {
+            read();
+        }
+        return peek();
+    }
+
+    CommandFailure fault(long where, String problem) {
+        return new CommandFailure(name + ", line " + where + ": " + problem);
+    }
+
+    private boolean fill() {
+        try {
+            position = 0;
+            limit = limit < 0 ? limit : reader.read(buffer);
+            return limit > 0;
+        } catch (IOException failure) {
+            throw unreadable(name, failure);
+        }
+    }
+
+    private static CommandFailure unreadable(String name, IOException failure) {
+        return new CommandFailure("Cannot read " + name + ": " + FileFaults.why(failure));
+    }
+
+    @Override
+    public void close() {
+        try {
+            reader.close();
+        } catch (IOException failure) {
+            throw unreadable(name, failure);
+        }
+    }
+}

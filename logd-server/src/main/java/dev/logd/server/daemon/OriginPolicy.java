@@ -1,0 +1,104 @@
+package dev.logd.server.daemon;
+
+import dev.logd.match.Json;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.HttpProblem;
+import dev.logd.server.http.PublicAddress;
+import dev.logd.server.routes.LogdHeaders;
+import io.undertow.util.Headers;
+import io.undertow.util.HttpString;
+import io.undertow.util.Methods;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps web pages out: those of foreign origins and, where there are no tokens, those behind a rebound DNS name. */
+public final class OriginPolicy {
+    private static final HttpString ALLOW_ORIGIN = new HttpString("Access-Control-Allow-Origin");
+    private static final HttpString ALLOW_METHODS = new HttpString("Access-Control-Allow-Methods");
+    private static final HttpString ALLOW_HEADERS = new HttpString("Access-Control-Allow-Headers");
+    private static final HttpString EXPOSE_HEADERS = new HttpString("Access-Control-Expose-Headers");
+    private static final HttpString MAX_AGE = new HttpString("Access-Control-Max-Age");
+    private static final HttpString FETCH_SITE = new HttpString("Sec-Fetch-Site");
+
+    private final Set<String> allowed;
+    private final Set<String> hosts;
+    private final boolean loopbackOnly;
+
+    /** The hosts are the daemon's own names, beside localhost and its addresses. */
+    public OriginPolicy(List<String> allowed, List<String> hosts, boolean loopbackOnly) {
+        this.allowed = allowed.stream()
+                .map(origin -> origin.toLowerCase(Locale.ROOT).replaceAll("/$", ""))
+                .collect(Collectors.toSet());
+        this.hosts = Stream.concat(Stream.of("localhost", "127.0.0.1", "::1"), hosts.stream())
+                .map(host -> host.toLowerCase(Locale.ROOT))
+                .collect(Collectors.toSet());
+        this.loopbackOnly = loopbackOnly;
+    }
+
+    void checkHost(Call call) {
+        String header = call.header(Headers.HOST);
+        String host =
+                header == null ? "localhost" : call.exchange().getHostName().toLowerCase(Locale.ROOT);
+        if (!isOwn(host)) {
+            throw HttpProblem.forbidden(
+                    "The Host " + Json.of(host) + " is not this daemon's. Allow it with --allow-host, or use tokens");
+        }
+    }
+
+    private boolean isOwn(String host) {
+        return hosts.contains(host)
+                || host.matches(loopbackOnly ? "127(\\.\\d+){3}" : "\\d+(\\.\\d+){3}|[0-9a-f:.]*:[0-9a-f:.]*");
+    }
+
+    /** Returns true if it has answered the request, which was a preflight. */
+    boolean checkOrigin(Call call, boolean hasTokens) {
+        String origin = call.header(Headers.ORIGIN);
+        if (!allowed.isEmpty()) {
+            call.variesBy(Headers.ORIGIN);
+        }
+        if (origin == null) {
+            return false;
+        }
+        if (!allowed.contains(origin.toLowerCase(Locale.ROOT)) && !allowed.contains("*")) {
+            if (mayComeFrom(origin, call, hasTokens)) {
+                return false;
+            }
+            throw HttpProblem.forbidden("The Origin " + Json.of(origin)
+                    + " is foreign. Allow it with --cors-origin or, if it is a proxy's, have that pass Host on");
+        }
+        call.set(ALLOW_ORIGIN, origin).set(EXPOSE_HEADERS, LogdHeaders.ofAnswers());
+        if (!call.exchange().getRequestMethod().equals(Methods.OPTIONS)) {
+            return false;
+        }
+        call.set(ALLOW_METHODS, "GET, HEAD, PUT, PATCH, POST, DELETE")
+                .set(ALLOW_HEADERS, LogdHeaders.ofRequests())
+                .set(MAX_AGE, 600);
+        call.reply().send(204);
+        return true;
+    }
+
+    /** A browser says whether a page is of the same origin, whatever a proxy does to Host; but not over plain HTTP. */
+    private boolean mayComeFrom(String origin, Call call, boolean hasTokens) {
+        String site = call.header(FETCH_SITE);
+        if (site != null && !site.equals("none")) {
+            return site.equals("same-origin");
+        }
+        // A page behind a rebound name can send such a header itself, so it has to pass the check of Host.
+        String forwarded = PublicAddress.forwardedHost(call);
+        return isAt(origin, call.header(Headers.HOST))
+                || (forwarded != null
+                        && isAt(origin, forwarded)
+                        && (hasTokens || isOwn(forwarded.replaceAll(":\\d+$|[\\[\\]]", ""))))
+                // Scripts are asked for with an Origin. They are no secret, and a foreign page still cannot read them.
+                || (call.isRead() && call.rawPath().startsWith("/console/"));
+    }
+
+    private static boolean isAt(String origin, @Nullable String host) {
+        return host != null
+                && (origin.equalsIgnoreCase("http://" + host) || origin.equalsIgnoreCase("https://" + host));
+    }
+}

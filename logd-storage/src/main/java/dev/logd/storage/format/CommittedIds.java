@@ -1,0 +1,18 @@
+package dev.logd.storage.format;
+
+import dev.logd.storage.service.Fields;
+import java.util.List;
+
+/** The ids that one commit answers to, and the digest of the request that made it. */
+public record CommittedIds(long commit, long timeMillis, String digest, boolean byTransaction, List<String> ids) {
+
+    public static CommittedIds from(Fields fields) {
+        List<String> ids = fields.texts("ids");
+        return new CommittedIds(
+                fields.count("commit"),
+                fields.timeMillis("time"),
+                fields.text("digest"),
+                ids.stream().anyMatch(RetryIdentity::isTransaction),
+                ids);
+    }
+}

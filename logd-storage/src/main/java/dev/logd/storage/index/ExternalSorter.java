@@ -1,0 +1,50 @@
+package dev.logd.storage.index;
+
+import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.disk.Disk;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Sorts more pairs than fit in memory, through files in a scratch directory. Of pairs with one key, the last wins. */
+public final class ExternalSorter implements Closeable {
+    private static final long MEMORY_BYTES = 16 << 20;
+
+    private final Disk disk;
+    private final Path prefix;
+    private final List<SortedRun> spilled = new ArrayList<>();
+    private final List<KeyValue> pairs = new ArrayList<>();
+    private long heapBytes;
+
+    /** The files' names start with {@code prefix}. */
+    public ExternalSorter(Disk disk, Path prefix) {
+        this.disk = disk;
+        this.prefix = prefix;
+    }
+
+    public void add(byte[] key, byte[] value) throws IOException {
+        pairs.add(new KeyValue(key, value));
+        heapBytes += key.length + value.length + 64;
+        if (heapBytes > MEMORY_BYTES) {
+            Path path = prefix.resolveSibling(prefix.getFileName() + "-" + spilled.size());
+            disk.writeTemporary(path, out -> RunWriter.write(KeyValues.sorted(pairs), 0, out));
+            spilled.add(new SortedRun(disk, path, null, DamagedFiles.unlogged()));
+            pairs.clear();
+            heapBytes = 0;
+        }
+    }
+
+    public KeyValues sorted() throws IOException {
+        return KeyValues.merged(List.of(SortedRun.merged(spilled, new byte[0], false), KeyValues.sorted(pairs)));
+    }
+
+    @Override
+    public void close() throws IOException {
+        for (SortedRun run : spilled) {
+            run.release();
+            disk.delete(run.path);
+        }
+    }
+}

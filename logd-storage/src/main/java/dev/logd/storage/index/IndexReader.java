@@ -1,0 +1,196 @@
+package dev.logd.storage.index;
+
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.disk.Io;
+import dev.logd.storage.format.CommittedIds;
+import dev.logd.storage.service.Fields;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** The index as of one moment. Close it, so that the files that a merge has replaced can go. */
+public final class IndexReader implements Closeable {
+    /** Oldest first. Each covers later commits than the one before. */
+    private final List<SortedRun> runs;
+
+    private final AtomicInteger users = new AtomicInteger(1);
+
+    public interface Heads {
+        @Nullable
+        TargetHead next() throws IOException;
+    }
+
+    public interface FileVisitor {
+        void visit(Path path, Disk.File file) throws IOException;
+    }
+
+    IndexReader(List<SortedRun> runs) {
+        this.runs = List.copyOf(runs);
+        runs.forEach(SortedRun::retain);
+    }
+
+    List<SortedRun> runs() {
+        return runs;
+    }
+
+    boolean tryRetain() {
+        return users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (users.decrementAndGet() == 0) {
+            for (SortedRun run : runs) {
+                run.release();
+            }
+        }
+    }
+
+    public @Nullable TargetHead head(Target target) throws IOException {
+        KeyValue pair = get(IndexKeys.head(target));
+        return pair == null ? null : TargetHead.of(target, pair);
+    }
+
+    /** The heads of documents from this path or prefix on. A long scan should leave the cache alone. */
+    public Heads documentHeads(String from, boolean cached) throws IOException {
+        KeyValues pairs = SortedRun.merged(runs, IndexKeys.head(IndexKeys.DOCUMENT, from), cached);
+        return () -> headOf(pairs.next(), IndexKeys.DOCUMENT);
+    }
+
+    public Heads streamHeads(String from, boolean cached) throws IOException {
+        KeyValues pairs = SortedRun.merged(runs, IndexKeys.head(IndexKeys.STREAM, from), cached);
+        return () -> headOf(pairs.next(), IndexKeys.STREAM);
+    }
+
+    public void forEachHead(Io.Visitor<TargetHead> visitor) throws IOException {
+        for (Heads heads : List.of(documentHeads("", false), streamHeads("", false))) {
+            for (TargetHead head = heads.next(); head != null; head = heads.next()) {
+                visitor.visit(head);
+            }
+        }
+    }
+
+    private static @Nullable TargetHead headOf(@Nullable KeyValue pair, int kind) {
+        return pair == null || pair.key()[0] != kind ? null : TargetHead.of(IndexKeys.targetOfHead(pair.key()), pair);
+    }
+
+    public @Nullable CommitLocation locate(long commit) throws IOException {
+        KeyValue pair = get(IndexKeys.commit(commit));
+        return pair == null ? null : CommitLocation.of(pair);
+    }
+
+    /** Where to start replaying to reach a target's value at a commit. */
+    public long anchor(Target target, long commit) throws IOException {
+        KeyValue pair = floor(IndexKeys.of(IndexKeys.ANCHOR, target), commit);
+        return pair == null ? 0 : ByteBuilder.getVarint(pair.reader());
+    }
+
+    public record Deletion(long commit, long offset) {}
+
+    /** The last time that a stream was deleted, up to a commit. */
+    public @Nullable Deletion deletion(Target stream, long commit) throws IOException {
+        KeyValue pair = floor(IndexKeys.of(IndexKeys.DELETION, stream), commit);
+        return pair == null ? null : new Deletion(pair.keyNumber(), ByteBuilder.getVarint(pair.reader()));
+    }
+
+    /** Whether a stream below a prefix was deleted after one commit and up to another. It looks at every deletion. */
+    public boolean hasDeletion(Prefix streams, long after, long until) throws IOException {
+        KeyValues pairs = SortedRun.merged(runs, new byte[] {IndexKeys.DELETION}, true);
+        for (KeyValue pair = pairs.next(); pair != null && pair.key()[0] == IndexKeys.DELETION; pair = pairs.next()) {
+            if (pair.keyNumber() > after
+                    && pair.keyNumber() <= until
+                    && streams.covers(
+                            ByteBuilder.getTarget(ByteBuffer.wrap(pair.key()).position(1)))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** The offset of the append that holds a position of a stream, or -1. */
+    public long append(Target stream, long epoch, long position) throws IOException {
+        KeyValue pair = ceiling(IndexKeys.of(IndexKeys.MESSAGE, stream).putLong(epoch), position + 1);
+        return pair == null ? -1 : ByteBuilder.getVarint(pair.reader());
+    }
+
+    /** The nearest commit that has a term, from this one on in one direction; 0 if there is none. */
+    public long posting(String term, long commit, boolean descending) throws IOException {
+        KeyValue block = ceiling(IndexKeys.posting(term), commit);
+        long below = 0;
+        if (block != null) {
+            ByteBuffer gaps = block.reader();
+            long found = ByteBuilder.getVarint(gaps);
+            for (; found < commit; found += ByteBuilder.getVarint(gaps)) {
+                below = found;
+            }
+            if (!descending || found == commit) {
+                return found;
+            }
+        }
+        if (!descending || below > 0) {
+            return below;
+        }
+        KeyValue earlier = floor(IndexKeys.posting(term), commit);
+        return earlier == null ? 0 : earlier.keyNumber();
+    }
+
+    /** Visits the commits that have ids, oldest first, in an index that format 1 wrote. */
+    public void forEachFormat1Retry(Io.Visitor<CommittedIds> visitor) throws IOException {
+        for (SortedRun run : runs) {
+            KeyValues retries = run.below(new byte[] {IndexKeys.RETRY + 1});
+            for (KeyValue pair = retries.next();
+                    pair != null && pair.key()[0] == IndexKeys.RETRY;
+                    pair = retries.next()) {
+                visitor.visit(CommittedIds.from(Fields.parse(pair.value(), "A retry")));
+            }
+        }
+    }
+
+    public void forEachFile(FileVisitor visitor) throws IOException {
+        for (SortedRun run : runs) {
+            visitor.visit(run.path, run.file);
+        }
+    }
+
+    private @Nullable KeyValue get(byte[] key) throws IOException {
+        for (int i = runs.size() - 1; i >= 0; i--) {
+            KeyValue pair = runs.get(i).ceiling(key);
+            if (pair != null && Arrays.equals(pair.key(), key)) {
+                return pair;
+            }
+        }
+        return null;
+    }
+
+    /** Under one prefix, numbers grow from run to run; so the first run to have an answer has the best. */
+    private @Nullable KeyValue ceiling(ByteBuilder prefix, long number) throws IOException {
+        byte[] start = prefix.toArray();
+        byte[] key = prefix.putLong(number).toArray();
+        for (SortedRun run : runs) {
+            KeyValue pair = run.ceiling(key);
+            if (pair != null && ByteBuilder.startsWith(pair.key(), start)) {
+                return pair;
+            }
+        }
+        return null;
+    }
+
+    private @Nullable KeyValue floor(ByteBuilder prefix, long number) throws IOException {
+        byte[] start = prefix.toArray();
+        byte[] key = prefix.putLong(number).toArray();
+        for (int i = runs.size() - 1; i >= 0; i--) {
+            KeyValue pair = runs.get(i).floor(key);
+            if (pair != null && ByteBuilder.startsWith(pair.key(), start)) {
+                return pair;
+            }
+        }
+        return null;
+    }
+}

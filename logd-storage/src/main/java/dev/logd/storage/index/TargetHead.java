@@ -1,0 +1,38 @@
+package dev.logd.storage.index;
+
+import dev.logd.storage.Target;
+import dev.logd.storage.format.StoredLine;
+import java.nio.ByteBuffer;
+
+/** A target as of a checkpoint: its seq, the length of its history, whether it exists, and when a stream expires. */
+public record TargetHead(Target target, long seq, long bytes, boolean exists, long expiresMillis) {
+    static TargetHead after(StoredLine line) {
+        return new TargetHead(
+                line.target(),
+                line.commit(),
+                line.end(),
+                !line.deleted(),
+                line.extent() == null ? 0 : line.extent().expiresMillis());
+    }
+
+    static TargetHead of(Target target, KeyValue pair) {
+        ByteBuffer from = pair.reader();
+        return new TargetHead(
+                target,
+                ByteBuilder.getVarint(from),
+                ByteBuilder.getVarint(from),
+                from.get() != 0,
+                ByteBuilder.getVarint(from));
+    }
+
+    KeyValue toPair() {
+        return new KeyValue(
+                IndexKeys.head(target),
+                new ByteBuilder()
+                        .putVarint(seq)
+                        .putVarint(bytes)
+                        .put(exists ? 1 : 0)
+                        .putVarint(expiresMillis)
+                        .toArray());
+    }
+}

@@ -1,0 +1,189 @@
+package dev.logd.storage.state;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.history.History;
+import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.index.IdIndex;
+import dev.logd.storage.index.Index;
+import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.index.TargetHead;
+import dev.logd.storage.schedule.Clock;
+import dev.logd.storage.schedule.Scheduler;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that readers may see. A target's newest state is in the newest memtable that has the target; failing that, in the
+ * cache; failing that, on disk.
+ */
+public final class PublishedState {
+    private final Index index;
+    private final IdIndex ids;
+    private final History history;
+    private final Clock clock;
+    private final StateCache cache;
+    private final AtomicLong txSeq;
+
+    /** Oldest first: the one being checkpointed, if any, and the one that grows. */
+    private volatile List<Memtable> tables;
+
+    private volatile Position position;
+
+    public record Position(long commit, long timeMillis) {}
+
+    public PublishedState(
+            Index index, IdIndex ids, History history, Checkpoint checkpoint, Scheduler scheduler, long cacheBytes) {
+        this.ids = ids;
+        this.index = index;
+        this.history = history;
+        this.cache = new StateCache(cacheBytes);
+        this.txSeq = new AtomicLong(checkpoint.txSeq());
+        this.tables = List.of(new Memtable(checkpoint.commit() + 1, ids.lastOrdinal()));
+        this.position = new Position(checkpoint.commit(), checkpoint.timeMillis());
+        this.clock = new Clock(scheduler, checkpoint.steadyMillis(), () -> {
+            Position newest = position;
+            return new Clock.Dated(newest.commit(), newest.timeMillis());
+        });
+    }
+
+    public Clock clock() {
+        return clock;
+    }
+
+    /** The ids that the memtables no longer have. Take {@link #tables} first. */
+    public IdIndex storedIds() {
+        return ids;
+    }
+
+    /** Which ids are honoured now. */
+    public CommittedId.Cutoff idCutoff(StoreOptions options) {
+        Duration window = options.retryWindow();
+        return new CommittedId.Cutoff(
+                window.isZero() ? Long.MAX_VALUE : clock.cautiousMillis() - window.toMillis(),
+                options.keepsNewestIds() ? growing().lastOrdinal() - options.dedupCapacity() : Long.MAX_VALUE);
+    }
+
+    public Position position() {
+        return position;
+    }
+
+    public long commit() {
+        return position.commit();
+    }
+
+    /** The last txSeq given out. */
+    public AtomicLong txSeq() {
+        return txSeq;
+    }
+
+    public List<Memtable> tables() {
+        return tables;
+    }
+
+    public Memtable growing() {
+        List<Memtable> all = tables;
+        return all.get(all.size() - 1);
+    }
+
+    /** The newest state if it is in memory. Never reads a file. */
+    public @Nullable TargetState peek(Target target) {
+        TargetState state = inMemory(tables, target);
+        if (state != null && state.seq() > position.commit()) {
+            // Its commit is being published just now. Wait for the rest of it, so that no later read misses a part.
+            synchronized (this) {
+                return state;
+            }
+        }
+        return state;
+    }
+
+    @Nullable
+    TargetState inMemory(List<Memtable> among, Target target) {
+        for (int i = among.size() - 1; i >= 0; i--) {
+            Memtable.Recent recent = among.get(i).targets().get(target);
+            if (recent != null) {
+                return recent.state();
+            }
+        }
+        return cache.get(target);
+    }
+
+    /** The newest state. */
+    public TargetState load(Target target) {
+        TargetState state = peek(target);
+        if (state != null) {
+            return state;
+        }
+        // The view is taken inside the cache's lock on the key, so a checkpoint's newer state can only come after.
+        return cache.get(target, () -> {
+            try (ReadView view = view()) {
+                return view.state(target, view.commit());
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        });
+    }
+
+    /** As {@link #load}, for a commit that is durable already and so cannot be refused over a damaged file. */
+    public TargetState loadForReplay(Target target) {
+        try {
+            return load(target);
+        } catch (StoreException fault) {
+            DamagedFiles.only(fault);
+            try (IndexReader lookup = index.lookup()) {
+                TargetHead head = requireNonNull(lookup.head(target));
+                // This fails again if the damage is in the index, which a rebuild mends.
+                lookup.anchor(target, head.seq());
+                return new TargetState(head.seq(), "", null, null, head.bytes(), 0, 0, fault);
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        }
+    }
+
+    public ReadView view() {
+        // In this order, each has at least what the one before it leads a reader to expect.
+        Position at = position;
+        List<Memtable> recent = tables;
+        return new ReadView(this, at, recent, index.lookup(), history);
+    }
+
+    public synchronized void add(CommitRecord record, Map<Target, TargetState> states) {
+        // A clock that is behind for a moment must not shorten an id's time in the window.
+        long idMillis = record.retry() == null ? 0 : Math.max(record.timeMillis(), clock.steadyMillis());
+        growing().add(record, states, position.timeMillis(), idMillis);
+        position = new Position(record.commit(), record.timeMillis());
+    }
+
+    /** The memtable that the next checkpoint takes, which no longer grows; null if there is nothing to take. */
+    public synchronized @Nullable Memtable freeze() {
+        Memtable oldest = tables.get(0);
+        if (tables.size() == 1) {
+            if (oldest.commits().isEmpty()) {
+                return null;
+            }
+            tables = List.of(oldest, oldest.startNext());
+        }
+        return oldest;
+    }
+
+    /** Lets go of the frozen memtable, once the index has it. */
+    public void dropFrozen() {
+        tables.get(0).targets().forEach((target, recent) -> cache.put(target, recent.state()));
+        synchronized (this) {
+            tables = List.of(growing());
+        }
+    }
+}

@@ -1,0 +1,237 @@
+package dev.logd.storage.state;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.Query;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.History;
+import dev.logd.storage.history.Horizon;
+import dev.logd.storage.index.CommitLocation;
+import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.index.TargetHead;
+import dev.logd.storage.schedule.Clock;
+import dev.logd.storage.service.LargeParses;
+import dev.logd.storage.service.StreamExtent;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The store up to one published commit, for one thread. Commits below the first memtable come from disk. */
+public final class ReadView implements Closeable {
+    private final PublishedState published;
+    private final PublishedState.Position position;
+    private final List<Memtable> tables;
+    private final long lastOnDisk;
+    private final IndexReader index;
+    private final History history;
+
+    /** A commit's entries that were asked for, and their size as lines. */
+    public record Selected(long commit, long timeMillis, List<Entry> entries, long bytes) {}
+
+    ReadView(
+            PublishedState published,
+            PublishedState.Position position,
+            List<Memtable> tables,
+            IndexReader index,
+            History history) {
+        this.published = published;
+        this.position = position;
+        this.tables = tables;
+        this.lastOnDisk = tables.get(0).first() - 1;
+        this.index = index;
+        this.history = history;
+    }
+
+    public long commit() {
+        return position.commit();
+    }
+
+    public Horizon horizon() {
+        return history.horizon();
+    }
+
+    /** See {@link Clock#overtaken}. */
+    public Clock.@Nullable Dated overtaken() {
+        return published.clock().overtaken();
+    }
+
+    public IndexReader index() {
+        return index;
+    }
+
+    public TargetState state(Target target, long at) throws IOException {
+        TargetState newest = published.inMemory(tables, target);
+        if (newest != null && newest.seq() <= at) {
+            return newest;
+        }
+        ArrayDeque<StoredLine> sinceAnchor = new ArrayDeque<>();
+        for (int t = tables.size() - 1; t >= 0 && !startsAtAnchor(sinceAnchor); t--) {
+            List<StoredLine> lines = linesOf(tables.get(t), target);
+            for (int i = AppendOnlyList.first(lines, line -> line.commit() > at) - 1;
+                    i >= 0 && !startsAtAnchor(sinceAnchor);
+                    i--) {
+                sinceAnchor.addFirst(lines.get(i));
+            }
+        }
+        StateReplay replay = new StateReplay(
+                startsAtAnchor(sinceAnchor) ? TargetState.NEVER : stored(target, Math.min(at, lastOnDisk)));
+        sinceAnchor.forEach(line -> replay.add(line.parse(), line));
+        return replay.state();
+    }
+
+    private static boolean startsAtAnchor(ArrayDeque<StoredLine> lines) {
+        return !lines.isEmpty() && lines.getFirst().anchor();
+    }
+
+    private static List<StoredLine> linesOf(Memtable table, Target target) {
+        Memtable.Recent recent = table.targets().get(target);
+        return recent == null ? List.of() : recent.lines();
+    }
+
+    private TargetState stored(Target target, long at) throws IOException {
+        TargetHead head = index.head(target);
+        if (head == null) {
+            return TargetState.NEVER;
+        }
+        long from = index.anchor(target, at);
+        synchronized (LargeParses.lockFor(head.bytes() - from)) {
+            try (DiffFile file = history.open(target)) {
+                StateReplay replay = new StateReplay(TargetState.NEVER);
+                file.scan(from, head.bytes(), (entry, offset, bytes) -> {
+                    if (entry.commit() <= at) {
+                        replay.add(entry, StoredLine.of(entry, offset, bytes));
+                    } else if (entry.base()) {
+                        throw Horizon.dropped(target + " as of commit " + at);
+                    }
+                    return entry.commit() <= at;
+                });
+                TargetState state = replay.state();
+                if (head.seq() <= at && state.seq() != head.seq()) {
+                    throw file.damaged(state.bytes(), "the history should end with commit " + head.seq());
+                }
+                return state;
+            }
+        }
+    }
+
+    /** Whether a target's last write is at or before a commit. */
+    public boolean unchangedSince(Target target, long commit) throws IOException {
+        TargetState newest = published.inMemory(tables, target);
+        TargetHead head = newest == null ? index.head(target) : null;
+        return (newest != null ? newest.seq() : head != null ? head.seq() : 0) <= commit;
+    }
+
+    public List<Memtable> tables() {
+        return tables;
+    }
+
+    public long timeOf(long commit) throws IOException {
+        if (commit > lastOnDisk) {
+            return recent(commit).timeMillis();
+        }
+        return locate(commit).timeMillis();
+    }
+
+    /** The entries of a commit that a query matches (all, for null) and whose targets pass a test. */
+    public Selected select(long commit, @Nullable Query query, Predicate<Target> visible) throws IOException {
+        List<Entry> entries = new ArrayList<>();
+        long size = 0;
+        if (commit > lastOnDisk) {
+            CommitRecord record = recent(commit);
+            for (StoredLine line : record.lines()) {
+                if (visible.test(line.target()) && (query == null || line.matches(query))) {
+                    entries.add(line.parse().withoutSnapshot());
+                    size += line.bytes().length;
+                }
+            }
+            return new Selected(commit, record.timeMillis(), entries, size);
+        }
+        CommitLocation located = index.locate(commit);
+        if (located == null) {
+            // Tags and types still point at dropped commits. A query that got this far does not need them.
+            return new Selected(commit, 0, entries, 0);
+        }
+        for (CommitLocation.Place place : located.places()) {
+            Target target = place.target();
+            if (visible.test(target)
+                    && (query == null || query.items().stream().anyMatch(item -> item.covers(target)))) {
+                synchronized (LargeParses.lockFor(place.length())) {
+                    try (DiffFile file = history.open(target)) {
+                        byte[] bytes = file.read(place.offset(), place.length());
+                        Entry entry = file.entry(commit, place.offset(), bytes);
+                        if (query == null
+                                || StoredLine.of(entry, place.offset(), bytes).matches(query)) {
+                            entries.add(entry.withoutSnapshot());
+                            size += bytes.length;
+                        }
+                    }
+                }
+            }
+        }
+        return new Selected(commit, located.timeMillis(), entries, size);
+    }
+
+    private CommitLocation locate(long commit) throws IOException {
+        CommitLocation located = index.locate(commit);
+        if (located == null) {
+            throw Horizon.dropped("commit " + commit);
+        }
+        return located;
+    }
+
+    private CommitRecord recent(long commit) {
+        Memtable last = tables.get(tables.size() - 1);
+        Memtable table = commit >= last.first() ? last : tables.get(0);
+        return table.commits().get((int) (commit - table.first()));
+    }
+
+    /** The nearest commit that has a term, from this one on in one direction; 0 if there is none. */
+    public long posting(String term, long commit, boolean descending) throws IOException {
+        long found = !descending && commit <= lastOnDisk ? index.posting(term, commit, false) : 0;
+        for (int i = 0; i < tables.size() && found == 0; i++) {
+            found = tables.get(descending ? tables.size() - 1 - i : i).posting(term, commit, descending);
+        }
+        return descending && found == 0 ? index.posting(term, commit, true) : found;
+    }
+
+    /** Visits a stream's entries, from the append that holds a position on, while the visitor says so. */
+    public void appends(StreamPath stream, long epoch, long from, Predicate<Entry> visitor) throws IOException {
+        long offset = index.append(stream, epoch, from);
+        TargetHead head = offset < 0 ? null : index.head(stream);
+        boolean[] more = {true};
+        if (head != null) {
+            try (DiffFile file = history.open(stream)) {
+                file.scan(offset, head.bytes(), (entry, at, bytes) -> {
+                    if (entry.base()) {
+                        throw Horizon.dropped("a deleted stream");
+                    }
+                    return entry.commit() <= lastOnDisk && (more[0] = visitor.test(entry));
+                });
+            }
+        }
+        for (Memtable table : tables) {
+            List<StoredLine> lines = linesOf(table, stream);
+            int i = AppendOnlyList.first(lines, line -> {
+                StreamExtent extent = requireNonNull(line.extent());
+                return extent.epoch() > epoch || (extent.epoch() == epoch && extent.end() > from);
+            });
+            for (; more[0] && i < lines.size(); i++) {
+                more[0] = visitor.test(lines.get(i).parse());
+            }
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        index.close();
+    }
+}

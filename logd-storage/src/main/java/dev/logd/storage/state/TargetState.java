@@ -1,0 +1,61 @@
+package dev.logd.storage.state;
+
+import dev.logd.match.Json;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.service.StreamExtent;
+import dev.logd.storage.service.StreamState;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A target after some write.
+ *
+ * @param value the document, or a stream's settings; null if absent
+ * @param bytes the length of its history
+ * @param diffs how many lines follow its last anchor
+ * @param diffBytes the size of those lines
+ * @param damage why the value is unknown, if a commit had to be published on top of a damaged file
+ */
+public record TargetState(
+        long seq,
+        String hash,
+        @Nullable Json value,
+        @Nullable StreamExtent extent,
+        long bytes,
+        int diffs,
+        long diffBytes,
+        @Nullable StoreException damage) {
+    public static final TargetState NEVER = new TargetState(0, "", null, null, 0, 0, 0, null);
+
+    @Override
+    public @Nullable Json value() {
+        if (damage != null) {
+            throw damage;
+        }
+        return value;
+    }
+
+    public @Nullable StreamState asStream() {
+        return StreamState.of(value, extent);
+    }
+
+    public TargetState after(StoredLine line, String nextHash, @Nullable Json nextValue) {
+        return new TargetState(
+                line.commit(),
+                nextHash,
+                nextValue,
+                line.extent(),
+                line.end(),
+                line.anchor() ? 0 : diffs + 1,
+                line.anchor() ? 0 : diffBytes + line.bytes().length,
+                line.anchor() ? null : damage);
+    }
+
+    TargetState withValue(Json next) {
+        return new TargetState(seq, hash, next, extent, bytes, diffs, diffBytes, null);
+    }
+
+    public long heapBytes() {
+        return 300 + (value == null ? 0 : value.heapBytes());
+    }
+}

@@ -1,7 +1,0 @@
-package dev.logd.storage.write;
-
-import dev.logd.storage.format.CommitRecord;
-import java.util.concurrent.CompletableFuture;
-
-/** A commit that has its count but is not yet durable. Its future completes when it is published. */
-record Accepted(CommitRecord record, Answer answer, CompletableFuture<Answer> published) {}

@@ -1,0 +1,7 @@
+package dev.logd.storage.write;
+
+import dev.logd.storage.format.CommitRecord;
+import java.util.concurrent.CompletableFuture;
+
+/** A commit that has its count but is not yet durable. Its future completes when it is published. */
+record AcceptedCommit(CommitRecord record, CommitResult answer, CompletableFuture<CommitResult> published) {}

@@ -1,0 +1,254 @@
+package dev.logd.storage.write;
+
+import dev.logd.match.Budget;
+import dev.logd.match.Diff;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.Mismatch;
+import dev.logd.match.ValueLimits;
+import dev.logd.storage.Code;
+import dev.logd.storage.Failure;
+import dev.logd.storage.Labels;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.Mutation;
+import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.service.StreamExtent;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.TargetState;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A request being decided, with no lock: the states that it has noted, and the changes or failures that follow. */
+public final class CommitDraft {
+    private static final int MIN_DIFFS_A_SNAPSHOT = 32;
+    private static final int MAX_DIFFS_A_SNAPSHOT = 400;
+    private static final long MAX_REPLAY_BYTES = 1 << 18;
+    private static final int BYTES_A_STEP = 16;
+
+    /** The quick attempt on the caller's thread has met something that only a worker may do. */
+    static final class NeedsWorker extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+
+        NeedsWorker() {
+            super(null, null, false, false);
+        }
+    }
+
+    /** One target: its noted state, and what the steps so far have made of it. */
+    static final class Slot {
+        final TargetState noted;
+
+        @Nullable
+        Json value;
+
+        @Nullable
+        StreamExtent extent;
+
+        @Nullable
+        Planned last;
+
+        int diffs;
+        long diffBytes;
+
+        Slot(TargetState noted) {
+            this.noted = noted;
+            this.value = noted.value();
+            this.extent = noted.extent();
+            this.diffs = noted.diffs();
+            this.diffBytes = noted.diffBytes();
+        }
+    }
+
+    /** A change that lacks only its stamp. */
+    static final class Planned {
+        final Mutation change;
+        final byte[] bytes;
+        final long txSeq;
+        final @Nullable Json returned;
+        byte @Nullable [] snapshot;
+
+        Planned(Mutation change, long txSeq, @Nullable Json returned) {
+            this.change = change;
+            this.bytes = change.toBytes();
+            this.txSeq = txSeq;
+            this.returned = returned;
+        }
+    }
+
+    /** Where a draft gets what it reads. */
+    interface Source {
+        TargetState state(Target target);
+
+        ReadView view();
+    }
+
+    final Map<Target, Slot> slots = new LinkedHashMap<>(4);
+    final List<Planned> planned = new ArrayList<>(2);
+    final List<Failure> failures = new ArrayList<>(0);
+
+    private final Source source;
+    private final StoreOptions options;
+    private final Budget budget;
+    private final long nowMillis;
+    private final boolean withValues;
+    private int step;
+    private long touchedBytes;
+    private long touchedHeapBytes;
+    private long writtenBytes;
+
+    CommitDraft(Source source, StoreOptions options, Budget budget, long nowMillis, boolean withValues) {
+        this.source = source;
+        this.options = options;
+        this.budget = budget;
+        this.nowMillis = nowMillis;
+        this.withValues = withValues;
+    }
+
+    public Budget budget() {
+        return budget;
+    }
+
+    public ValueLimits limits() {
+        return options.values();
+    }
+
+    public long nowMillis() {
+        return nowMillis;
+    }
+
+    /** What is published. The caller closes it. */
+    public ReadView view() {
+        return source.view();
+    }
+
+    /** A target before the commit. The commit goes through only if this still holds under the lock. */
+    public TargetState before(Target target) {
+        return slot(target).noted;
+    }
+
+    /** A target's value after the steps so far. */
+    public @Nullable Json value(Target target) {
+        return slot(target).value;
+    }
+
+    public @Nullable StreamExtent extent(Target target) {
+        return slot(target).extent;
+    }
+
+    public void fail(Target target, Code code, String detail) {
+        fail(target, code, detail, null);
+    }
+
+    public void fail(Target target, Code code, String detail, @Nullable Mismatch mismatch) {
+        TargetState noted = before(target);
+        failures.add(
+                new Failure.OfWrite(code, target + ": " + detail, step, target, noted.seq(), noted.hash(), mismatch));
+    }
+
+    /**
+     * Gives a target a new value; null deletes it.
+     *
+     * @param txSeq what the write was given when it was staged, or 0
+     */
+    public void write(Target target, @Nullable Json value, Labels labels, @Nullable StreamPart stream, long txSeq) {
+        Slot slot = slot(target);
+        JsonArray diff = value == null ? null : Diff.between(slot.value, value, budget);
+        Json content = stream == null ? null : stream.content();
+        Json returned = withValues && stream == null ? value : null;
+        count(sizeOf(diff) + sizeOf(content) + sizeOf(returned));
+        touch(sizeOf(value) - sizeOf(slot.value), heapOf(value) - heapOf(slot.value));
+
+        boolean unchangedSettings = stream != null && diff != null && diff.size() == 0;
+        Mutation change = new Mutation(
+                target, labels, slot.value == null, value == null, unchangedSettings ? null : diff, stream);
+        if (change.txSeqs() > options.maxWrites()) {
+            // Each message is an entry of the log, which gives commits whole.
+            throw new StoreException(
+                    Code.TOO_LARGE, "An append is limited to " + options.maxWrites() + " messages (--max-writes)");
+        }
+        slot.last = new Planned(change, txSeq, returned);
+        planned.add(slot.last);
+        slot.value = value;
+        slot.extent = stream == null ? null : stream.extent();
+        boolean anchor = change.created() || change.deleted();
+        slot.diffs = anchor ? 0 : slot.diffs + 1;
+        slot.diffBytes = anchor ? 0 : slot.diffBytes + slot.last.bytes.length;
+    }
+
+    void decide(List<? extends Step> steps) throws IOException {
+        for (step = 0; step < steps.size(); step++) {
+            steps.get(step).decide(this);
+        }
+        if (failures.isEmpty()) {
+            slots.values().forEach(this::snapshotIfDue);
+        }
+    }
+
+    /** Snapshots take at most about a third of a history, unless a read would otherwise replay hundreds of diffs. */
+    private void snapshotIfDue(Slot slot) {
+        if (slot.last == null || slot.value == null) {
+            return;
+        }
+        long size = slot.value.byteSize();
+        boolean paidFor = slot.diffBytes >= 2 * size;
+        if (slot.diffs >= MAX_DIFFS_A_SNAPSHOT
+                || (paidFor && (slot.diffs >= MIN_DIFFS_A_SNAPSHOT || slot.diffBytes >= MAX_REPLAY_BYTES))) {
+            budget.spend(size / BYTES_A_STEP);
+            slot.last.snapshot = Entry.snapshotBytes(slot.value);
+        }
+    }
+
+    private Slot slot(Target target) {
+        Slot slot = slots.get(target);
+        if (slot == null) {
+            budget.spend(100);
+            slot = new Slot(source.state(target));
+            slots.put(target, slot);
+            touch(sizeOf(slot.value), heapOf(slot.value));
+        }
+        return slot;
+    }
+
+    private void touch(long bytes, long heapBytes) {
+        touchedBytes += bytes;
+        touchedHeapBytes += heapBytes;
+        // One document is always allowed, so that whatever was accepted can be changed or deleted.
+        if (slots.size() > 1 && touchedBytes > options.maxCommitBytes()) {
+            throw tooLarge("The documents of one commit");
+        }
+        if (slots.size() > 1 && touchedHeapBytes > limits().maxHeapBytes()) {
+            throw new StoreException(
+                    Code.TOO_LARGE,
+                    "The documents of one commit would take more than " + limits().maxHeapBytes()
+                            + " bytes of memory; split it, or raise -Xmx");
+        }
+    }
+
+    private void count(long bytes) {
+        writtenBytes += bytes;
+        if (writtenBytes > options.maxCommitBytes()) {
+            throw tooLarge("The diffs and messages of one commit, with the documents that it returns,");
+        }
+        budget.spend(20 + bytes / BYTES_A_STEP);
+    }
+
+    private StoreException tooLarge(String what) {
+        return new StoreException(
+                Code.TOO_LARGE, what + " are limited to " + options.maxCommitBytes() + " bytes (--max-commit-bytes)");
+    }
+
+    private static long sizeOf(@Nullable Json value) {
+        return value == null ? 0 : value.byteSize();
+    }
+
+    private static long heapOf(@Nullable Json value) {
+        return value == null ? 0 : value.heapBytes();
+    }
+}

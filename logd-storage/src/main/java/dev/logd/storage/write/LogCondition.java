@@ -1,0 +1,25 @@
+package dev.logd.storage.write;
+
+import dev.logd.storage.Code;
+import dev.logd.storage.Failure;
+import dev.logd.storage.Query;
+import dev.logd.storage.Unless;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A condition on the log: no entry after a count may match the query; for null, there may be no entry at all.
+ *
+ * @param code {@link Code#QUERY_MATCHED} for an {@code unless}, {@link Code#READ_CONFLICT} for a transaction's read
+ */
+public record LogCondition(@Nullable Query query, long after, Code code) {
+    public static LogCondition of(Unless unless) {
+        return new LogCondition(unless.query(), unless.after(), Code.QUERY_MATCHED);
+    }
+
+    Failure failure(long commit) {
+        String detail = code == Code.QUERY_MATCHED
+                ? "Commit " + commit + " matches the \"unless\" query; read it and decide again"
+                : "Commit " + commit + " wrote what the transaction read as of commit " + after + "; begin again";
+        return new Failure.OfQuery(code, detail, query, commit);
+    }
+}

@@ -1,0 +1,51 @@
+package dev.logd.storage.write;
+
+import dev.logd.match.Json;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.StateReplay;
+import dev.logd.storage.state.TargetState;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Makes a commit's answer again, from what is stored. */
+public final class ReplayedReceipts {
+    private ReplayedReceipts() {}
+
+    public static CommitResult replay(ReadView view, long commit, boolean withValues) throws IOException {
+        if (commit <= view.horizon().commit()) {
+            throw new StoreException(
+                    Code.COMPACTED,
+                    "This request was committed, as commit " + commit + ", but compaction has dropped its receipt");
+        }
+        ReadView.Selected stored = view.select(commit, null, target -> true);
+        Map<Target, TargetState> states = new HashMap<>();
+        List<Receipt.Written> written = new ArrayList<>();
+        for (Entry entry : stored.entries()) {
+            Target target = entry.target();
+            StoredLine line = StoredLine.of(entry, 0, new byte[0]);
+            Json doc = null;
+            if (withValues) {
+                TargetState previous = states.containsKey(target) ? states.get(target) : view.state(target, commit - 1);
+                TargetState state = new StateReplay(previous).add(entry, line).state();
+                states.put(target, state);
+                doc = target instanceof DocPath ? state.value() : null;
+            }
+            if (!line.quiet()) {
+                written.add(new Receipt.Written(
+                        target, commit, entry.hash(), entry.change().created(), doc));
+            }
+        }
+        return new CommitResult(new Receipt(commit, Instant.ofEpochMilli(stored.timeMillis()), written, true), states);
+    }
+}
