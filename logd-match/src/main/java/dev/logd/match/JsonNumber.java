@@ -88,7 +88,7 @@ public final class JsonNumber implements Json {
 
     @Override
     public Json canonical() {
-        return spelled(Decimal.of(toString()).toString());
+        return text == null ? this : spelled(Decimal.of(toString()).toString());
     }
 
     @Override

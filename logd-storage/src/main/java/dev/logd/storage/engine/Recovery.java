@@ -75,8 +75,8 @@ final class Recovery {
     }
 
     private IdIndex openIds(Index index) throws IOException {
-        // The filters take about 2.2 bytes for each id.
-        long cacheBytes = Runtime.getRuntime().maxMemory() / 10;
+        // The filters take about 2 bytes for each id.
+        long cacheBytes = Runtime.getRuntime().maxMemory() / 8;
         Index files = newIndex(layout.ids(), cacheBytes);
         boolean whole = openWhole(files);
         if (!whole && files.reach() == last.commit()) {

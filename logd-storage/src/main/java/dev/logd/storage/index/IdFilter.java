@@ -4,12 +4,13 @@ import dev.logd.storage.disk.Appender;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.stream.LongStream;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The Bloom filter of a run of ids, by which a fresh id needs no read. It comes in pages, each for a range of keys, so
- * that it is written in passing and cached in part. The run's last pair, the trailer, has the ordinal of the last id
+ * that it is written in passing and held in part. The run's last pair, the trailer, has the ordinal of the last id
  * and then, for each page, the start of its last key and its offset.
  */
 final class IdFilter {
@@ -26,12 +27,17 @@ final class IdFilter {
     private final long lastOrdinal;
     private final long[] lastKeys;
     private final long[] offsets;
+    private final AtomicReferenceArray<@Nullable Block> held;
+    private final AtomicLong freeBytes;
 
-    IdFilter(KeyValue trailer) {
+    /** Keeps the pages that it reads, while there are bytes free. A cache would cost more than the test itself. */
+    IdFilter(KeyValue trailer, AtomicLong freeBytes) {
+        this.freeBytes = freeBytes;
         ByteBuffer from = trailer.reader();
         lastOrdinal = from.getLong();
         lastKeys = new long[from.remaining() / (2 * Long.BYTES)];
         offsets = new long[lastKeys.length];
+        held = new AtomicReferenceArray<>(lastKeys.length);
         for (int page = 0; page < lastKeys.length; page++) {
             lastKeys[page] = from.getLong();
             offsets[page] = from.getLong();
@@ -46,23 +52,35 @@ final class IdFilter {
         return offsets.length == 0;
     }
 
-    LongStream pageOffsets() {
-        return Arrays.stream(offsets);
+    void release() {
+        for (int page = 0; page < offsets.length; page++) {
+            freeBytes.addAndGet(held.getAndSet(page, null) == null ? 0 : SEALED_PAGE_BYTES);
+        }
     }
 
     /** Never reads a file: a page that is not in memory lets every key pass. */
-    boolean mayHold(SortedRun run, byte[] key) {
+    boolean mayHold(byte[] key) {
         int page = pageOf(key);
         if (page == offsets.length) {
             return false;
         }
-        Block bits = run.cachedBlock(offsets[page]);
+        Block bits = held.get(page);
         return bits == null || passes(bits, key);
     }
 
     boolean passes(SortedRun run, byte[] key) throws IOException {
         int page = pageOf(key);
-        return page < offsets.length && passes(run.block(offsets[page], SEALED_PAGE_BYTES, true), key);
+        if (page == offsets.length) {
+            return false;
+        }
+        Block bits = held.get(page);
+        if (bits == null) {
+            bits = run.block(offsets[page], SEALED_PAGE_BYTES, false);
+            if (freeBytes.get() > 0 && held.compareAndSet(page, null, bits)) {
+                freeBytes.addAndGet(-SEALED_PAGE_BYTES);
+            }
+        }
+        return passes(bits, key);
     }
 
     /** Reads every page, which checks it. */

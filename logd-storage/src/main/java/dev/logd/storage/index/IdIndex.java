@@ -32,7 +32,7 @@ public final class IdIndex {
     public boolean mayHold(String id) {
         byte[] key = keyOf(id);
         for (SortedRun run : files.runs()) {
-            if (run.filter().mayHold(run, key)) {
+            if (run.filter().mayHold(key)) {
                 return true;
             }
         }
@@ -45,7 +45,7 @@ public final class IdIndex {
         try (IndexReader lookup = files.lookup()) {
             for (int i = lookup.runs().size() - 1; i >= 0; i--) {
                 SortedRun run = lookup.runs().get(i);
-                // Leaves are left out of the cache, where they would push the filters aside.
+
                 KeyValue pair =
                         run.filter().passes(run, key) ? run.from(key, false).next() : null;
                 if (pair != null && Arrays.equals(pair.key(), key)) {

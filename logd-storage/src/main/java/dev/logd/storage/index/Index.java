@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +31,7 @@ public final class Index implements Closeable {
 
     private final Disk disk;
     private final Path directory;
-    private final Cache<SortedRun.Place, Block> cache;
+    private final SortedRun.Memory memory;
     private final DamagedFiles damage;
     private final Object merging = new Object();
     private volatile IndexReader current = new IndexReader(List.of());
@@ -64,11 +65,12 @@ public final class Index implements Closeable {
         this.damage = damage;
         this.disk = disk;
         this.directory = directory;
-        this.cache = Caffeine.newBuilder()
+        Cache<SortedRun.Place, Block> blocks = Caffeine.newBuilder()
                 .executor(Runnable::run)
                 .maximumWeight(cacheBytes)
                 .weigher((SortedRun.Place place, Block block) -> block.byteSize() + 160)
                 .build();
+        this.memory = new SortedRun.Memory(blocks, new AtomicLong(cacheBytes));
     }
 
     /** Opens the files that lead up to a checkpoint. Returns false if they are not all there. Changes nothing on disk. */
@@ -86,7 +88,7 @@ public final class Index implements Closeable {
             if (range == null) {
                 return false;
             }
-            SortedRun run = new SortedRun(disk, directory.resolve(range.name()), cache, damage);
+            SortedRun run = new SortedRun(disk, directory.resolve(range.name()), memory, damage);
             swap(List.of(), run);
             stamp = run.stamp;
             next = range.last() + 1;
@@ -149,7 +151,7 @@ public final class Index implements Closeable {
     public void adopt(long first, long last) throws IOException {
         // A checkpoint that failed after this step repeats it.
         if (reach() < last) {
-            swap(List.of(), new SortedRun(disk, directory.resolve(new Range(first, last).name()), cache, damage));
+            swap(List.of(), new SortedRun(disk, directory.resolve(new Range(first, last).name()), memory, damage));
         }
     }
 
@@ -204,7 +206,7 @@ public final class Index implements Closeable {
         });
         SortedRun newest = runs.get(runs.size() - 1);
         Path path = write(Range.of(runs.get(0)).first(), Range.of(newest).last(), newest.stamp, pairs, sieve);
-        swap(runs, new SortedRun(disk, path, cache, damage));
+        swap(runs, new SortedRun(disk, path, memory, damage));
         for (SortedRun run : runs) {
             if (!run.path.equals(path)) {
                 disk.delete(run.path);

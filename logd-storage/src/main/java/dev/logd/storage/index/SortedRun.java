@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** An index file, open for reading. It closes when its last user releases it. */
@@ -34,10 +35,13 @@ final class SortedRun {
 
     record Place(SortedRun run, long offset) {}
 
-    SortedRun(Disk disk, Path path, @Nullable Cache<Place, Block> cache, DamagedFiles damage) throws IOException {
+    /** What the runs of one index may keep in memory: blocks, or the pages of their filters. */
+    record Memory(Cache<Place, Block> blocks, AtomicLong freeFilterBytes) {}
+
+    SortedRun(Disk disk, Path path, @Nullable Memory memory, DamagedFiles damage) throws IOException {
         this.damage = damage;
         this.path = path;
-        this.cache = cache;
+        this.cache = memory == null ? null : memory.blocks();
         this.file = disk.read(path);
         try {
             byteSize = file.size();
@@ -46,7 +50,7 @@ final class SortedRun {
             height = footer.getInt();
             stamp = footer.getLong();
             KeyValue trailer = new Cursor(IdFilter.TRAILER_KEY, false).pair();
-            filter = trailer == null ? null : new IdFilter(trailer);
+            filter = trailer == null || memory == null ? null : new IdFilter(trailer, memory.freeFilterBytes());
         } catch (IOException | RuntimeException failure) {
             file.close();
             throw failure;
@@ -64,9 +68,8 @@ final class SortedRun {
 
     void release() throws IOException {
         if (users.decrementAndGet() <= 0) {
-            if (filter != null && cache != null) {
-                // They were used so often that the cache would prefer them to the pages that replace them.
-                filter.pageOffsets().forEach(offset -> cache.invalidate(new Place(this, offset)));
+            if (filter != null) {
+                filter.release();
             }
             file.close();
         }
@@ -109,13 +112,8 @@ final class SortedRun {
         return cursor.pair();
     }
 
-    @Nullable
-    Block cachedBlock(long offset) {
-        return cache == null ? null : cache.getIfPresent(new Place(this, offset));
-    }
-
     Block block(long offset, int length, boolean cached) throws IOException {
-        Block block = cachedBlock(offset);
+        Block block = cache == null ? null : cache.getIfPresent(new Place(this, offset));
         if (block == null) {
             block = new Block(read(offset, length));
             if (cached && cache != null) {

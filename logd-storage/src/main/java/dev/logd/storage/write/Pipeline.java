@@ -210,7 +210,7 @@ public final class Pipeline {
 
     /** How late a retry may come at present. */
     public long retryReachMillis() {
-        long oldest = options.keepsNewestIds() ? acceptor.oldestIdMillis() : 0;
+        long oldest = options.retryWindow().isZero() ? acceptor.oldestIdMillis() : 0;
         return Math.max(options.retryWindow().toMillis(), oldest == 0 ? 0 : scheduler.nowMillis() - oldest);
     }
 

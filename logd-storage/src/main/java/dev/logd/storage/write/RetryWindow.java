@@ -12,7 +12,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the commit that has an id. It holds the ids of unpublished commits and those most recently used; the others
+ * Finds the commit that has an id. It holds the ids of unpublished commits and those most recently retried; the others
  * are in the memtables or on disk. The acceptor's lock guards it.
  */
 final class RetryWindow {
@@ -72,10 +72,14 @@ final class RetryWindow {
 
     void publish(@Nullable CommittedIds known) {
         if (known != null) {
-            CommittedId committed = CommittedId.of(known, known.timeMillis(), 0);
             for (String id : known.ids()) {
                 unpublished.remove(id);
-                remember(id, committed);
+                if (inherited != null) {
+                    remember(id, CommittedId.of(known, known.timeMillis(), 0));
+                } else {
+                    // The memtable has it now. Most ids never come again, so only those that do are worth a place.
+                    recent.remove(id);
+                }
             }
         }
     }
