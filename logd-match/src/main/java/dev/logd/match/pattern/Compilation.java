@@ -59,7 +59,7 @@ public final class Compilation {
     }
 
     public ValueException unknownOperator(Pointer where, String key, List<String> known) {
-        String advice = MongoOperators.advice(key)
+        String advice = MongoAdvice.advice(key)
                 .orElseGet(() -> "write " + Excerpt.quote("$" + key) + " for a field of that name, or use one of "
                         + String.join(", ", known));
         return invalid(where, "unknown operator " + Excerpt.quote(key) + "; " + advice);

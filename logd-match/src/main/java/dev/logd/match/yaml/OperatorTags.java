@@ -7,7 +7,7 @@ import dev.logd.match.JsonObject;
 import dev.logd.match.ValueLimits;
 import dev.logd.match.json.TextPosition;
 import dev.logd.match.patch.PatchCompiler;
-import dev.logd.match.pattern.MongoOperators;
+import dev.logd.match.pattern.MongoAdvice;
 import dev.logd.match.pattern.PatternCompiler;
 import dev.logd.match.value.Excerpt;
 import dev.logd.match.value.FieldNames;
@@ -48,7 +48,7 @@ final class OperatorTags {
                     || !(PatternCompiler.OPERATORS.contains(operator) || PatchCompiler.OPERATORS.contains(operator))) {
                 throw where.malformed(
                         "unknown tag " + Excerpt.quote(tag) + "; "
-                                + MongoOperators.advice(operator)
+                                + MongoAdvice.advice(operator)
                                         .orElse(
                                                 "use an operator such as !gte or a standard tag such as !!str, or quote the text"));
             }

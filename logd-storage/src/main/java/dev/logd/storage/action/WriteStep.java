@@ -35,11 +35,11 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
     }
 
     public static CommitRequest requestOf(WriteBatch batch, boolean withDocs) {
-        List<LogCondition> guards = batch.unless().isEmpty()
+        List<LogCondition> conditions = batch.unless().isEmpty()
                 ? List.of()
                 : batch.unless().stream().map(LogCondition::of).toList();
         return new CommitRequest(
-                batch.writes().stream().map(WriteStep::new).toList(), guards, batch.keys(), null, withDocs);
+                batch.writes().stream().map(WriteStep::new).toList(), conditions, batch.keys(), null, withDocs);
     }
 
     @Override

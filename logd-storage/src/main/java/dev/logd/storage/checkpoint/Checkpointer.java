@@ -11,8 +11,8 @@ import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.Io;
 import dev.logd.storage.disk.SyncFailure;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.SeqFile;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Step six of the way of a write. Its lock is held by whoever changes a diff file or {@code meta/seq}. */
+/** Stage six of the way of a write. Its lock is held by whoever changes a diff file or {@code meta/seq}. */
 public final class Checkpointer {
     private static final Logger LOG = LoggerFactory.getLogger(Checkpointer.class);
     private static final int MAX_AGE_TICKS = 10;
@@ -259,7 +259,7 @@ public final class Checkpointer {
         Set<Path> unsynced = new LinkedHashSet<>();
         long created = 0;
         for (Map.Entry<Target, Memtable.Recent> target : table.targets().entrySet()) {
-            List<StoredLine> lines = target.getValue().lines();
+            List<BufferedLine> lines = target.getValue().lines();
             history.append(target.getKey(), lines, unsynced);
             changed.add(new SeqFile.Reach(
                     target.getKey(),

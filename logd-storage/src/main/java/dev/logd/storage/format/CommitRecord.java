@@ -9,18 +9,18 @@ import org.jspecify.annotations.Nullable;
 public record CommitRecord(
         long commit,
         long timeMillis,
-        List<StoredLine> lines,
+        List<BufferedLine> lines,
         @Nullable RetryIdentity retry) {
     public long byteSize() {
         long bytes = 0;
-        for (StoredLine line : lines) {
+        for (BufferedLine line : lines) {
             bytes += line.bytes().length;
         }
         return bytes;
     }
 
     public boolean matches(Query query) {
-        for (StoredLine line : lines) {
+        for (BufferedLine line : lines) {
             if (line.matches(query)) {
                 return true;
             }
@@ -34,7 +34,7 @@ public record CommitRecord(
             return null;
         }
         List<String> ids = new ArrayList<>(retry.keys());
-        for (StoredLine line : lines) {
+        for (BufferedLine line : lines) {
             if (line.labels().id() != null) {
                 ids.add(line.labels().id());
             }

@@ -1,57 +1,119 @@
 package dev.logd.storage.format;
 
+import dev.logd.match.Json;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
 import dev.logd.storage.Labels;
-import dev.logd.storage.Query;
 import dev.logd.storage.Target;
-import dev.logd.storage.service.StreamExtent;
+import dev.logd.storage.service.Fields;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An entry as it is held until its checkpoint: its bytes, and what the index needs to know of it.
+ * A committed write, parsed. The journal and the target's diff file hold the same line:
  *
- * @param offset where it lies in its target's history
- * @param quiet whether queries pass over it
+ * <pre>
+ * {"commit":42,"txSeq":57,"time":"2026-01-05T10:00:00.123Z","hash":"9f3a…","path":"/accounts/alice",
+ *  "diff":[{"op":"replace","path":"/balance","value":70}],"crc":"1a2b3c4d"}
+ * </pre>
+ *
+ * @param retry on the first write of a commit that can be retried
+ * @param snapshot the whole value after the write, now and then, so that a read need not go further back
+ * @param base whether this is all that compaction left of the history up to here
  */
 public record StoredLine(
-        Target target,
-        long commit,
-        long offset,
-        byte[] bytes,
-        Labels labels,
-        @Nullable StreamExtent extent,
-        boolean anchor,
-        boolean appends,
-        boolean deleted,
-        boolean quiet) {
+        CommitStamp stamp,
+        String hash,
+        Mutation change,
+        @Nullable RetryIdentity retry,
+        @Nullable Json snapshot,
+        boolean base) {
 
-    private static final Path IN_MEMORY = Path.of("journal");
-
-    public static StoredLine of(Entry entry, long offset, byte[] bytes) {
-        Mutation change = entry.change();
-        StreamPart stream = change.stream();
-        return new StoredLine(
-                change.target(),
-                entry.commit(),
+    public static StoredLine parse(byte[] line, Path file, long offset) {
+        return CheckedLine.parse(
+                line,
+                file,
                 offset,
-                bytes,
-                change.labels(),
-                stream == null ? null : stream.extent(),
-                entry.isAnchor(),
-                stream != null && stream.content() != null,
-                change.deleted(),
-                stream != null && stream.event() == StreamPart.Event.UPKEEP);
+                fields -> new StoredLine(
+                        CommitStamp.from(fields),
+                        Hashes.checked(fields.text("hash")),
+                        Mutation.from(fields),
+                        fields.has("request")
+                                ? RetryIdentity.from(new Fields(fields.get("request"), "The request"))
+                                : null,
+                        fields.get("snapshot"),
+                        fields.flag("base")));
     }
 
-    public long end() {
-        return offset + bytes.length;
+    public interface Visitor {
+        void visit(StoredLine entry, long offset, byte[] line);
     }
 
-    public boolean matches(Query query) {
-        return !quiet && query.matches(target, labels);
+    /** Parses lines that lie together at this place in a file. */
+    public static void forEachLine(byte[] lines, Path file, long offset, Visitor visitor) {
+        for (int from = 0, to = 0; to < lines.length; to++) {
+            if (lines[to] == '\n' || to == lines.length - 1) {
+                byte[] line = from == 0 && to == lines.length - 1 ? lines : Arrays.copyOfRange(lines, from, to + 1);
+                visitor.visit(parse(line, file, offset + from), offset + from, line);
+                from = to + 1;
+            }
+        }
     }
 
-    public Entry parse() {
-        return Entry.parse(bytes, IN_MEMORY, offset);
+    public long commit() {
+        return stamp.commit();
+    }
+
+    public Target target() {
+        return change.target();
+    }
+
+    /** Whether this entry's hash follows from the one before it. */
+    public boolean continues(String previousHash) {
+        return stamp.hash(previousHash, change.toBytes()).equals(hash);
+    }
+
+    /** Whether the value after this entry follows from the entry alone. */
+    public boolean isAnchor() {
+        return snapshot != null || change.created() || change.deleted();
+    }
+
+    /** The entry that stands for this one and all before it, given the value that they led to. */
+    public StoredLine asBase(@Nullable Json value) {
+        Mutation rest = new Mutation(target(), Labels.NONE, false, value == null, null, change.stream());
+        return new StoredLine(stamp, hash, rest, null, value, true);
+    }
+
+    public StoredLine withoutSnapshot() {
+        return new StoredLine(stamp, hash, change, retry, null, base);
+    }
+
+    public byte[] toBytes() {
+        return toBytes(change.toBytes(), snapshot == null ? null : snapshotBytes(snapshot));
+    }
+
+    /** The line, from its large parts serialised beforehand, with no lock held. */
+    public byte[] toBytes(byte[] changeBytes, byte @Nullable [] snapshotBytes) {
+        List<byte[]> parts = new ArrayList<>(4);
+        parts.add(stamp.toBytes(hash));
+        parts.add(changeBytes);
+        if (retry != null || base) {
+            parts.add(JsonObject.builder()
+                    .put("request", retry == null ? null : retry.toJson())
+                    .put("base", base ? JsonLiteral.TRUE : null)
+                    .build()
+                    .toBytes());
+        }
+        if (snapshotBytes != null) {
+            parts.add(snapshotBytes);
+        }
+        return CheckedLine.of(parts.toArray(new byte[0][]));
+    }
+
+    public static byte[] snapshotBytes(Json value) {
+        return JsonObject.builder().put("snapshot", value).build().toBytes();
     }
 }

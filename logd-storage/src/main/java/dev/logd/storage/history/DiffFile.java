@@ -9,8 +9,8 @@ import dev.logd.storage.disk.Appender;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CheckedLine;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.LineReader;
 import dev.logd.storage.format.StoredLine;
 import java.io.Closeable;
@@ -43,7 +43,7 @@ public final class DiffFile implements Closeable {
 
     public interface Visitor {
         /** Returns whether to go on. A base entry is placed so that it ends where the history resumes. */
-        boolean visit(Entry entry, long offset, byte[] bytes) throws IOException;
+        boolean visit(StoredLine entry, long offset, byte[] bytes) throws IOException;
     }
 
     /** Takes over the open file. Only a store that has been compacted needs to look for a header. */
@@ -111,16 +111,16 @@ public final class DiffFile implements Closeable {
     }
 
     /** The entry that this commit wrote at this place. */
-    public Entry entry(long commit, long offset, byte[] bytes) {
-        Entry entry = parse(bytes, physical(offset));
+    public StoredLine entry(long commit, long offset, byte[] bytes) {
+        StoredLine entry = parse(bytes, physical(offset));
         if (entry.commit() != commit) {
             throw damaged(offset, "expected commit " + commit + " but found " + entry.commit());
         }
         return entry;
     }
 
-    private Entry parse(byte[] bytes, long at) {
-        Entry entry = noting(() -> Entry.parse(bytes, path, at));
+    private StoredLine parse(byte[] bytes, long at) {
+        StoredLine entry = noting(() -> StoredLine.parse(bytes, path, at));
         if (!entry.target().equals(target)) {
             throw damage.at(path, at, "the line belongs to another path");
         }
@@ -135,7 +135,7 @@ public final class DiffFile implements Closeable {
         }
     }
 
-    void append(List<StoredLine> lines) throws IOException {
+    void append(List<BufferedLine> lines) throws IOException {
         long from = lines.get(0).offset();
         if (end() < from) {
             // The lines still go where they belong, behind a hole, so that one file does not stop all checkpoints.
@@ -145,16 +145,16 @@ public final class DiffFile implements Closeable {
         write(file, physical(from), lines);
     }
 
-    static void write(Disk.File file, long at, List<StoredLine> lines) throws IOException {
+    static void write(Disk.File file, long at, List<BufferedLine> lines) throws IOException {
         Appender out = new Appender(file, at);
-        for (StoredLine line : lines) {
+        for (BufferedLine line : lines) {
             out.write(line.bytes());
         }
         out.flush();
     }
 
     /** Writes the file as it is after dropping all below {@code from}, for which the base entry stands. */
-    public void writeCompacted(Entry base, long from, long to, OutputStream out) throws IOException {
+    public void writeCompacted(StoredLine base, long from, long to, OutputStream out) throws IOException {
         byte[] line = base.toBytes();
         out.write(CheckedLine.of(JsonObject.builder().put("resumes", from).put("baseBytes", line.length)));
         out.write(line);

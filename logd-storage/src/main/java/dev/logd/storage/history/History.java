@@ -6,8 +6,8 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.format.StoredLine;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -48,7 +48,7 @@ public final class History {
     }
 
     /** Adds one target's next lines to its file, and adds all that must then be synced to {@code unsynced}. */
-    public void append(Target target, List<StoredLine> lines, Set<Path> unsynced) throws IOException {
+    public void append(Target target, List<BufferedLine> lines, Set<Path> unsynced) throws IOException {
         Path path = layout.history(target);
         boolean isNew = lines.get(0).offset() == 0;
         Path directory = requireNonNull(path.getParent());

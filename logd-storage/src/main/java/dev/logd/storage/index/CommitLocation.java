@@ -1,8 +1,8 @@
 package dev.logd.storage.index;
 
 import dev.logd.storage.Target;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.StoredLine;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,7 +32,7 @@ public record CommitLocation(long timeMillis, List<Place> places) {
 
     static KeyValue toPair(CommitRecord record) {
         ByteBuilder value = new ByteBuilder().putVarint(record.timeMillis());
-        for (StoredLine line : record.lines()) {
+        for (BufferedLine line : record.lines()) {
             new Place(line.target(), line.offset(), line.bytes().length).writeTo(value);
         }
         return new KeyValue(IndexKeys.commit(record.commit()), value.toArray());

@@ -5,7 +5,7 @@ import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
-import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.format.BufferedLine;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -19,7 +19,7 @@ public final class IndexTerms {
 
     private IndexTerms() {}
 
-    public static List<String> of(StoredLine line) {
+    public static List<String> of(BufferedLine line) {
         List<String> terms = new ArrayList<>(4);
         if (line.quiet()) {
             return terms;
@@ -74,7 +74,7 @@ public final class IndexTerms {
     }
 
     /** The terms under which a new line looks for what is filed by {@link #toAwait}. */
-    public static List<String> toWake(StoredLine line) {
+    public static List<String> toWake(BufferedLine line) {
         List<String> terms = of(line);
         if (!line.quiet() && line.target() instanceof StreamPath) {
             addPrefixes("v" + line.target().value(), terms);

@@ -1,8 +1,8 @@
 package dev.logd.storage.index;
 
 import dev.logd.storage.Target;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.service.StreamExtent;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,7 +29,7 @@ public final class RunBuilder {
         if (record.timeMillis() < previousMillis) {
             post(IndexKeys.STEP_BACK, record.commit());
         }
-        for (StoredLine line : record.lines()) {
+        for (BufferedLine line : record.lines()) {
             addPlace(line, line.offset());
             for (String term : IndexTerms.of(line)) {
                 post(term, record.commit());
@@ -38,7 +38,7 @@ public final class RunBuilder {
     }
 
     /** Records where reading must start to reach a line. For a base entry, which is no part of the log, that is all. */
-    public void addPlace(StoredLine line, long offset) {
+    public void addPlace(BufferedLine line, long offset) {
         heads.put(line.target(), TargetHead.after(line));
         if (line.anchor()) {
             point(IndexKeys.of(IndexKeys.ANCHOR, line.target()).putLong(line.commit()), offset);

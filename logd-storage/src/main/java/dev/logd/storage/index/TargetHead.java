@@ -1,12 +1,12 @@
 package dev.logd.storage.index;
 
 import dev.logd.storage.Target;
-import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.format.BufferedLine;
 import java.nio.ByteBuffer;
 
 /** A target as of a checkpoint: its seq, the length of its history, whether it exists, and when a stream expires. */
 public record TargetHead(Target target, long seq, long bytes, boolean exists, long expiresMillis) {
-    static TargetHead after(StoredLine line) {
+    static TargetHead after(BufferedLine line) {
         return new TargetHead(
                 line.target(),
                 line.commit(),

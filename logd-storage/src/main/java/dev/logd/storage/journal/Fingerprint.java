@@ -2,8 +2,8 @@ package dev.logd.storage.journal;
 
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 
@@ -25,7 +25,7 @@ public record Fingerprint(long commit, long timeMillis, long shape) {
 
     public Fingerprint after(CommitRecord record) {
         long sum = shape;
-        for (StoredLine line : record.lines()) {
+        for (BufferedLine line : record.lines()) {
             long seed = seedOf(line.target());
             sum += term(seed, line.end()) - term(seed, line.offset());
         }

@@ -2,9 +2,9 @@ package dev.logd.storage.journal;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CheckedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.StoredLine;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
@@ -32,7 +32,7 @@ record JournalFrame(long first, long last, int length, int crc) {
         ByteBuffer frame =
                 ByteBuffer.allocate(Math.toIntExact(HEADER_BYTES + length)).position(HEADER_BYTES);
         for (CommitRecord record : batch) {
-            for (StoredLine line : record.lines()) {
+            for (BufferedLine line : record.lines()) {
                 frame.put(line.bytes());
             }
         }

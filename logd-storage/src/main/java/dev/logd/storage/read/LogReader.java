@@ -9,8 +9,8 @@ import dev.logd.storage.LogQuery;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Mutation;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.state.ReadView;
 import java.io.IOException;
@@ -96,7 +96,7 @@ public final class LogReader {
 
     private static LogPage.Commit toCommit(ReadView.Selected selected) {
         List<LogPage.Entry> entries = new ArrayList<>();
-        for (Entry entry : selected.entries()) {
+        for (StoredLine entry : selected.entries()) {
             Mutation change = entry.change();
             StreamPart stream = change.stream();
             long txSeq = entry.stamp().txSeq();

@@ -3,8 +3,8 @@ package dev.logd.storage.read;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.Query;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.index.IndexTerms;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.state.Memtable;
@@ -94,7 +94,7 @@ public final class Watchers {
         if (byTerm.isEmpty()) {
             return;
         }
-        for (StoredLine line : record.lines()) {
+        for (BufferedLine line : record.lines()) {
             wake(IndexTerms.EVERYTHING, line);
             for (String term : IndexTerms.toWake(line)) {
                 wake(term, line);
@@ -102,7 +102,7 @@ public final class Watchers {
         }
     }
 
-    private void wake(String term, StoredLine line) {
+    private void wake(String term, BufferedLine line) {
         Set<Waiter> waiters = byTerm.get(term);
         if (waiters != null) {
             for (Waiter waiter : waiters) {

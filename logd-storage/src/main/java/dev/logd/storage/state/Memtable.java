@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.CommittedIds;
-import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.index.IndexKeys;
 import dev.logd.storage.index.IndexTerms;
@@ -41,7 +41,7 @@ public final class Memtable {
     private final Map<Target, Recent> targets = new ConcurrentHashMap<>();
     private final NavigableSet<String> documents = new ConcurrentSkipListSet<>(PATH_ORDER);
     private final NavigableSet<String> streams = new ConcurrentSkipListSet<>(PATH_ORDER);
-    private final Map<String, AppendOnlyList<StoredLine>> postings = new ConcurrentHashMap<>();
+    private final Map<String, AppendOnlyList<BufferedLine>> postings = new ConcurrentHashMap<>();
     private final Map<String, CommittedId> ids = new ConcurrentHashMap<>();
     private volatile long lastOrdinal;
     private volatile long heapBytes;
@@ -50,14 +50,14 @@ public final class Memtable {
 
     /** One target's lines here, and its state after the last of them. */
     public static final class Recent {
-        private final AppendOnlyList<StoredLine> lines = new AppendOnlyList<>();
+        private final AppendOnlyList<BufferedLine> lines = new AppendOnlyList<>();
         private volatile TargetState state;
 
         Recent(TargetState state) {
             this.state = state;
         }
 
-        public List<StoredLine> lines() {
+        public List<BufferedLine> lines() {
             return lines.list();
         }
 
@@ -75,7 +75,7 @@ public final class Memtable {
     void add(CommitRecord record, Map<Target, TargetState> states, long previousMillis, long idMillis) {
         long bytes = heapBytes;
         long onDisk = diskBytes;
-        for (StoredLine line : record.lines()) {
+        for (BufferedLine line : record.lines()) {
             TargetState state = requireNonNull(states.get(line.target()));
             Recent recent = targets.get(line.target());
             if (recent == null) {
@@ -89,7 +89,7 @@ public final class Memtable {
             recent.lines.add(line);
             recent.state = state;
             for (String term : IndexTerms.of(line)) {
-                AppendOnlyList<StoredLine> lines = postings.get(term);
+                AppendOnlyList<BufferedLine> lines = postings.get(term);
                 if (lines == null) {
                     lines = new AppendOnlyList<>();
                     postings.put(term, lines);
@@ -159,8 +159,8 @@ public final class Memtable {
 
     /** The nearest commit here that has a term, from this one on in one direction; 0 if there is none. */
     long posting(String term, long commit, boolean descending) {
-        AppendOnlyList<StoredLine> found = postings.get(term);
-        List<StoredLine> lines = found == null ? List.of() : found.list();
+        AppendOnlyList<BufferedLine> found = postings.get(term);
+        List<BufferedLine> lines = found == null ? List.of() : found.list();
         int at = descending
                 ? AppendOnlyList.first(lines, line -> line.commit() > commit) - 1
                 : AppendOnlyList.first(lines, line -> line.commit() >= commit);

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.logd.storage.Query;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
@@ -35,7 +35,7 @@ public final class ReadView implements Closeable {
     private final History history;
 
     /** A commit's entries that were asked for, and their size as lines. */
-    public record Selected(long commit, long timeMillis, List<Entry> entries, long bytes) {}
+    public record Selected(long commit, long timeMillis, List<StoredLine> entries, long bytes) {}
 
     ReadView(
             PublishedState published,
@@ -73,9 +73,9 @@ public final class ReadView implements Closeable {
         if (newest != null && newest.seq() <= at) {
             return newest;
         }
-        ArrayDeque<StoredLine> sinceAnchor = new ArrayDeque<>();
+        ArrayDeque<BufferedLine> sinceAnchor = new ArrayDeque<>();
         for (int t = tables.size() - 1; t >= 0 && !startsAtAnchor(sinceAnchor); t--) {
-            List<StoredLine> lines = linesOf(tables.get(t), target);
+            List<BufferedLine> lines = linesOf(tables.get(t), target);
             for (int i = AppendOnlyList.first(lines, line -> line.commit() > at) - 1;
                     i >= 0 && !startsAtAnchor(sinceAnchor);
                     i--) {
@@ -88,11 +88,11 @@ public final class ReadView implements Closeable {
         return replay.state();
     }
 
-    private static boolean startsAtAnchor(ArrayDeque<StoredLine> lines) {
+    private static boolean startsAtAnchor(ArrayDeque<BufferedLine> lines) {
         return !lines.isEmpty() && lines.getFirst().anchor();
     }
 
-    private static List<StoredLine> linesOf(Memtable table, Target target) {
+    private static List<BufferedLine> linesOf(Memtable table, Target target) {
         Memtable.Recent recent = table.targets().get(target);
         return recent == null ? List.of() : recent.lines();
     }
@@ -108,7 +108,7 @@ public final class ReadView implements Closeable {
                 StateReplay replay = new StateReplay(TargetState.NEVER);
                 file.scan(from, head.bytes(), (entry, offset, bytes) -> {
                     if (entry.commit() <= at) {
-                        replay.add(entry, StoredLine.of(entry, offset, bytes));
+                        replay.add(entry, BufferedLine.of(entry, offset, bytes));
                     } else if (entry.base()) {
                         throw Horizon.dropped(target + " as of commit " + at);
                     }
@@ -143,11 +143,11 @@ public final class ReadView implements Closeable {
 
     /** The entries of a commit that a query matches (all, for null) and whose targets pass a test. */
     public Selected select(long commit, @Nullable Query query, Predicate<Target> visible) throws IOException {
-        List<Entry> entries = new ArrayList<>();
+        List<StoredLine> entries = new ArrayList<>();
         long size = 0;
         if (commit > lastOnDisk) {
             CommitRecord record = recent(commit);
-            for (StoredLine line : record.lines()) {
+            for (BufferedLine line : record.lines()) {
                 if (visible.test(line.target()) && (query == null || line.matches(query))) {
                     entries.add(line.parse().withoutSnapshot());
                     size += line.bytes().length;
@@ -167,9 +167,9 @@ public final class ReadView implements Closeable {
                 synchronized (LargeParses.lockFor(place.length())) {
                     try (DiffFile file = history.open(target)) {
                         byte[] bytes = file.read(place.offset(), place.length());
-                        Entry entry = file.entry(commit, place.offset(), bytes);
+                        StoredLine entry = file.entry(commit, place.offset(), bytes);
                         if (query == null
-                                || StoredLine.of(entry, place.offset(), bytes).matches(query)) {
+                                || BufferedLine.of(entry, place.offset(), bytes).matches(query)) {
                             entries.add(entry.withoutSnapshot());
                             size += bytes.length;
                         }
@@ -204,7 +204,7 @@ public final class ReadView implements Closeable {
     }
 
     /** Visits a stream's entries, from the append that holds a position on, while the visitor says so. */
-    public void appends(StreamPath stream, long epoch, long from, Predicate<Entry> visitor) throws IOException {
+    public void appends(StreamPath stream, long epoch, long from, Predicate<StoredLine> visitor) throws IOException {
         long offset = index.append(stream, epoch, from);
         TargetHead head = offset < 0 ? null : index.head(stream);
         boolean[] more = {true};
@@ -219,7 +219,7 @@ public final class ReadView implements Closeable {
             }
         }
         for (Memtable table : tables) {
-            List<StoredLine> lines = linesOf(table, stream);
+            List<BufferedLine> lines = linesOf(table, stream);
             int i = AppendOnlyList.first(lines, line -> {
                 StreamExtent extent = requireNonNull(line.extent());
                 return extent.epoch() > epoch || (extent.epoch() == epoch && extent.end() > from);

@@ -4,7 +4,7 @@ import dev.logd.match.Diff;
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
-import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.StoredLine;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,7 +18,7 @@ public final class StateReplay {
         this.state = start;
     }
 
-    public StateReplay add(Entry entry, StoredLine line) {
+    public StateReplay add(StoredLine entry, BufferedLine line) {
         if (state.damage() != null && !entry.isAnchor()) {
             state = state.after(line, entry.hash(), null);
             return this;

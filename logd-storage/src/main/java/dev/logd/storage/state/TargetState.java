@@ -2,7 +2,7 @@ package dev.logd.storage.state;
 
 import dev.logd.match.Json;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.service.StreamExtent;
 import dev.logd.storage.service.StreamState;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +39,7 @@ public record TargetState(
         return StreamState.of(value, extent);
     }
 
-    public TargetState after(StoredLine line, String nextHash, @Nullable Json nextValue) {
+    public TargetState after(BufferedLine line, String nextHash, @Nullable Json nextValue) {
         return new TargetState(
                 line.commit(),
                 nextHash,

@@ -104,17 +104,17 @@ final class OpenTx {
 
     CommitRequest toRequest(List<String> commitKeys, boolean withDocs) {
         List<BatchedWrite> writes = writes();
-        List<LogCondition> guards = new ArrayList<>();
+        List<LogCondition> conditions = new ArrayList<>();
         List<String> keys = new ArrayList<>(commitKeys);
         for (WriteBatch batch : batches) {
-            batch.unless().forEach(unless -> guards.add(LogCondition.of(unless)));
+            batch.unless().forEach(unless -> conditions.add(LogCondition.of(unless)));
             keys.addAll(batch.keys());
         }
         // Reads alone are serializable as of the snapshot.
         if (!writes.stream().allMatch(BatchedWrite::isCheck)) {
-            reads.forEach(query -> guards.add(new LogCondition(query, snapshot, Code.READ_CONFLICT)));
+            reads.forEach(query -> conditions.add(new LogCondition(query, snapshot, Code.READ_CONFLICT)));
         }
-        return new CommitRequest(writes.stream().map(WriteStep::new).toList(), guards, keys, id, withDocs);
+        return new CommitRequest(writes.stream().map(WriteStep::new).toList(), conditions, keys, id, withDocs);
     }
 
     /** The staged actions, without their conditions. */

@@ -10,7 +10,7 @@ import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
-import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.DiffFile;
@@ -55,7 +55,7 @@ final class CompactionPass {
     IOException lackOfRoom;
 
     /** Everything below the offset gives way to the base entry. */
-    private record Cut(Entry base, long offset) {}
+    private record Cut(StoredLine base, long offset) {}
 
     CompactionPass(
             Checkpointer.Files files, Layout layout, Checkpointer checkpointer, DiskReserve room, boolean thrifty) {
@@ -161,14 +161,14 @@ final class CompactionPass {
             return null;
         }
         StateReplay replay = new StateReplay(TargetState.NEVER);
-        Entry[] last = new Entry[1];
+        StoredLine[] last = new StoredLine[1];
         long[] lastOffset = {0};
         file.scan(
                 deletion != null ? deletion.offset() : index.anchor(head.target(), horizon),
                 head.bytes(),
                 (entry, offset, bytes) -> {
                     if (entry.commit() <= horizon) {
-                        replay.add(entry, StoredLine.of(entry, offset, bytes));
+                        replay.add(entry, BufferedLine.of(entry, offset, bytes));
                         last[0] = entry;
                         lastOffset[0] = offset;
                     }

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.CommittedIds;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
@@ -65,14 +65,14 @@ public final class IdRebuild {
     }
 
     private static CommitRecord read(long commit, CommitLocation located, History history) throws IOException {
-        List<StoredLine> lines = new ArrayList<>();
+        List<BufferedLine> lines = new ArrayList<>();
         RetryIdentity retry = null;
         for (CommitLocation.Place place : located.places()) {
             try (DiffFile file = history.open(place.target())) {
                 byte[] bytes = file.read(place.offset(), place.length());
-                Entry entry = file.entry(commit, place.offset(), bytes);
+                StoredLine entry = file.entry(commit, place.offset(), bytes);
                 retry = lines.isEmpty() ? entry.retry() : retry;
-                lines.add(StoredLine.of(entry, place.offset(), bytes));
+                lines.add(BufferedLine.of(entry, place.offset(), bytes));
             }
             if (retry == null) {
                 break;

@@ -1,8 +1,8 @@
 package dev.logd.storage.upkeep;
 
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
@@ -56,12 +56,12 @@ public final class IndexRebuild {
     }
 
     private void add(List<CommitLocation.Place> places) throws IOException {
-        List<StoredLine> lines = new ArrayList<>();
-        List<Entry> firstEntry = new ArrayList<>();
+        List<BufferedLine> lines = new ArrayList<>();
+        List<StoredLine> firstEntry = new ArrayList<>();
         for (CommitLocation.Place place : places) {
             try (DiffFile file = history.open(place.target())) {
                 file.scan(place.offset(), place.offset() + place.length(), (entry, offset, bytes) -> {
-                    StoredLine line = StoredLine.of(entry, offset, bytes);
+                    BufferedLine line = BufferedLine.of(entry, offset, bytes);
                     if (entry.base()) {
                         // Offset 0 stays right even if a power cut brings back the file from before its compaction.
                         run.addPlace(line, 0);
@@ -75,7 +75,7 @@ public final class IndexRebuild {
                 });
             }
         }
-        for (Entry entry : firstEntry) {
+        for (StoredLine entry : firstEntry) {
             Horizon horizon = history.horizon();
             run.add(
                     new CommitRecord(entry.commit(), entry.stamp().timeMillis(), lines, entry.retry()),

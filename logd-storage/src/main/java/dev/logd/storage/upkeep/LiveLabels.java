@@ -3,7 +3,7 @@ package dev.logd.storage.upkeep;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.disk.DamagedFiles;
-import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
 import dev.logd.storage.index.CommitLocation;
@@ -59,7 +59,7 @@ final class LiveLabels implements IndexKeys.Liveness {
                 return false;
             }
             byte[] bytes = file.read(place.offset(), place.length());
-            return IndexTerms.of(StoredLine.of(file.entry(commit, place.offset(), bytes), place.offset(), bytes))
+            return IndexTerms.of(BufferedLine.of(file.entry(commit, place.offset(), bytes), place.offset(), bytes))
                     .contains(term);
         } catch (StoreException fault) {
             DamagedFiles.only(fault);

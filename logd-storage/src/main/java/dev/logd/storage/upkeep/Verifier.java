@@ -9,7 +9,7 @@ import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.Io;
-import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
@@ -105,7 +105,7 @@ public final class Verifier {
     }
 
     private void readJournal(SeqFile seq, byte[] bytes, Path file, long offset) {
-        Entry.forEachLine(bytes, file, offset, (entry, at, line) -> {
+        StoredLine.forEachLine(bytes, file, offset, (entry, at, line) -> {
             if (entry.commit() > seq.last().commit()) {
                 journaled
                         .computeIfAbsent(entry.target(), unused -> new ArrayList<>())
@@ -143,7 +143,7 @@ public final class Verifier {
 
     private static void follow(List<Journaled> later, Chain chain) {
         for (Journaled each : later) {
-            String fault = chain.follow(Entry.parse(each.line(), each.file(), each.offset()), each.line());
+            String fault = chain.follow(StoredLine.parse(each.line(), each.file(), each.offset()), each.line());
             if (fault != null) {
                 throw Faults.damaged(each.file(), each.offset(), fault);
             }
@@ -192,12 +192,12 @@ public final class Verifier {
 
         /** Returns what is wrong with the entry, if anything. */
         @Nullable
-        String follow(Entry entry, byte[] bytes) {
+        String follow(StoredLine entry, byte[] bytes) {
             lines++;
             if (!entry.base() && !entry.continues(state.hash())) {
                 return "the hash chain breaks at commit " + entry.commit();
             }
-            StoredLine line = StoredLine.of(entry, state.bytes(), bytes);
+            BufferedLine line = BufferedLine.of(entry, state.bytes(), bytes);
             try {
                 state = new StateReplay(state)
                         .add(entry.base() ? entry : entry.withoutSnapshot(), line)

@@ -27,7 +27,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Step three of the way of a write. The lock, and all that it guards: commits that have a count but are not yet published, the states that they lead to,
+ * Stage three of the way of a write. The lock, and all that it guards: commits that have a count but are not yet published, the states that they lead to,
  * and the retry window. Nothing here reads a file or completes a future while it holds the lock.
  */
 final class Acceptor {
@@ -112,7 +112,7 @@ final class Acceptor {
         }
 
         List<Failure> failures = decision.draft().failures;
-        long restsOn = decision.guards().isEmpty() ? 0 : checkGuards(decision).addFailures(failures);
+        long restsOn = decision.conditions().isEmpty() ? 0 : checkLog(decision).addFailures(failures);
         if (!failures.isEmpty()) {
             for (CommitDraft.Slot slot : decision.draft().slots.values()) {
                 restsOn = Math.max(restsOn, slot.noted.seq());
@@ -177,12 +177,12 @@ final class Acceptor {
     }
 
     @GuardedBy("this")
-    private LogConditions checkGuards(Decision decision) {
-        LogConditions guards = decision.guards();
-        decision.since().forEachAfter(guards.searchedTo(), guards::check);
-        taken.forEach(commit -> guards.check(commit.record()));
-        queued.forEach(commit -> guards.check(commit.record()));
-        return guards;
+    private LogConditions checkLog(Decision decision) {
+        LogConditions conditions = decision.conditions();
+        decision.since().forEachAfter(conditions.searchedTo(), conditions::check);
+        taken.forEach(commit -> conditions.check(commit.record()));
+        queued.forEach(commit -> conditions.check(commit.record()));
+        return conditions;
     }
 
     @GuardedBy("this")

@@ -12,8 +12,8 @@ import dev.logd.storage.Labels;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.Mutation;
+import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.service.StreamExtent;
 import dev.logd.storage.state.ReadView;
@@ -201,7 +201,7 @@ public final class CommitDraft {
         if (slot.diffs >= MAX_DIFFS_A_SNAPSHOT
                 || (paidFor && (slot.diffs >= MIN_DIFFS_A_SNAPSHOT || slot.diffBytes >= MAX_REPLAY_BYTES))) {
             budget.spend(size / BYTES_A_STEP);
-            slot.last.snapshot = Entry.snapshotBytes(slot.value);
+            slot.last.snapshot = StoredLine.snapshotBytes(slot.value);
         }
     }
 

@@ -16,7 +16,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What every route builds: steps to commit together, and guards on the log.
+ * What every write becomes: steps to commit together, and conditions on the log.
  *
  * @param keys ids for the request as a whole
  * @param tx the transaction that is being committed
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record CommitRequest(
         List<? extends Step> steps,
-        List<LogCondition> guards,
+        List<LogCondition> conditions,
         List<String> keys,
         @Nullable String tx,
         boolean withValues) {

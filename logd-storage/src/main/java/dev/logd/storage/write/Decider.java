@@ -20,9 +20,9 @@ import java.util.Map;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Step two of the way of a write: evaluates a request against the newest states, with no lock. */
+/** Stage two of the way of a write: evaluates a request against the newest states, with no lock. */
 final class Decider {
-    private static final long QUICK_STEPS = 5_000;
+    private static final long QUICK_BUDGET = 5_000;
     private static final int QUICK_IDS = 64;
 
     private final PublishedState published;
@@ -50,18 +50,18 @@ final class Decider {
         boolean quick = job.place == Job.Place.CALLER;
         long era = acceptor.era();
         Memtable since = published.growing();
-        Budget budget = new Budget(quick ? Math.min(QUICK_STEPS, options.maxMatchSteps()) : options.maxMatchSteps());
+        Budget budget = new Budget(quick ? Math.min(QUICK_BUDGET, options.maxMatchSteps()) : options.maxMatchSteps());
         CommitDraft draft =
                 new CommitDraft(new States(quick), options, budget, scheduler.nowMillis(), request.withValues());
-        LogConditions guards = new LogConditions(request.guards());
+        LogConditions conditions = new LogConditions(request.conditions());
         RetryWindow.Stored stored =
                 new RetryWindow.Stored(published.tables().get(0), job.ids.isEmpty() ? Map.of() : new HashMap<>());
         StoreException fault = null;
         try {
             findStored(job.ids, stored, quick);
-            if (!guards.isEmpty()) {
+            if (!conditions.isEmpty()) {
                 try (ReadView view = draft.view()) {
-                    guards.search(view);
+                    conditions.search(view);
                 }
             }
             draft.decide(request.steps());
@@ -72,7 +72,7 @@ final class Decider {
         if (quick && budget.exhausted()) {
             throw new CommitDraft.NeedsWorker();
         }
-        return new Decision(draft, era, since, guards, stored, fault);
+        return new Decision(draft, era, since, conditions, stored, fault);
     }
 
     private void findStored(List<String> ids, RetryWindow.Stored stored, boolean quick) throws IOException {

@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.CommitStamp;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.state.Memtable;
@@ -33,7 +33,7 @@ record Decision(
         CommitDraft draft,
         long era,
         Memtable since,
-        LogConditions guards,
+        LogConditions conditions,
         RetryWindow.Stored ids,
         @Nullable StoreException fault) {
 
@@ -46,7 +46,7 @@ record Decision(
     /** Gives the planned changes their count, time, txSeqs and hashes. */
     AcceptedCommit stamp(long commit, long timeMillis, AtomicLong txSeqs, @Nullable RetryIdentity retry) {
         int parts = draft.planned.size();
-        List<StoredLine> lines = new ArrayList<>(parts);
+        List<BufferedLine> lines = new ArrayList<>(parts);
         List<Receipt.Written> written = new ArrayList<>(parts);
         Map<Target, TargetState> states = new HashMap<>(4);
         for (CommitDraft.Planned planned : draft.planned) {
@@ -56,14 +56,15 @@ record Decision(
             long txSeq = planned.txSeq != 0 ? planned.txSeq : txSeqs.getAndAdd(planned.change.txSeqs()) + 1;
             CommitStamp stamp = new CommitStamp(commit, lines.size(), parts, txSeq, timeMillis);
             String hash = stamp.hash(previous.hash(), planned.bytes);
-            Entry entry = new Entry(
+            StoredLine entry = new StoredLine(
                     stamp,
                     hash,
                     planned.change,
                     lines.isEmpty() ? retry : null,
                     planned.snapshot == null ? null : slot.value,
                     false);
-            StoredLine line = StoredLine.of(entry, previous.bytes(), entry.toBytes(planned.bytes, planned.snapshot));
+            BufferedLine line =
+                    BufferedLine.of(entry, previous.bytes(), entry.toBytes(planned.bytes, planned.snapshot));
             lines.add(line);
             states.put(target, previous.after(line, hash, slot.value));
             if (!line.quiet()) {

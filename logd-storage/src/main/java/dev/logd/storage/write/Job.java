@@ -11,7 +11,7 @@ final class Job {
         /** With a small budget, and only what is in memory. */
         CALLER,
         WORKER,
-        /** One request at a time, with its targets reserved, so that it cannot lose a race. */
+        /** One request at a time, with its targets reserved, so that no other write to them overtakes it. */
         CONTENDED
     }
 

@@ -2,8 +2,8 @@ package dev.logd.storage.write;
 
 import dev.logd.storage.Failure;
 import dev.logd.storage.Query;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.index.IndexTerms;
 import dev.logd.storage.read.CommitResolver;
 import dev.logd.storage.read.LogSearch;
@@ -16,7 +16,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request's guards while it is decided, each with the first commit that breaks it. They are searched in the index
+ * A request's conditions while it is decided, each with the first commit that breaks it. They are searched in the index
  * with no lock, and filed by term, so that a later commit is checked under the lock at a cost that does not follow
  * their number.
  */
@@ -26,8 +26,8 @@ final class LogConditions {
     private final Map<String, List<Filed>> byTerm = new HashMap<>();
     private long searchedTo;
 
-    /** One item of a guard's query; null stands for any entry. */
-    private record Filed(int guard, Query.@Nullable Item item) {}
+    /** One item of a condition's query; null stands for any entry. */
+    private record Filed(int condition, Query.@Nullable Item item) {}
 
     LogConditions(List<LogCondition> all) {
         this.all = all;
@@ -45,13 +45,14 @@ final class LogConditions {
     void search(ReadView view) throws IOException {
         searchedTo = view.commit();
         for (int i = 0; i < brokenBy.length; i++) {
-            LogCondition guard = all.get(i);
-            brokenBy[i] = LogSearch.firstMatch(view, guard.query(), CommitResolver.check(guard.after(), searchedTo));
-            if (guard.query() == null) {
+            LogCondition condition = all.get(i);
+            brokenBy[i] =
+                    LogSearch.firstMatch(view, condition.query(), CommitResolver.check(condition.after(), searchedTo));
+            if (condition.query() == null) {
                 file(IndexTerms.EVERYTHING, new Filed(i, null));
                 continue;
             }
-            for (Query.Item item : guard.query().items()) {
+            for (Query.Item item : condition.query().items()) {
                 for (String term : IndexTerms.toAwait(item)) {
                     file(term, new Filed(i, item));
                 }
@@ -65,7 +66,7 @@ final class LogConditions {
 
     /** Call it for each commit after those that were searched, in order. */
     void check(CommitRecord record) {
-        for (StoredLine line : record.lines()) {
+        for (BufferedLine line : record.lines()) {
             check(IndexTerms.EVERYTHING, line);
             for (String term : IndexTerms.toWake(line)) {
                 check(term, line);
@@ -73,17 +74,17 @@ final class LogConditions {
         }
     }
 
-    private void check(String term, StoredLine line) {
+    private void check(String term, BufferedLine line) {
         for (Filed filed : byTerm.getOrDefault(term, List.of())) {
-            if (brokenBy[filed.guard()] == 0
-                    && line.commit() > all.get(filed.guard()).after()
+            if (brokenBy[filed.condition()] == 0
+                    && line.commit() > all.get(filed.condition()).after()
                     && (filed.item() == null || filed.item().matches(line.target(), line.labels()))) {
-                brokenBy[filed.guard()] = line.commit();
+                brokenBy[filed.condition()] = line.commit();
             }
         }
     }
 
-    /** Adds a failure for each broken guard, and returns the newest commit that one names, or 0. */
+    /** Adds a failure for each broken condition, and returns the newest commit that one names, or 0. */
     long addFailures(List<Failure> failures) {
         long newest = 0;
         for (int i = 0; i < brokenBy.length; i++) {

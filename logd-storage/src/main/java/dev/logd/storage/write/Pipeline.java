@@ -26,7 +26,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** The way of a write, from a request to its answer. The six steps stand in order, and what they need follows. */
+/** The way of a write, from a request to its answer. The six stages stand in order, and what they need follows. */
 public final class Pipeline {
     private static final int MAX_RACES = 3;
 
@@ -151,6 +151,7 @@ public final class Pipeline {
     /** How far the commits in memory have outrun the checkpoints, on the scale of {@link BackPressure}. */
     private double backlog() {
         double fill = checkpointer.fill(acceptor.bytes());
+        // While a checkpoint runs, its memtable is still in memory too, so slowing starts at half.
         return published.tables().size() > 1 ? fill * 2 - 1 : fill - 1;
     }
 

@@ -4,8 +4,8 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
-import dev.logd.storage.format.Entry;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.journal.Divergence;
 import dev.logd.storage.journal.Fingerprint;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Step five of the way of a write: makes durable commits visible, answers, and wakes watchers. */
+/** Stage five of the way of a write: makes durable commits visible, answers, and wakes watchers. */
 final class Publisher implements Journal.Feed {
     private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
 
@@ -85,7 +85,7 @@ final class Publisher implements Journal.Feed {
     }
 
     /** A damaged file has no hash to go by. */
-    private void checkContinues(Entry entry, TargetState previous) {
+    private void checkContinues(StoredLine entry, TargetState previous) {
         if (fingerprint != null && previous.damage() == null && !entry.continues(previous.hash())) {
             throw new Divergence("Commit " + entry.commit() + " was decided on a value that this node does not have");
         }
@@ -122,9 +122,9 @@ final class Publisher implements Journal.Feed {
 
     @Override
     public synchronized void replay(byte[] lines, Path file, long offset) {
-        List<Entry> entries = new ArrayList<>();
+        List<StoredLine> entries = new ArrayList<>();
         List<byte[]> bytes = new ArrayList<>();
-        Entry.forEachLine(lines, file, offset, (entry, at, line) -> {
+        StoredLine.forEachLine(lines, file, offset, (entry, at, line) -> {
             if (entry.commit() <= published.commit()) {
                 return;
             }
@@ -145,14 +145,14 @@ final class Publisher implements Journal.Feed {
         }
     }
 
-    private void adopt(List<Entry> entries, List<byte[]> bytes) {
+    private void adopt(List<StoredLine> entries, List<byte[]> bytes) {
         Map<Target, TargetState> states = new HashMap<>();
-        List<StoredLine> lines = new ArrayList<>();
+        List<BufferedLine> lines = new ArrayList<>();
         for (int i = 0; i < entries.size(); i++) {
-            Entry entry = entries.get(i);
+            StoredLine entry = entries.get(i);
             TargetState previous = states.computeIfAbsent(entry.target(), published::loadForReplay);
             checkContinues(entry, previous);
-            StoredLine line = StoredLine.of(entry, previous.bytes(), bytes.get(i));
+            BufferedLine line = BufferedLine.of(entry, previous.bytes(), bytes.get(i));
             lines.add(line);
             states.put(
                     entry.target(), new StateReplay(previous).add(entry, line).state());
@@ -160,7 +160,7 @@ final class Publisher implements Journal.Feed {
                     .txSeq()
                     .accumulateAndGet(entry.stamp().txSeq() + entry.change().txSeqs() - 1, Math::max);
         }
-        Entry first = entries.get(0);
+        StoredLine first = entries.get(0);
         CommitRecord record =
                 new CommitRecord(first.commit(), first.stamp().timeMillis(), List.copyOf(lines), first.retry());
         acceptor.adopt(record, states);

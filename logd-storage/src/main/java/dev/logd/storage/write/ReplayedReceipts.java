@@ -6,7 +6,7 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
-import dev.logd.storage.format.Entry;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.state.StateReplay;
@@ -31,9 +31,9 @@ public final class ReplayedReceipts {
         ReadView.Selected stored = view.select(commit, null, target -> true);
         Map<Target, TargetState> states = new HashMap<>();
         List<Receipt.Written> written = new ArrayList<>();
-        for (Entry entry : stored.entries()) {
+        for (StoredLine entry : stored.entries()) {
             Target target = entry.target();
-            StoredLine line = StoredLine.of(entry, 0, new byte[0]);
+            BufferedLine line = BufferedLine.of(entry, 0, new byte[0]);
             Json doc = null;
             if (withValues) {
                 TargetState previous = states.containsKey(target) ? states.get(target) : view.state(target, commit - 1);

@@ -50,11 +50,11 @@ public final class StoredBytesFuzzer {
             tolerate(() -> SeqFile.open(disk, LAYOUT).forEach(reach -> {}));
             tolerate(() -> Horizon.read(disk, LAYOUT, 0));
             tolerate(() -> new JournalSegments(disk, LAYOUT).read(0, false, (lines, file, offset) -> {}));
-            tolerate(() -> Entry.forEachLine(
+            tolerate(() -> StoredLine.forEachLine(
                     bytes,
                     LAYOUT.journal(),
                     0,
-                    (entry, offset, line) -> assertThat(Entry.parse(entry.toBytes(), LAYOUT.journal(), 0))
+                    (entry, offset, line) -> assertThat(StoredLine.parse(entry.toBytes(), LAYOUT.journal(), 0))
                             .isEqualTo(entry)));
             tolerate(() -> new History(disk, LAYOUT, new Horizon(1, 0, 1, 1, 0), DamagedFiles.unlogged())
                     .open(path)

@@ -3,8 +3,8 @@ package dev.logd.match.pattern;
 import java.util.Optional;
 
 /** What to tell someone who writes an operator of MongoDB that logd spells another way, or lacks. */
-public final class MongoOperators {
-    private MongoOperators() {}
+public final class MongoAdvice {
+    private MongoAdvice() {}
 
     public static Optional<String> advice(String operator) {
         return Optional.ofNullable(

@@ -6,7 +6,7 @@ import dev.logd.match.JsonObject;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 
-class EntryTest {
+class StoredLineTest {
     @Test
     void aLineWithAFittingChecksumAndAMalformedHashIsDamage() {
         byte[] line = CheckedLine.of(JsonObject.builder()
@@ -17,7 +17,7 @@ class EntryTest {
                 .put("path", "/a")
                 .put("deleted", true));
 
-        assertThatThrownBy(() -> Entry.parse(line, Path.of("a.diff"), 7))
+        assertThatThrownBy(() -> StoredLine.parse(line, Path.of("a.diff"), 7))
                 .hasMessage("a.diff is damaged at offset 7: A hash is 32 hex digits");
     }
 }

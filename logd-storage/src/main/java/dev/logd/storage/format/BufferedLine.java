@@ -1,0 +1,57 @@
+package dev.logd.storage.format;
+
+import dev.logd.storage.Labels;
+import dev.logd.storage.Query;
+import dev.logd.storage.Target;
+import dev.logd.storage.service.StreamExtent;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An entry as it is held until its checkpoint: its bytes, and what the index needs to know of it.
+ *
+ * @param offset where it lies in its target's history
+ * @param quiet whether queries pass over it
+ */
+public record BufferedLine(
+        Target target,
+        long commit,
+        long offset,
+        byte[] bytes,
+        Labels labels,
+        @Nullable StreamExtent extent,
+        boolean anchor,
+        boolean appends,
+        boolean deleted,
+        boolean quiet) {
+
+    private static final Path IN_MEMORY = Path.of("journal");
+
+    public static BufferedLine of(StoredLine entry, long offset, byte[] bytes) {
+        Mutation change = entry.change();
+        StreamPart stream = change.stream();
+        return new BufferedLine(
+                change.target(),
+                entry.commit(),
+                offset,
+                bytes,
+                change.labels(),
+                stream == null ? null : stream.extent(),
+                entry.isAnchor(),
+                stream != null && stream.content() != null,
+                change.deleted(),
+                stream != null && stream.event() == StreamPart.Event.UPKEEP);
+    }
+
+    public long end() {
+        return offset + bytes.length;
+    }
+
+    public boolean matches(Query query) {
+        return !quiet && query.matches(target, labels);
+    }
+
+    public StoredLine parse() {
+        return StoredLine.parse(bytes, IN_MEMORY, offset);
+    }
+}
