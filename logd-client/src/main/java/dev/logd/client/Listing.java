@@ -71,16 +71,11 @@ public final class Listing implements Iterable<Document> {
         if (next != null) {
             return new Pages.Page<>(docs, () -> page(commit, next, damaged));
         }
-        return new Pages.Page<>(
-                docs,
-                damaged.isEmpty()
-                        ? null
-                        : () -> {
-                            throw new LogdException(
-                                    "damaged",
-                                    "The listing lacks " + damaged.get(0)
-                                            + ", whose file is damaged. /v1/status names all such files",
-                                    null);
-                        });
+        return new Pages.Page<>(docs, damaged.isEmpty() ? null : () -> lacks(damaged.get(0)));
+    }
+
+    private static Pages.Page<Document> lacks(String path) {
+        String detail = "The listing lacks " + path + ", whose file is damaged. /v1/status names all such files";
+        throw new LogdException("damaged", detail, null);
     }
 }

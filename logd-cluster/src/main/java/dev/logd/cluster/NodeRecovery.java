@@ -1,7 +1,6 @@
 package dev.logd.cluster;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
@@ -19,7 +18,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.jspecify.annotations.Nullable;
@@ -182,11 +180,6 @@ public final class NodeRecovery {
         @Override
         public boolean takesWrites() {
             return false;
-        }
-
-        @Override
-        public CompletableFuture<Void> caughtUp() {
-            return completedFuture(null);
         }
 
         @Override

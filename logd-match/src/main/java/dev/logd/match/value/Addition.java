@@ -36,11 +36,8 @@ public final class Addition {
         }
         budget.spend(steps(width));
         String plain = x.add(y).toPlainString();
-        return Limits.number(
-                limits,
-                Decimal.writtenDigits(plain) <= limits.maxDigits()
-                        ? plain
-                        : Decimal.of(plain).toString());
+        boolean fits = Decimal.writtenDigits(plain) <= limits.maxDigits();
+        return Limits.number(limits, fits ? plain : Decimal.of(plain).toString());
     }
 
     private static long wholeDigits(BigDecimal number) {

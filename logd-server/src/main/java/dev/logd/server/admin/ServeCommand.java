@@ -167,16 +167,9 @@ public final class ServeCommand implements Callable<Integer> {
                 Stream.concat(Stream.of(host), allowedHosts.stream()).toList(),
                 loopback);
         Tokens known = tokens == null ? null : new Tokens(tokens);
-        Daemon.Config settings = new Daemon.Config(
-                address,
-                tls,
-                known,
-                origins,
-                RequestLimits.of(maxInFlightBytes, maxWatchers, stall),
-                maxConnections,
-                longPoll,
-                heartbeat,
-                strict);
+        RequestLimits limits = RequestLimits.of(maxInFlightBytes, maxWatchers, stall);
+        Daemon.Config settings =
+                new Daemon.Config(address, tls, known, origins, limits, maxConnections, longPoll, heartbeat, strict);
         return new Daemon(
                 replication == null
                         ? new SingleNode(AsyncStore.open(data, options))

@@ -73,12 +73,10 @@ public final class ServeSettings {
             boolean blank = Documents.decode(bytes, null)
                     .lines()
                     .allMatch(line -> line.isBlank() || line.strip().startsWith("#"));
-            return new Fields(
-                            blank
-                                    ? JsonObject.EMPTY
-                                    : Documents.readYaml(bytes, null, ValueLimits.DEFAULT, Documents.Role.LITERAL),
-                            "It")
-                    .only(keys);
+            Json config = blank
+                    ? JsonObject.EMPTY
+                    : Documents.readYaml(bytes, null, ValueLimits.DEFAULT, Documents.Role.LITERAL);
+            return new Fields(config, "It").only(keys);
         } catch (IOException | StoreException | ValueException failure) {
             String why = FileFaults.why(failure);
             throw new ParameterException(

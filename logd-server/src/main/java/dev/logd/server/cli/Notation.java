@@ -50,11 +50,7 @@ enum Notation {
         }
         String fused = this == YAML ? fusedKey(value, text) : null;
         if (fused != null) {
-            long where = line
-                    + text.substring(0, text.indexOf(fused))
-                            .chars()
-                            .filter(c -> c == '\n')
-                            .count();
+            long where = line + text.substring(0, text.indexOf(fused)).split("\n", -1).length - 1;
             throw new CommandFailure(name + ", line " + where + ": YAML reads " + fused
                     + " as a key without a value. Put a space after the colon");
         }
@@ -107,12 +103,8 @@ enum Notation {
         if (value instanceof JsonObject object && object.size() > 0) {
             lines.add(margin + label + "{");
             for (int i = 0; i < object.size(); i++) {
-                indent(
-                        object.value(i),
-                        deeper,
-                        Json.of(object.name(i)) + ": ",
-                        i + 1 < object.size() ? "," : "",
-                        lines);
+                String name = Json.of(object.name(i)) + ": ";
+                indent(object.value(i), deeper, name, i + 1 < object.size() ? "," : "", lines);
             }
             lines.add(margin + "}" + comma);
         } else if (value instanceof JsonArray array && array.size() > 0) {

@@ -39,12 +39,8 @@ final class FrontDoor implements HttpHandler {
         this.node = node;
         this.config = config;
         this.metrics = new Metrics(node::store, config.bounds());
-        this.router = new Router(
-                config.longPoll(),
-                config.heartbeat(),
-                config.strict(),
-                node,
-                new ServiceRoutes(node, metrics, config.bounds(), config::tokensFault, config::certificateFault));
+        var service = new ServiceRoutes(node, metrics, config.bounds(), config::tokensFault, config::certificateFault);
+        this.router = new Router(config.longPoll(), config.heartbeat(), config.strict(), node, service);
         node.observe(metrics);
     }
 

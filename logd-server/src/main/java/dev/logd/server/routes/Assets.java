@@ -37,11 +37,8 @@ final class Assets {
             }
             Router.method(call, "GET, HEAD");
             call.set(Headers.CONTENT_SECURITY_POLICY, CONSOLE_POLICY).set(Headers.CACHE_CONTROL, "no-cache");
-            call.reply()
-                    .send(
-                            200,
-                            requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1))),
-                            bytes.get());
+            String type = TYPES.get(resource.substring(resource.lastIndexOf('.') + 1));
+            call.reply().send(200, requireNonNull(type), bytes.get());
         });
     }
 

@@ -43,12 +43,9 @@ final class ListingRoutes {
     private static ListQuery queryOf(Call call, Prefix prefix) {
         Params params = call.params();
         Json match = params.json("match", call.options().values(), Code.INVALID_MATCH);
+        Pattern pattern = match == null || match == JsonLiteral.NULL ? null : Pattern.of(match);
         return new ListQuery(
-                prefix,
-                match == null || match == JsonLiteral.NULL ? null : Pattern.of(match),
-                params.position("at"),
-                params.parsed("after", DocPath::new),
-                params.limit());
+                prefix, pattern, params.position("at"), params.parsed("after", DocPath::new), params.limit());
     }
 
     private static void answer(Call call, ListQuery query) {

@@ -13,6 +13,7 @@ import dev.logd.storage.disk.Io;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.SeqFile;
@@ -68,7 +69,8 @@ public final class Checkpointer {
     private final AtomicInteger ticksWaited = new AtomicInteger();
 
     /** What the checkpointer keeps up to date. */
-    public record Files(Disk disk, SeqFile seq, History history, Index index, IdIndex ids, DamagedFiles damage) {}
+    public record Files(
+            Disk disk, Layout layout, SeqFile seq, History history, Index index, IdIndex ids, DamagedFiles damage) {}
 
     public Checkpointer(
             Files files,

@@ -26,7 +26,6 @@ import dev.logd.storage.schedule.ThreadScheduler;
 import dev.logd.storage.service.BackupSink;
 import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.service.StoreStatus;
-import dev.logd.storage.service.SyncObserver;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.PublishedState;
@@ -47,6 +46,7 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -115,7 +115,7 @@ public final class Engine implements AutoCloseable {
             opened.push(() -> discardDamagedIndex(disk, layout, damage));
             Checkpointer.Files files = Recovery.open(disk, layout, damage, opened::push);
             opened.push(journal);
-            Engine engine = new Engine(layout, scheduler, options, lock, journal, files);
+            Engine engine = new Engine(scheduler, options, lock, journal, files);
             engine.start();
             return engine;
         } catch (IOException | RuntimeException failure) {
@@ -134,12 +134,7 @@ public final class Engine implements AutoCloseable {
     }
 
     private Engine(
-            Layout layout,
-            Scheduler scheduler,
-            StoreOptions options,
-            Closeable lock,
-            Journal journal,
-            Checkpointer.Files files) {
+            Scheduler scheduler, StoreOptions options, Closeable lock, Journal journal, Checkpointer.Files files) {
         this.scheduler = scheduler;
         this.options = options;
         this.lock = lock;
@@ -154,23 +149,18 @@ public final class Engine implements AutoCloseable {
                 files.index(), files.ids(), files.history(), files.seq().last(), scheduler, cacheBytes);
         room = new DiskReserve(
                 files.disk(),
-                layout.reserve(),
+                files.layout().reserve(),
                 () -> published.tables().stream().mapToLong(Memtable::diskBytes).sum());
         watchers = new Watchers(published, scheduler);
         checkpointer = new Checkpointer(files, published, room, scheduler, options, journal, this::halt);
         pipeline = new Pipeline(published, journal, scheduler, options, checkpointer, watchers);
         reads = new Reads(published, watchers, scheduler, options);
         streams = new Streams(pipeline, reads, watchers, scheduler);
-        transactions =
-                new Transactions(pipeline, published, new PendingFiles(files.disk(), layout), scheduler, options);
-        backup = new Backup(files, layout, checkpointer, published);
-        compaction = new Compaction(
-                files,
-                layout,
-                checkpointer,
-                published,
-                room,
-                () -> Math.min(transactions.oldestSnapshot(), backup.checkpointInUse()));
+        PendingFiles pending = new PendingFiles(files.disk(), files.layout());
+        transactions = new Transactions(pipeline, published, pending, scheduler, options);
+        backup = new Backup(files, checkpointer, published);
+        LongSupplier oldestNeeded = () -> Math.min(transactions.oldestSnapshot(), backup.checkpointInUse());
+        compaction = new Compaction(files, checkpointer, published, room, oldestNeeded);
         chores = new PeriodicTasks(scheduler);
     }
 
@@ -239,9 +229,8 @@ public final class Engine implements AutoCloseable {
         return pipeline.submit(WriteStep.requestOf(batch, withDocs)).thenApply(CommitResult::outcome);
     }
 
-    /** Refuses a commit of too many writes, before any work is spent on them. */
-    public void checkSize(int writes) {
-        pipeline.checkSize(writes);
+    public Pipeline pipeline() {
+        return pipeline;
     }
 
     public Reads reads() {
@@ -279,10 +268,6 @@ public final class Engine implements AutoCloseable {
     /** Whether checkpoints keep up, for a journal that brings commits from elsewhere. */
     public boolean hasRoom() {
         return checkpointer.fill(0) < 2;
-    }
-
-    public void observe(SyncObserver next) {
-        pipeline.observe(next);
     }
 
     /** Brings all that is published into the diff files, and returns the commit that they reach. */

@@ -55,7 +55,7 @@ final class Recovery {
         Index index = recovery.openIndex();
         IdIndex ids = recovery.openIds(index);
         recovery.upgrade();
-        return new Checkpointer.Files(disk, recovery.seq, recovery.history, index, ids, damage);
+        return new Checkpointer.Files(disk, layout, recovery.seq, recovery.history, index, ids, damage);
     }
 
     private Index openIndex() throws IOException {
@@ -95,12 +95,10 @@ final class Recovery {
     private void rebuild(IdIndex ids, Index index) throws IOException {
         LOG.info("Collecting the ids of commits {} to {} in {}", ids.files().reach() + 1, last.commit(), layout.ids());
         if (ids.files().reach() < history.horizon().cleaned()) {
-            var unused = damage.at(
-                    layout.ids(),
-                    0,
-                    "the ids of commits " + (ids.files().reach() + 1) + " to "
-                            + history.horizon().commit()
-                            + " are lost, so a retry of one of those would be applied again");
+            String lost = "the ids of commits " + (ids.files().reach() + 1) + " to "
+                    + history.horizon().commit();
+            var unused =
+                    damage.at(layout.ids(), 0, lost + " are lost, so a retry of one of those would be applied again");
         }
         IdRebuild rebuild = new IdRebuild(ids);
         Horizon.read(disk, layout, 0, rebuild::add);

@@ -8,11 +8,8 @@ public record CommittedIds(long commit, long timeMillis, String digest, boolean 
 
     public static CommittedIds from(Fields fields) {
         List<String> ids = fields.texts("ids");
+        boolean byTransaction = ids.stream().anyMatch(RetryIdentity::isTransaction);
         return new CommittedIds(
-                fields.count("commit"),
-                fields.timeMillis("time"),
-                fields.text("digest"),
-                ids.stream().anyMatch(RetryIdentity::isTransaction),
-                ids);
+                fields.count("commit"), fields.timeMillis("time"), fields.text("digest"), byTransaction, ids);
     }
 }

@@ -33,19 +33,15 @@ public record StoredLine(
         boolean base) {
 
     public static StoredLine parse(byte[] line, Path file, long offset) {
-        return CheckedLine.parse(
-                line,
-                file,
-                offset,
-                fields -> new StoredLine(
-                        CommitStamp.from(fields),
-                        Hashes.checked(fields.text("hash")),
-                        Mutation.from(fields),
-                        fields.has("request")
-                                ? RetryIdentity.from(new Fields(fields.get("request"), "The request"))
-                                : null,
-                        fields.get("snapshot"),
-                        fields.flag("base")));
+        return CheckedLine.parse(line, file, offset, StoredLine::from);
+    }
+
+    private static StoredLine from(Fields fields) {
+        CommitStamp stamp = CommitStamp.from(fields);
+        String hash = Hashes.checked(fields.text("hash"));
+        Json request = fields.get("request");
+        RetryIdentity retry = request == null ? null : RetryIdentity.from(new Fields(request, "The request"));
+        return new StoredLine(stamp, hash, Mutation.from(fields), retry, fields.get("snapshot"), fields.flag("base"));
     }
 
     public interface Visitor {

@@ -102,21 +102,20 @@ public final class DiffFile implements Closeable {
         }
     }
 
-    /** The bytes of one line, unchecked. */
-    public byte[] read(long offset, int length) throws IOException {
+    /** A line both parsed and as it is held in memory. */
+    public record Found(StoredLine entry, BufferedLine line) {}
+
+    /** The line that this commit wrote at this place. */
+    public Found read(long commit, long offset, int length) throws IOException {
         if (offset < resumes) {
             throw Horizon.dropped("this part of the history of " + target);
         }
-        return file.read(physical(offset), length);
-    }
-
-    /** The entry that this commit wrote at this place. */
-    public StoredLine entry(long commit, long offset, byte[] bytes) {
+        byte[] bytes = file.read(physical(offset), length);
         StoredLine entry = parse(bytes, physical(offset));
         if (entry.commit() != commit) {
             throw damaged(offset, "expected commit " + commit + " but found " + entry.commit());
         }
-        return entry;
+        return new Found(entry, BufferedLine.of(entry, offset, bytes));
     }
 
     private StoredLine parse(byte[] bytes, long at) {

@@ -76,12 +76,8 @@ public final class SeqFile {
                     long at = from + i + 1;
                     byte[] line = new LineReader(file, at, at + MAX_CHECKPOINT_BYTES).next();
                     if (isCheckpoint(line) && line[line.length - 1] == '\n' && !CheckedLine.hasHole(line)) {
-                        return new SeqFile(
-                                disk,
-                                path,
-                                Checkpoint.parse(line, path, at),
-                                at + line.length,
-                                at + line.length < size);
+                        long end = at + line.length;
+                        return new SeqFile(disk, path, Checkpoint.parse(line, path, at), end, end < size);
                     }
                 }
             }

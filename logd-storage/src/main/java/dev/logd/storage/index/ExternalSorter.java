@@ -24,9 +24,9 @@ public final class ExternalSorter implements Closeable {
         this.prefix = prefix;
     }
 
-    public void add(byte[] key, byte[] value) throws IOException {
-        pairs.add(new KeyValue(key, value));
-        heapBytes += key.length + value.length + 64;
+    public void add(ByteBuilder key, ByteBuilder value) throws IOException {
+        pairs.add(new KeyValue(key.toArray(), value.toArray()));
+        heapBytes += key.size() + value.size() + 64;
         if (heapBytes > MEMORY_BYTES) {
             Path path = prefix.resolveSibling(prefix.getFileName() + "-" + spilled.size());
             disk.writeTemporary(path, out -> RunWriter.write(KeyValues.sorted(pairs), 0, out));

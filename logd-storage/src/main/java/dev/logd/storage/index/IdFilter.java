@@ -145,12 +145,8 @@ final class IdFilter {
             }
             if (isTrailer(pair)) {
                 finishPage();
-                return new KeyValue(
-                        TRAILER_KEY,
-                        new ByteBuilder()
-                                .putLong(pair.reader().getLong())
-                                .put(pages.toArray())
-                                .toArray());
+                ByteBuilder ordinal = new ByteBuilder().putLong(pair.reader().getLong());
+                return new KeyValue(TRAILER_KEY, ordinal.put(pages.toArray()).toArray());
             }
             if (count >= KEYS_A_PAGE && startOf(pair.key()) != lastKey) {
                 finishPage();

@@ -7,12 +7,8 @@ import java.nio.ByteBuffer;
 /** A target as of a checkpoint: its seq, the length of its history, whether it exists, and when a stream expires. */
 public record TargetHead(Target target, long seq, long bytes, boolean exists, long expiresMillis) {
     static TargetHead after(BufferedLine line) {
-        return new TargetHead(
-                line.target(),
-                line.commit(),
-                line.end(),
-                !line.deleted(),
-                line.extent() == null ? 0 : line.extent().expiresMillis());
+        long expiresMillis = line.extent() == null ? 0 : line.extent().expiresMillis();
+        return new TargetHead(line.target(), line.commit(), line.end(), !line.deleted(), expiresMillis);
     }
 
     static TargetHead of(Target target, KeyValue pair) {
@@ -26,13 +22,8 @@ public record TargetHead(Target target, long seq, long bytes, boolean exists, lo
     }
 
     KeyValue toPair() {
+        ByteBuilder value = new ByteBuilder().putVarint(seq).putVarint(bytes).put(exists ? 1 : 0);
         return new KeyValue(
-                IndexKeys.head(target),
-                new ByteBuilder()
-                        .putVarint(seq)
-                        .putVarint(bytes)
-                        .put(exists ? 1 : 0)
-                        .putVarint(expiresMillis)
-                        .toArray());
+                IndexKeys.head(target), value.putVarint(expiresMillis).toArray());
     }
 }

@@ -1,5 +1,7 @@
 package dev.logd.storage.journal;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.CommitRecord;
 import java.io.Closeable;
@@ -25,7 +27,9 @@ public interface Journal extends Closeable {
     void wake();
 
     /** Completes once everything that was answered anywhere before this call is published here. */
-    CompletableFuture<Void> caughtUp();
+    default CompletableFuture<Void> caughtUp() {
+        return completedFuture(null);
+    }
 
     /** Whether this node may start writes of its own accord. */
     default boolean takesWrites() {

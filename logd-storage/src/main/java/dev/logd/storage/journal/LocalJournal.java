@@ -1,7 +1,6 @@
 package dev.logd.storage.journal;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
@@ -13,7 +12,6 @@ import dev.logd.storage.format.Layout;
 import dev.logd.storage.schedule.Scheduler;
 import java.io.IOException;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -128,11 +126,6 @@ public final class LocalJournal implements Journal {
         out.sync();
         offset = end;
         return true;
-    }
-
-    @Override
-    public CompletableFuture<Void> caughtUp() {
-        return completedFuture(null);
     }
 
     @Override

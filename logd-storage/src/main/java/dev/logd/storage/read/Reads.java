@@ -62,13 +62,10 @@ public final class Reads {
     }
 
     public CompletableFuture<Listing> list(ListQuery query, Overlay overlay, Predicate<Target> visible) {
-        return onView(view -> Lister.list(
-                view,
-                CommitResolver.resolve(view, query.at(), scheduler.nowMillis()),
-                query,
-                overlay,
-                visible,
-                new Budget(options.maxMatchSteps())));
+        return onView(view -> {
+            long commit = CommitResolver.resolve(view, query.at(), scheduler.nowMillis());
+            return Lister.list(view, commit, query, overlay, visible, new Budget(options.maxMatchSteps()));
+        });
     }
 
     public CompletableFuture<LogPage> log(LogQuery query, At at, Predicate<Target> visible) {
@@ -87,12 +84,8 @@ public final class Reads {
         var unused = log(query, At.NOW, visible)
                 .thenCompose(page -> {
                     long left = deadlineMillis - scheduler.elapsedMillis();
-                    if (!page.commits().isEmpty()
-                            || page.more()
-                            || query.until() != null
-                            || query.descending()
-                            || left <= 0
-                            || watchers.ended()) {
+                    boolean mayWait = query.until() == null && !query.descending() && left > 0;
+                    if (!page.commits().isEmpty() || page.more() || !mayWait || watchers.ended()) {
                         longPoll.result().complete(page);
                         return completedFuture(null);
                     }

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,14 +77,9 @@ public final class Watchers {
         // What was published before the waiter was filed has woken nobody.
         long newest = published.commit();
         Memtable oldest = published.tables().get(0);
-        if (ended
-                || (newest > after
-                        && (oldest.first() > after + 1
-                                || oldest.firstAfter(
-                                                after,
-                                                record -> record.commit() <= newest
-                                                        && (query == null || record.matches(query)))
-                                        > 0))) {
+        Predicate<CommitRecord> wanted =
+                record -> record.commit() <= newest && (query == null || record.matches(query));
+        if (ended || (newest > after && (oldest.first() > after + 1 || oldest.firstAfter(after, wanted) > 0))) {
             waiter.woken().complete(null);
         }
         return waiter.woken();

@@ -65,7 +65,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
 
     /** Refuses a commit of too many writes, before any work is spent on them. */
     public void checkSize(int writes) {
-        engine.checkSize(writes);
+        engine.pipeline().checkSize(writes);
     }
 
     public CompletableFuture<Document> get(@Nullable String tx, DocPath path, At at) {
@@ -167,7 +167,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
     }
 
     public void observe(SyncObserver observer) {
-        engine.observe(observer);
+        engine.pipeline().observe(observer);
     }
 
     /** Does work that is too much for the caller's thread. */

@@ -22,10 +22,7 @@ public record StreamChunk(StreamState stream, StreamOffset from, StreamOffset ne
     }
 
     public static StreamChunk empty(StreamState stream) {
-        return new StreamChunk(
-                stream,
-                stream.tail(),
-                stream.tail(),
-                stream.hasType(StreamState.JSON) ? "[]".getBytes(UTF_8) : new byte[0]);
+        byte[] body = stream.hasType(StreamState.JSON) ? "[]".getBytes(UTF_8) : new byte[0];
+        return new StreamChunk(stream, stream.tail(), stream.tail(), body);
     }
 }

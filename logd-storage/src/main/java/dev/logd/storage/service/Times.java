@@ -3,6 +3,7 @@ package dev.logd.storage.service;
 import dev.logd.storage.StoreException;
 import java.time.DateTimeException;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
@@ -37,16 +38,9 @@ public final class Times {
             throw StoreException.invalid("Not a time: " + text);
         }
         try {
-            return LocalDateTime.of(
-                                            digits(text, 0, 4),
-                                            digits(text, 5, 7),
-                                            digits(text, 8, 10),
-                                            digits(text, 11, 13),
-                                            digits(text, 14, 16),
-                                            digits(text, 17, 19))
-                                    .toEpochSecond(ZoneOffset.UTC)
-                            * 1000
-                    + digits(text, 20, 23);
+            LocalDate day = LocalDate.of(digits(text, 0, 4), digits(text, 5, 7), digits(text, 8, 10));
+            LocalDateTime time = day.atTime(digits(text, 11, 13), digits(text, 14, 16), digits(text, 17, 19));
+            return time.toEpochSecond(ZoneOffset.UTC) * 1000 + digits(text, 20, 23);
         } catch (DateTimeException | NumberFormatException malformed) {
             throw StoreException.invalid("Not a time: " + text);
         }

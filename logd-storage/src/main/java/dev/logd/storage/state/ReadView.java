@@ -166,12 +166,10 @@ public final class ReadView implements Closeable {
                     && (query == null || query.items().stream().anyMatch(item -> item.covers(target)))) {
                 synchronized (LargeParses.lockFor(place.length())) {
                     try (DiffFile file = history.open(target)) {
-                        byte[] bytes = file.read(place.offset(), place.length());
-                        StoredLine entry = file.entry(commit, place.offset(), bytes);
-                        if (query == null
-                                || BufferedLine.of(entry, place.offset(), bytes).matches(query)) {
-                            entries.add(entry.withoutSnapshot());
-                            size += bytes.length;
+                        DiffFile.Found found = file.read(commit, place.offset(), place.length());
+                        if (query == null || found.line().matches(query)) {
+                            entries.add(found.entry().withoutSnapshot());
+                            size += place.length();
                         }
                     }
                 }

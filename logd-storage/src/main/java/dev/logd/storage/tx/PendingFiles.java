@@ -86,21 +86,19 @@ public final class PendingFiles {
     }
 
     private static Json describe(OpenTx tx) {
+        Json batches = Fields.arrayOf(
+                tx.batches,
+                batch -> JsonObject.builder()
+                        .put("txSeq", batch.writes().get(0).txSeq())
+                        .put("writes", batch.writes().size())
+                        .build());
+        Json reads = Fields.arrayOf(tx.reads, query -> query == null ? JsonLiteral.NULL : QueryJson.toJson(query));
         return JsonObject.builder()
                 .put("id", tx.id)
                 .put("commit", tx.snapshot)
                 .put("expiresAt", Times.format(tx.expiresMillis))
-                .put(
-                        "batches",
-                        Fields.arrayOf(
-                                tx.batches,
-                                batch -> JsonObject.builder()
-                                        .put("txSeq", batch.writes().get(0).txSeq())
-                                        .put("writes", batch.writes().size())
-                                        .build()))
-                .put(
-                        "reads",
-                        Fields.arrayOf(tx.reads, query -> query == null ? JsonLiteral.NULL : QueryJson.toJson(query)))
+                .put("batches", batches)
+                .put("reads", reads)
                 .build();
     }
 

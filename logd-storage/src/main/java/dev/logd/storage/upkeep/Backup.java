@@ -51,9 +51,9 @@ public final class Backup {
         }
     }
 
-    public Backup(Checkpointer.Files files, Layout layout, Checkpointer checkpointer, PublishedState published) {
+    public Backup(Checkpointer.Files files, Checkpointer checkpointer, PublishedState published) {
         this.files = files;
-        this.layout = layout;
+        this.layout = files.layout();
         this.checkpointer = checkpointer;
         this.published = published;
     }
@@ -147,12 +147,9 @@ public final class Backup {
         // first.
         Horizon now = files.history().horizon();
         if (now.commit() > 0) {
-            Horizon copied = new Horizon(
-                    now.commit(),
-                    now.timeMillis(),
-                    Math.min(now.wanted(), now.commit()),
-                    moment.horizon().cleaned(),
-                    moment.horizon().cleanedMillis());
+            Horizon then = moment.horizon();
+            long wanted = Math.min(now.wanted(), now.commit());
+            Horizon copied = new Horizon(now.commit(), now.timeMillis(), wanted, then.cleaned(), then.cleanedMillis());
             add(layout.horizon(), copied.toLine(), sink);
         }
         List<CommitRecord> later = moment.later();

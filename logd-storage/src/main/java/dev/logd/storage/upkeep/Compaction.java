@@ -5,7 +5,6 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.DiskReserve;
-import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.IndexKeys;
 import dev.logd.storage.index.IndexReader;
@@ -31,7 +30,7 @@ public final class Compaction {
     private static final long FULL_SWEEP_MILLIS = Duration.ofDays(1).toMillis();
 
     private final Checkpointer.Files files;
-    private final Layout layout;
+
     private final Checkpointer checkpointer;
     private final PublishedState published;
     private final DiskReserve room;
@@ -42,13 +41,12 @@ public final class Compaction {
     /** Takes the oldest commit as of which a transaction or a backup reads. */
     public Compaction(
             Checkpointer.Files files,
-            Layout layout,
             Checkpointer checkpointer,
             PublishedState published,
             DiskReserve room,
             LongSupplier oldestNeeded) {
         this.files = files;
-        this.layout = layout;
+
         this.checkpointer = checkpointer;
         this.published = published;
         this.room = room;
@@ -88,12 +86,8 @@ public final class Compaction {
         }
         Horizon old = horizon();
         if (old.cleaned() < horizon) {
-            checkpointer.exclusively(seq -> save(new Horizon(
-                    horizon,
-                    old.timeMillis(),
-                    old.wanted(),
-                    horizon,
-                    published.clock().cautiousMillis())));
+            long now = published.clock().cautiousMillis();
+            checkpointer.exclusively(seq -> save(new Horizon(horizon, old.timeMillis(), old.wanted(), horizon, now)));
         }
         room.check();
         return new CompactionResult(
@@ -127,12 +121,10 @@ public final class Compaction {
     public @Nullable CompactionProgress progress() {
         Horizon horizon = horizon();
         CompactionPass running = sweep;
+        long before = Math.max(horizon.commit(), horizon.wanted()) + 1;
         return running == null && horizon.cleaned() >= horizon.wanted()
                 ? null
-                : new CompactionProgress(
-                        Math.max(horizon.commit(), horizon.wanted()) + 1,
-                        running == null ? 0 : running.checked.get(),
-                        checkpointer.targets());
+                : new CompactionProgress(before, running == null ? 0 : running.checked.get(), checkpointer.targets());
     }
 
     private Horizon horizon() {
@@ -163,13 +155,13 @@ public final class Compaction {
     }
 
     private boolean save(Horizon next) throws IOException {
-        files.disk().replace(layout.horizon(), out -> out.write(next.toLine()));
+        files.disk().replace(files.layout().horizon(), out -> out.write(next.toLine()));
         files.history().advance(next);
         return true;
     }
 
     private CompactionPass sweep(boolean thrifty) throws IOException {
-        CompactionPass running = new CompactionPass(files, layout, checkpointer, room, thrifty);
+        CompactionPass running = new CompactionPass(files, checkpointer, room, thrifty);
         sweep = running;
         try {
             running.run(() -> stopping);

@@ -11,7 +11,6 @@ import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.BufferedLine;
-import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.index.IndexReader;
@@ -39,7 +38,7 @@ final class CompactionPass {
     private static final int MAX_COPY_RATIO = 3;
 
     private final Checkpointer.Files files;
-    private final Layout layout;
+
     private final Checkpointer checkpointer;
     private final DiskReserve room;
     private final long horizon;
@@ -57,10 +56,9 @@ final class CompactionPass {
     /** Everything below the offset gives way to the base entry. */
     private record Cut(StoredLine base, long offset) {}
 
-    CompactionPass(
-            Checkpointer.Files files, Layout layout, Checkpointer checkpointer, DiskReserve room, boolean thrifty) {
+    CompactionPass(Checkpointer.Files files, Checkpointer checkpointer, DiskReserve room, boolean thrifty) {
         this.files = files;
-        this.layout = layout;
+
         this.checkpointer = checkpointer;
         this.room = room;
         this.horizon = files.history().horizon().commit();
@@ -99,7 +97,7 @@ final class CompactionPass {
         try (IndexReader index = files.index().lookup()) {
             for (long copied = 0; copied <= maxBytes && !targets.isEmpty(); checked.incrementAndGet()) {
                 TargetHead head = requireNonNull(index.head(targets.remove()));
-                Path path = layout.history(head.target());
+                Path path = files.layout().history(head.target());
                 try (DiffFile file = files.history().open(head.target())) {
                     Cut cut = findCut(index, head, file, horizon);
                     if (cut != null || file.resumes() > 0) {

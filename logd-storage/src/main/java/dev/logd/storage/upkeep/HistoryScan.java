@@ -45,11 +45,8 @@ final class HistoryScan implements Closeable {
     /** Visits each target once, with its newest line in {@code meta/seq}. */
     void forEachTarget(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
         seq.forEach(reach -> reaches.add(
-                IndexKeys.head(reach.target()),
-                new ByteBuilder()
-                        .putVarint(reach.seq())
-                        .putVarint(reach.bytes())
-                        .toArray()));
+                new ByteBuilder().put(IndexKeys.head(reach.target())),
+                new ByteBuilder().putVarint(reach.seq()).putVarint(reach.bytes())));
         KeyValues sorted = reaches.sorted();
         for (KeyValue pair = sorted.next(); pair != null; pair = sorted.next()) {
             ByteBuffer value = pair.reader();
@@ -63,14 +60,9 @@ final class HistoryScan implements Closeable {
         long[] last = {0};
         file.scan(0, reach.bytes(), (entry, offset, bytes) -> {
             CommitStamp stamp = entry.stamp();
-            places.add(
-                    new ByteBuilder()
-                            .putLong(stamp.commit())
-                            .putInt(stamp.part())
-                            .toArray(),
-                    new CommitLocation.Place(reach.target(), offset, bytes.length)
-                            .writeTo(new ByteBuilder().putVarint(stamp.parts()))
-                            .toArray());
+            ByteBuilder key = new ByteBuilder().putLong(stamp.commit()).putInt(stamp.part());
+            ByteBuilder parts = new ByteBuilder().putVarint(stamp.parts());
+            places.add(key, new CommitLocation.Place(reach.target(), offset, bytes.length).writeTo(parts));
             last[0] = stamp.commit();
             return visitor.visit(entry, offset, bytes);
         });

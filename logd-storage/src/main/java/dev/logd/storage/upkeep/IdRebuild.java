@@ -8,7 +8,6 @@ import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.CommittedIds;
 import dev.logd.storage.format.RetryIdentity;
-import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
@@ -69,10 +68,9 @@ public final class IdRebuild {
         RetryIdentity retry = null;
         for (CommitLocation.Place place : located.places()) {
             try (DiffFile file = history.open(place.target())) {
-                byte[] bytes = file.read(place.offset(), place.length());
-                StoredLine entry = file.entry(commit, place.offset(), bytes);
-                retry = lines.isEmpty() ? entry.retry() : retry;
-                lines.add(BufferedLine.of(entry, place.offset(), bytes));
+                DiffFile.Found found = file.read(commit, place.offset(), place.length());
+                retry = lines.isEmpty() ? found.entry().retry() : retry;
+                lines.add(found.line());
             }
             if (retry == null) {
                 break;

@@ -3,7 +3,6 @@ package dev.logd.storage.upkeep;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.disk.DamagedFiles;
-import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.history.DiffFile;
 import dev.logd.storage.history.History;
 import dev.logd.storage.index.CommitLocation;
@@ -58,9 +57,8 @@ final class LiveLabels implements IndexKeys.Liveness {
             if (place.offset() < file.resumes()) {
                 return false;
             }
-            byte[] bytes = file.read(place.offset(), place.length());
-            return IndexTerms.of(BufferedLine.of(file.entry(commit, place.offset(), bytes), place.offset(), bytes))
-                    .contains(term);
+            DiffFile.Found found = file.read(commit, place.offset(), place.length());
+            return IndexTerms.of(found.line()).contains(term);
         } catch (StoreException fault) {
             DamagedFiles.only(fault);
             return true;

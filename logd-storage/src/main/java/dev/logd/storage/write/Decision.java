@@ -2,6 +2,7 @@ package dev.logd.storage.write;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.logd.match.Json;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
@@ -56,13 +57,9 @@ record Decision(
             long txSeq = planned.txSeq != 0 ? planned.txSeq : txSeqs.getAndAdd(planned.change.txSeqs()) + 1;
             CommitStamp stamp = new CommitStamp(commit, lines.size(), parts, txSeq, timeMillis);
             String hash = stamp.hash(previous.hash(), planned.bytes);
-            StoredLine entry = new StoredLine(
-                    stamp,
-                    hash,
-                    planned.change,
-                    lines.isEmpty() ? retry : null,
-                    planned.snapshot == null ? null : slot.value,
-                    false);
+            Json snapshot = planned.snapshot == null ? null : slot.value;
+            StoredLine entry =
+                    new StoredLine(stamp, hash, planned.change, lines.isEmpty() ? retry : null, snapshot, false);
             BufferedLine line =
                     BufferedLine.of(entry, previous.bytes(), entry.toBytes(planned.bytes, planned.snapshot));
             lines.add(line);

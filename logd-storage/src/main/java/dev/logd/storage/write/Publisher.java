@@ -193,12 +193,7 @@ final class Publisher implements Journal.Feed {
                 cause);
         halted = reason;
         pause(reason);
-        abandon(
-                new StoreException(
-                        Code.OUTCOME_UNKNOWN,
-                        "The write may or may not have lasted; retry it with its id after logd is restarted. "
-                                + cause.getMessage(),
-                        cause),
-                reason);
+        String doubt = "The write may or may not have lasted; retry it with its id after logd is restarted. ";
+        abandon(new StoreException(Code.OUTCOME_UNKNOWN, doubt + cause.getMessage(), cause), reason);
     }
 }
