@@ -24,6 +24,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -190,13 +191,15 @@ final class Acceptor {
         return queued.isEmpty() ? taken.peekLast() : queued.peekLast();
     }
 
-    /** A commit whose publication implies this one's; null if this one is published already. */
+    /** Null if the commit is published already. A later one would not do, since it may fail alone. */
     @GuardedBy("this")
     private @Nullable AcceptedCommit unpublished(long commit) {
-        if (commit <= published.commit()) {
-            return null;
-        }
-        return !taken.isEmpty() && taken.getLast().record().commit() >= commit ? taken.getLast() : newest();
+        return commit <= published.commit()
+                ? null
+                : Stream.concat(taken.stream(), queued.stream())
+                        .filter(each -> each.record().commit() == commit)
+                        .findAny()
+                        .orElse(null);
     }
 
     /** Keeps all other requests from writing these targets, until the next call. */

@@ -3,6 +3,7 @@ package dev.logd.storage.sim;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.logd.match.Json;
 import dev.logd.storage.Action;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
@@ -18,6 +19,7 @@ import dev.logd.storage.journal.Journal;
 import dev.logd.storage.service.WriteBatch;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -25,7 +27,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** A node learns that it no longer leads only while it confirms an answer that wrote nothing. */
+/** Answers that write nothing, when the journal fails while they wait: as when a node learns that it no longer leads. */
 class DeposedLeaderTest {
     private final SimDisk disk = new SimDisk();
     private final SimScheduler scheduler =
@@ -79,5 +81,23 @@ class DeposedLeaderTest {
                         .isInstanceOfSatisfying(
                                 StoreException.class,
                                 fault -> assertThat(fault.code()).isEqualTo(Code.UNAVAILABLE)));
+    }
+
+    @Test
+    void aRetryIsNotToldThatNothingWasWrittenWhenOnlyALaterCommitFails() {
+        journal.confirmed.complete(null);
+        WriteBatch pay = WriteBatch.of(List.of(Write.put("/a", Json.of(1)).withId("pay")), List.of());
+        List<CompletableFuture<Outcome>> answers = new ArrayList<>();
+        for (WriteBatch batch : List.of(pay, WriteBatch.of(List.of(Write.put("/b", Json.of(1))), List.of()), pay)) {
+            answers.add(engine.commit(batch, false));
+            scheduler.pass(Duration.ofSeconds(1));
+        }
+
+        journal.feed.publish(journal.feed.take(1).size());
+        StoreException full = new StoreException(Code.DISK_FULL, "The disk is full");
+        journal.feed.abandon(full, full);
+
+        assertThat(answers.get(1)).isCompletedExceptionally();
+        assertThat(scheduler.await(answers.get(2)).orThrow().replayed()).isTrue();
     }
 }
