@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.grpc.GrpcFactory;
@@ -17,6 +19,7 @@ import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.leader.LogAppender;
 import org.apache.ratis.server.raftlog.RaftLogIOException;
 import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.util.AwaitForSignal;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -68,8 +71,30 @@ final class LogAppenders {
         }
     }
 
-    /** Its own thread alone uses its fields. */
+    /** Ratis's own loses a signal that comes while the sender is busy, which then sleeps until its next heartbeat. */
+    private static final class Bell extends AwaitForSignal {
+        private final Semaphore rung = new Semaphore(0);
+
+        Bell() {
+            super("sender");
+        }
+
+        @Override
+        public void signal() {
+            rung.release();
+        }
+
+        @Override
+        public boolean await(long time, TimeUnit unit) throws InterruptedException {
+            boolean signalled = rung.tryAcquire(time, unit);
+            rung.drainPermits();
+            return signalled;
+        }
+    }
+
+    /** Its own thread alone uses its fields, apart from the bell. */
     private final class Sender extends GrpcLogAppender {
+        private final Bell bell = new Bell();
         private final String follower;
         private boolean isThere;
         private boolean mustWait;
@@ -122,6 +147,11 @@ final class LogAppenders {
             mustWait = !isThere || (needed != null && !snapshots.isReady(needed));
 
             return mustWait ? null : needed;
+        }
+
+        @Override
+        public AwaitForSignal getEventAwaitForSignal() {
+            return bell;
         }
 
         @Override
