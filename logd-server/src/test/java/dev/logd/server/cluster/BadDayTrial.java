@@ -53,12 +53,13 @@ class BadDayTrial {
         try (Nodes nodes = new Nodes(root).startAll()) {
             String survivor = nodes.follower();
             String id = nodes.http(survivor).get("/v1/status").string("/cluster/id");
+            String data = nodes.data(survivor).toString();
+            assertThat(Logd.run("recover", "--data", data).err()).contains("in use");
             for (int i = 0; i < 41; i++) {
                 nodes.put(survivor, "/v1/docs/" + i, "1");
             }
             nodes.http(survivor).get("/v1/docs/40").expect(200);
-            String data = nodes.data(survivor).toString();
-            assertThat(Logd.run("recover", "--data", data).err()).contains("in use");
+
             nodes.kill(survivor);
             List<String> lost = nodes.names();
             for (String name : lost) {
@@ -83,9 +84,21 @@ class BadDayTrial {
             assertThatThrownBy(() -> nodes.start(survivor)).hasMessageContaining("lost its Raft log");
             Files.move(root.resolve("aside"), log);
 
+            Path torn = root.resolve("torn");
+            assertThat(Logd.run(new ProcessBuilder("cp", "-a", data, torn.toString()))
+                            .exit())
+                    .isZero();
+            Nodes.tearLog(torn);
+            Logd.Ran doubtful = Logd.run("recover", "--data", torn.toString());
+            assertThat(doubtful.exit()).isOne();
+            assertThat(doubtful.out() + doubtful.err()).contains("at commit 41", "torn or damaged");
+            assertThat(torn.resolve("raft.old")).exists();
+
             Logd.Ran recover = Logd.run("recover", "--data", data);
             assertThat(recover.exit()).as(recover.err()).isZero();
-            assertThat(recover.out()).contains("at commit 41", "is whole up to commit 41");
+            assertThat(recover.out())
+                    .contains("at commit 41", "is whole up to commit 41")
+                    .doesNotContain("; 0 commits came");
             for (String name : lost) {
                 nodes.emptyDisk(name);
             }
@@ -193,6 +206,35 @@ class BadDayTrial {
             assertThat(Logd.run("verify", "--data", nodes.data(emptied).toString())
                             .exit())
                     .isZero();
+        }
+    }
+
+    @Test
+    void aFollowerWithADamagedIndexOrFileKeepsUpAndIsNotTakenToDiffer() throws Exception {
+        try (Nodes nodes = new Nodes(root).startAll()) {
+            String damaged = nodes.follower();
+            nodes.put(damaged, "/v1/docs/cold", "\"precious\"");
+            nodes.compare();
+            nodes.stop(damaged);
+            for (Path file : filesIn(nodes.data(damaged).resolve("index"))) {
+                byte[] bytes = Files.readAllBytes(file);
+                bytes[10] ^= 1;
+                Files.write(file, bytes);
+            }
+            nodes.start(damaged);
+            nodes.compare();
+            assertThat(nodes.process(damaged).errors()).contains("Rebuilding");
+
+            nodes.stop(damaged);
+            Path cold = nodes.data(damaged).resolve("paths/cold.diff");
+            Files.writeString(cold, Files.readString(cold).replace("precious", "precioux"));
+            nodes.put(nodes.leader(), "/v1/docs/cold", "2");
+            nodes.put(nodes.leader(), "/v1/docs/other", "3");
+            nodes.start(damaged);
+            nodes.leader();
+
+            nodes.http(damaged).get("/v1/docs/other").expect(200);
+            assertThat(nodes.http(damaged).get("/v1/status").text()).contains("cold.diff");
         }
     }
 

@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -266,22 +265,6 @@ class LifecycleTrial {
         }
     }
 
-    /** Adds the start of an entry, as a crash in the middle of a write leaves it. */
-    private static void tearLog(Path data) throws IOException {
-        try (Stream<Path> files = Files.walk(data.resolve("raft"))) {
-            for (Path open : files.filter(file -> file.toString().contains("log_inprogress"))
-                    .toList()) {
-                byte[] bytes = Files.readAllBytes(open);
-                int end = bytes.length;
-                while (end > 0 && bytes[end - 1] == 0) {
-                    end--;
-                }
-                Arrays.fill(bytes, end, Math.min(bytes.length, end + 20), (byte) 100);
-                Files.write(open, bytes);
-            }
-        }
-    }
-
     private static boolean startsWith(Path file, String text) {
         try {
             return Files.readString(file).startsWith(text);
@@ -298,7 +281,7 @@ class LifecycleTrial {
             String largest = "\"" + "x".repeat((16 << 20) - 2) + "\"";
             nodes.put(lagging, "/v1/docs/large/0", largest);
             nodes.kill(lagging);
-            tearLog(nodes.data(lagging));
+            Nodes.tearLog(nodes.data(lagging));
             nodes.put(leader, "/v1/docs/large/1", largest);
             nodes.put(leader, "/v1/docs/large/2", "\"" + "y".repeat(6 << 20) + "\"");
             nodes.awaitPurge(nodes.leader());

@@ -128,6 +128,23 @@ public final class Nodes implements AutoCloseable {
         }
     }
 
+    /** Adds the start of an entry, as a crash in the middle of a write leaves it. */
+    static void tearLog(Path data) throws IOException {
+        try (Stream<Path> files = Files.walk(data.resolve("raft"))) {
+            for (Path open : files.filter(file -> file.toString().contains("log_inprogress"))
+                    .toList()) {
+                byte[] bytes = Files.readAllBytes(open);
+                int end = bytes.length;
+                while (end > 0 && bytes[end - 1] == 0) {
+                    end--;
+                }
+                bytes = Arrays.copyOf(bytes, Math.max(bytes.length, end + 20));
+                Arrays.fill(bytes, end, end + 20, (byte) 100);
+                Files.write(open, bytes);
+            }
+        }
+    }
+
     String address(String name) {
         return links.get(name).address();
     }
