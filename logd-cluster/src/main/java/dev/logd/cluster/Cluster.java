@@ -201,6 +201,11 @@ public final class Cluster implements AutoCloseable {
     private void greet() {
         Map<String, String> contacts = new HashMap<>(admission.isDone() ? Map.of() : admission.contacts());
         contacts.putAll(membership.contacts());
+        String leader = peers.leader();
+        if (leader != null && links.addressOf(leader) != null) {
+            // A leader that removes itself has yet to answer that request.
+            contacts.putIfAbsent(leader, links.addressOf(leader));
+        }
         links.keep(contacts);
         messages.giveUpOnFormerLeaders();
         noteStrangers(membership.strangers());

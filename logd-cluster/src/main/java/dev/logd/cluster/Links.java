@@ -57,6 +57,15 @@ final class Links implements AutoCloseable {
         }
     }
 
+    @Nullable
+    String addressOf(String node) {
+        return addresses.get(node);
+    }
+
+    boolean isClosed() {
+        return closed;
+    }
+
     private @Nullable Link to(String node) {
         String address = addresses.get(node);
         return address == null ? null : byAddress.get(address);

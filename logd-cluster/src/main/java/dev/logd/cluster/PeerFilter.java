@@ -33,8 +33,10 @@ final class PeerFilter implements ServerInterceptor {
 
     private boolean admits(Object message) {
         RaftRpcRequestProto request = headOf(message);
-        if (request == null || !peers.isAlive()) {
-            return peers.isAlive();
+        // Ratis logs an error for each message that reaches it while it stops. The links close before it does.
+        boolean isRunning = peers.isAlive() && !links.isClosed();
+        if (request == null || !isRunning) {
+            return isRunning;
         }
         String sender = request.getRequestorId().toStringUtf8();
         String cluster = directory.standing().charter().id();

@@ -3,6 +3,7 @@ package dev.logd.server.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.logd.server.harness.Http;
+import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Together;
 import dev.logd.server.history.Bank;
 import java.io.IOException;
@@ -136,7 +137,7 @@ class FaultTrial {
                 nodes.names().stream().filter(name -> !name.equals(victim)).toList();
         switch (round.fault()) {
             case KILL, SKEW_CLOCK, LAG_EMPTY_KILL -> nodes.kill(victim);
-            case STOP -> assertThat(nodes.stop(victim)).isZero();
+            case STOP -> stopQuietly(victim);
             case PAUSE -> nodes.signal(victim, "STOP");
             case CUT -> nodes.isolate(victim);
             case EMPTY_DISK -> nodes.emptyDisk(victim);
@@ -167,6 +168,13 @@ class FaultTrial {
             // Time for the log to be purged.
             Thread.sleep(5000);
         }
+    }
+
+    private void stopQuietly(String name) throws IOException {
+        Logd process = nodes.process(name);
+        int logged = process.errors().length();
+        assertThat(nodes.stop(name)).isZero();
+        assertThat(process.errors().substring(logged)).doesNotContain("ERROR", "Exception");
     }
 
     /** A leader that wakes up must not answer from the state that it had. */
