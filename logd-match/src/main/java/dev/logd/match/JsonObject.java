@@ -8,7 +8,6 @@ import dev.logd.match.value.FieldNames;
 import dev.logd.match.value.ObjectBuilder;
 import dev.logd.match.value.ObjectEdit;
 import dev.logd.match.value.Sizes;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -89,16 +88,11 @@ public final class JsonObject implements Json {
 
     @Override
     public Json canonical() {
-        Integer[] order = new Integer[values.length];
-        Arrays.setAll(order, i -> i);
-        Arrays.sort(order, (a, b) -> Comparison.byCodePoint(name(a), name(b)));
-        List<String> names = new ArrayList<>(order.length);
-        Json[] sorted = new Json[order.length];
-        for (int i = 0; i < order.length; i++) {
-            names.add(name(order[i]));
-            sorted[i] = values[order[i]].canonical();
-        }
-        return (names.equals(names()) ? keys : FieldNames.of(names.toArray(new String[0]))).with(sorted);
+        String[] names = names().toArray(new String[0]);
+        Arrays.sort(names, Comparison::byCodePoint);
+        Json[] sorted = new Json[names.length];
+        Arrays.setAll(sorted, i -> values[keys.find(names[i])].canonical());
+        return (keys.are(names, names.length) ? keys : FieldNames.of(names)).with(sorted);
     }
 
     @Override

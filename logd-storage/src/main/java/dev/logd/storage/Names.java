@@ -36,8 +36,10 @@ final class Names {
     }
 
     static String checkId(String text) {
-        if (text.chars().anyMatch(c -> c < ' ')) {
-            throw StoreException.invalid("An id has no control characters, but got " + quote(text));
+        for (int i = 0; i < text.length(); i++) {
+            if (text.charAt(i) < ' ') {
+                throw StoreException.invalid("An id has no control characters, but got " + quote(text));
+            }
         }
         return checkText("An id", text, MAX_ID_BYTES);
     }

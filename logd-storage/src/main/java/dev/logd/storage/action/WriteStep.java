@@ -8,7 +8,6 @@ import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.Action;
 import dev.logd.storage.Code;
-import dev.logd.storage.Labels;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
@@ -49,12 +48,7 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
 
     @Override
     public @Nullable Json identity() {
-        Labels labels = write.labels();
-        return batched.isCheck()
-                ? null
-                : WriteJson.toJson(Write.of(write.target(), write.action())
-                        .withLabels(new Labels(
-                                labels.type(), labels.tags().stream().sorted().toList(), labels.id())));
+        return batched.isCheck() ? null : WriteJson.identityOf(write);
     }
 
     @Override

@@ -26,11 +26,6 @@ final class Block {
         return bytes.length;
     }
 
-    /** For a block without pairs, whose bytes are a page of an {@link IdFilter}. */
-    boolean hasBit(int bit) {
-        return (bytes[bit >>> 3] & (1 << (bit & 7))) != 0;
-    }
-
     KeyValue pair(int index) {
         ByteBuffer from = ByteBuffer.wrap(bytes).position(view.getInt(offsetsAt + 4 * index));
         return new KeyValue(ByteBuilder.getSized(from), ByteBuilder.getSized(from));

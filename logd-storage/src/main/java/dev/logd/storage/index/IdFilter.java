@@ -27,7 +27,7 @@ final class IdFilter {
     private final long lastOrdinal;
     private final long[] lastKeys;
     private final long[] offsets;
-    private final AtomicReferenceArray<@Nullable Block> held;
+    private final AtomicReferenceArray<byte @Nullable []> held;
     private final AtomicLong freeBytes;
 
     /** Keeps the pages that it reads, while there are bytes free. A cache would cost more than the test itself. */
@@ -64,7 +64,7 @@ final class IdFilter {
         if (page == offsets.length) {
             return false;
         }
-        Block bits = held.get(page);
+        byte[] bits = held.get(page);
         return bits == null || passes(bits, key);
     }
 
@@ -73,9 +73,9 @@ final class IdFilter {
         if (page == offsets.length) {
             return false;
         }
-        Block bits = held.get(page);
+        byte[] bits = held.get(page);
         if (bits == null) {
-            bits = run.block(offsets[page], SEALED_PAGE_BYTES, false);
+            bits = run.read(offsets[page], SEALED_PAGE_BYTES);
             if (freeBytes.get() > 0 && held.compareAndSet(page, null, bits)) {
                 freeBytes.addAndGet(-SEALED_PAGE_BYTES);
             }
@@ -86,19 +86,28 @@ final class IdFilter {
     /** Reads every page, which checks it. */
     void check(SortedRun run) throws IOException {
         for (long offset : offsets) {
-            run.block(offset, SEALED_PAGE_BYTES, false);
+            run.read(offset, SEALED_PAGE_BYTES);
         }
     }
 
+    /** Keys are hashes, and so evenly spread. Starting at a guess takes fewer cache misses than a binary search. */
     private int pageOf(byte[] key) {
-        int found = Arrays.binarySearch(lastKeys, startOf(key));
-        return found >= 0 ? found : -found - 1;
+        long start = startOf(key);
+        int page = (int) Math.multiplyHigh(start, 2L * lastKeys.length);
+        while (page > 0 && lastKeys[page - 1] >= start) {
+            page--;
+        }
+        while (page < lastKeys.length && lastKeys[page] < start) {
+            page++;
+        }
+        return page;
     }
 
-    private static boolean passes(Block bits, byte[] key) {
+    private static boolean passes(byte[] bits, byte[] key) {
         long hash = ByteBuffer.wrap(key).getLong(Long.BYTES);
         for (int probe = 0; probe < PROBES; probe++) {
-            if (!bits.hasBit(bitOf(hash, probe))) {
+            int bit = bitOf(hash, probe);
+            if ((bits[bit >>> 3] & (1 << (bit & 7))) == 0) {
                 return false;
             }
         }

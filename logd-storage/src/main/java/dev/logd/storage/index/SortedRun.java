@@ -112,7 +112,7 @@ final class SortedRun {
         return cursor.pair();
     }
 
-    Block block(long offset, int length, boolean cached) throws IOException {
+    private Block block(long offset, int length, boolean cached) throws IOException {
         Block block = cache == null ? null : cache.getIfPresent(new Place(this, offset));
         if (block == null) {
             block = new Block(read(offset, length));
@@ -123,7 +123,7 @@ final class SortedRun {
         return block;
     }
 
-    private byte[] read(long offset, int length) throws IOException {
+    byte[] read(long offset, int length) throws IOException {
         byte[] bytes = file.read(offset, length);
         if (bytes.length != length || !Block.isSealed(bytes)) {
             throw damage.at(

@@ -3,6 +3,7 @@ package dev.logd.storage.service;
 import static java.util.Objects.requireNonNull;
 
 import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.match.JsonPatch;
@@ -74,8 +75,27 @@ public final class WriteJson {
     }
 
     public static JsonObject toJson(Write write) {
+        JsonObject.Builder fields = actionOf(write)
+                .put("match", write.match() == null ? null : write.match().toJson())
+                .put("ifSeq", write.expectedSeq() == null ? null : Json.of(write.expectedSeq()))
+                .put("ifHash", write.expectedHash());
+        return Fields.withLabels(fields, write.labels()).build();
+    }
+
+    /** What two copies of a write have in common: not the conditions, nor the order of the tags. */
+    public static JsonObject identityOf(Write write) {
+        List<String> tags = write.labels().tags();
+        Json sorted = tags.size() < 2
+                ? null
+                : JsonArray.ofStrings(tags.stream().sorted().toList());
+        return Fields.withLabels(actionOf(write), write.labels())
+                .put("tags", sorted)
+                .build();
+    }
+
+    private static JsonObject.Builder actionOf(Write write) {
         Action action = write.action();
-        JsonObject.Builder fields = Fields.of(write.target())
+        return Fields.of(write.target())
                 .put(
                         "patch",
                         action instanceof Action.Merge merge ? merge.patch().toJson() : null)
@@ -84,10 +104,6 @@ public final class WriteJson {
                         action instanceof Action.Edit edit ? edit.operations().toJson() : null)
                 .put("put", action instanceof Action.Put put ? put.value() : null)
                 .put("delete", action instanceof Action.Delete ? JsonLiteral.TRUE : null)
-                .put("append", action instanceof Action.Append append ? append.message() : null)
-                .put("match", write.match() == null ? null : write.match().toJson())
-                .put("ifSeq", write.expectedSeq() == null ? null : Json.of(write.expectedSeq()))
-                .put("ifHash", write.expectedHash());
-        return Fields.withLabels(fields, write.labels()).build();
+                .put("append", action instanceof Action.Append append ? append.message() : null);
     }
 }
