@@ -117,7 +117,8 @@ final class Simulation {
 
     /** A compaction that was cut short ends unaided, and what it dropped stays dropped. */
     private void checkCompaction() {
-        if (tx == null && random.nextInt(3) == 0) {
+        // A transaction whose commit failed may be open still, and rightly holds it back.
+        if (tx == null && random.nextInt(3) == 0 && engine.status().openTransactions() == 0) {
             scheduler.pass(Duration.ofSeconds(2));
             assertThat(engine.status().compaction()).as("compaction resumes").isNull();
             assertThat(scheduler.await(engine.compact(new At.Commit(1))).files())
