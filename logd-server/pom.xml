@@ -64,10 +64,11 @@
       <version>1.5.1</version>
       <scope>test</scope>
     </dependency>
+    <!-- OpenApiIT uses the schema validator with its formats, which the store leaves out. -->
     <dependency>
-      <groupId>com.networknt</groupId>
-      <artifactId>json-schema-validator</artifactId>
-      <version>3.0.9</version>
+      <groupId>com.ethlo.time</groupId>
+      <artifactId>itu</artifactId>
+      <version>1.17.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
