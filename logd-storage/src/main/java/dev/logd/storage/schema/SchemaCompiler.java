@@ -19,6 +19,7 @@ import dev.logd.storage.schema.Assertions.Assertion;
 import dev.logd.storage.schema.MeteredKeyword.Check;
 import dev.logd.storage.schema.Schema.Violation;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
@@ -36,11 +37,13 @@ final class SchemaCompiler {
     private static final Map<Draft, Schema> META_SCHEMAS = new ConcurrentHashMap<>();
 
     private final Draft draft;
+    private final boolean isMetaSchema;
     private final Expressions expressions = new Expressions();
     private final ReferenceGraph graph = new ReferenceGraph();
 
-    private SchemaCompiler(Draft draft) {
+    private SchemaCompiler(Draft draft, boolean isMetaSchema) {
         this.draft = draft;
+        this.isMetaSchema = isMetaSchema;
     }
 
     static dev.logd.storage.schema.Schema compile(Json source) {
@@ -49,7 +52,7 @@ final class SchemaCompiler {
         Schema meta = META_SCHEMAS.computeIfAbsent(draft, SchemaCompiler::metaSchema);
         Budget budget = new Budget(Budget.DEFAULT_STEPS);
         try {
-            Schema root = Evaluation.onLargeStack(budget, () -> new SchemaCompiler(draft).build(source, meta));
+            Schema root = Evaluation.onLargeStack(budget, () -> new SchemaCompiler(draft, false).build(source, meta));
             return new dev.logd.storage.schema.Schema((document, steps) -> Evaluation.check(root, document, steps));
         } catch (RuntimeException e) {
             if (budget.exhausted()) {
@@ -62,8 +65,8 @@ final class SchemaCompiler {
 
     private static Schema metaSchema(Draft draft) {
         return Evaluation.onLargeStack(new Budget(Budget.DEFAULT_STEPS), () -> {
-            SchemaCompiler compiler = new SchemaCompiler(draft);
-            Schema meta = compiler.registry(true).getSchema(SchemaLocation.of(draft.id()));
+            SchemaCompiler compiler = new SchemaCompiler(draft, true);
+            Schema meta = compiler.registry().getSchema(SchemaLocation.of(draft.id()));
             compiler.graph.link((reference, target) -> {});
             return meta;
         });
@@ -74,7 +77,7 @@ final class SchemaCompiler {
         if (problem != null) {
             throw refusal(problem);
         }
-        Schema root = registry(false).getSchema(SchemaLocation.of(BASE), Nodes.of(source));
+        Schema root = registry().getSchema(SchemaLocation.of(BASE), Nodes.of(source));
         // A pointer may lead where the meta-schema did not look, such as below an unknown keyword.
         graph.link((reference, target) -> {
             String fault = problem(Nodes.json(target.getSchemaNode()), meta);
@@ -95,7 +98,7 @@ final class SchemaCompiler {
     }
 
     /** The library reads the meta-schemas from its own jar. For a user's schema it may load nothing at all. */
-    private SchemaRegistry registry(boolean loadsMetaSchemas) {
+    private SchemaRegistry registry() {
         Dialect.Builder builder = Dialect.builder(draft.id())
                 .specificationVersion(draft.version)
                 .unknownKeywordFactory((name, context) -> new AnyKeyword(name));
@@ -109,8 +112,9 @@ final class SchemaCompiler {
         return SchemaRegistry.builder()
                 .defaultDialectId(draft.id())
                 .dialectRegistry((id, registry) -> dialect)
-                .schemaLoader(loader -> loader.allow(iri -> loadsMetaSchemas))
+                .schemaLoader(loader -> loader.allow(iri -> isMetaSchema))
                 .schemaRegistryConfig(SchemaRegistryConfig.builder()
+                        .locale(Locale.ROOT)
                         .preloadSchema(false)
                         .regularExpressionFactory(expressions)
                         .build())
@@ -213,8 +217,10 @@ final class SchemaCompiler {
         return (evaluation, value, at) -> {
             Evaluation.budget().spend(extraSteps);
             validator.validate(evaluation, value, value, at);
-            // The first error of the first branch would mislead.
-            if (type == KeywordType.ANY_OF && !evaluation.getErrors().isEmpty()) {
+            // The first branch's error would mislead, except in a meta-schema, where that branch is the usual form.
+            if (type == KeywordType.ANY_OF
+                    && !isMetaSchema
+                    && !evaluation.getErrors().isEmpty()) {
                 evaluation.fail("anyOf", at, () -> "must be valid against at least one schema of anyOf");
             }
         };

@@ -93,7 +93,7 @@
 
 # Not a schema, or not of these drafts
 - {schema: [], refused: must be of type}
-- {schema: {properties: {a: {type: text}}}, refused: /properties/a/type}
+- {schema: {properties: {a: {type: text}}}, refused: /properties/a/type must be one of}
 - {schema: {multipleOf: 0}, refused: /multipleOf must be more than 0}
 - {schema: {items: [true]}, refused: /items}
 - {schema: {$schema: "http://json-schema.org/draft-04/schema#"}, refused: $schema must be}
