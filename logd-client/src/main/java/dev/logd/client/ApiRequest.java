@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
  *
  * @param target the encoded path and query
  * @param writes whether a lost answer leaves the caller in doubt
- * @param patience how long the daemon was asked to wait before it answers
  */
 record ApiRequest(
         String method,
@@ -22,19 +21,32 @@ record ApiRequest(
         Map<String, String> headers,
         @Nullable String body,
         boolean writes,
-        Duration patience) {
+        Patience patience) {
+
+    /**
+     * How much longer than usual the answer may take.
+     *
+     * @param isWait whether the daemon is asked to wait that long
+     */
+    record Patience(Duration time, boolean isWait) {
+        static final Patience NONE = new Patience(Duration.ZERO, false);
+
+        Duration asked() {
+            return isWait ? time : Duration.ZERO;
+        }
+    }
 
     /** Proxies commonly take a request line of 8 KiB. This leaves room for the parameters that are added later. */
     private static final int MAX_SELECTION_LENGTH = 7000;
 
     static ApiRequest of(String method, String target) {
-        return new ApiRequest(method, target, Map.of(), null, false, Duration.ZERO);
+        return new ApiRequest(method, target, Map.of(), null, false, Patience.NONE);
     }
 
     /** A write under a fresh key, by which the daemon knows its retries. */
     static ApiRequest write(String method, String target, @Nullable String body) {
         Map<String, String> key = Map.of("Idempotency-Key", UUID.randomUUID().toString());
-        return new ApiRequest(method, target, key, body, true, Duration.ZERO);
+        return new ApiRequest(method, target, key, body, true, Patience.NONE);
     }
 
     /** A read of the log, by URL if the query is short. Other parameters can be added to either form. */
@@ -44,18 +56,23 @@ record ApiRequest(
     }
 
     /** A page of a listing, by URL if that is short. */
-    static ApiRequest listing(String prefix, @Nullable Pattern match, @Nullable String after) {
-        ApiRequest get =
-                of("GET", under("/v1/docs", prefix)).param("match", match).param("after", after);
-        if (get.isShort()) {
+    static ApiRequest listing(Selection selection, @Nullable String after) {
+        Pattern match = selection.match();
+        ApiRequest get = of("GET", under("/v1/docs", selection.prefix()))
+                .param("match", match)
+                .param("sort", selection.isSorted() ? String.join(",", selection.sort()) : null)
+                .param("after", after);
+        // In a URL, a comma in a field's name would start the next field.
+        if (get.isShort() && selection.sort().stream().noneMatch(field -> field.contains(","))) {
             return get;
         }
-        RawFields body = RawFields.NONE.withString("prefix", prefix).with("match", String.valueOf(match));
-        return post("/v1/find", body).param("after", after);
+        RawFields body = selection.orderedPrefix();
+        body = match == null ? body : body.with("match", match.toString());
+        return post("/v1/find", after == null ? body : body.withString("after", after));
     }
 
     private static ApiRequest post(String route, RawFields params) {
-        return new ApiRequest("POST", route, Map.of(), params.toString(), false, Duration.ZERO);
+        return new ApiRequest("POST", route, Map.of(), params.toString(), false, Patience.NONE);
     }
 
     private boolean isShort() {
@@ -79,6 +96,17 @@ record ApiRequest(
             throw badPath(path, "ends in /, so it is a prefix and not a document");
         }
         return under("/v1/docs", path);
+    }
+
+    static String prefix(String prefix) {
+        if (!prefix.endsWith("/")) {
+            throw badPath(prefix, "must end in / to be a prefix");
+        }
+        return prefix;
+    }
+
+    static String rules(String prefix) {
+        return under("/v1/rules", prefix(prefix));
     }
 
     static LogdException badPath(String path, String why) {
@@ -106,6 +134,22 @@ record ApiRequest(
     }
 
     ApiRequest waiting(Duration time) {
-        return new ApiRequest(method, target, headers, body, writes, time).param("wait", time.toSeconds());
+        return new ApiRequest(method, target, headers, body, writes, new Patience(time, true));
+    }
+
+    /** For work that takes the daemon long. */
+    ApiRequest allowing(Duration time) {
+        return new ApiRequest(method, target, headers, body, writes, new Patience(time, false));
+    }
+
+    /** The request as a try sends it, some time after the first began: it asks only for what is left of a wait. */
+    ApiRequest sentAfter(Duration spent) {
+        if (!patience.isWait()) {
+            return this;
+        }
+        long left = patience.time().minus(spent).toMillis();
+        return left > 0
+                ? allowing(Duration.ofMillis(left)).param("wait", JsonText.seconds(Duration.ofMillis(left)))
+                : allowing(Duration.ZERO);
     }
 }

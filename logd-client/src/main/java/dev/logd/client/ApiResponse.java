@@ -3,9 +3,18 @@ package dev.logd.client;
 import java.net.http.HttpHeaders;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** What a node answered. */
-record ApiResponse(int status, HttpHeaders headers, String body) {
+/**
+ * What a node answered.
+ *
+ * @param events in place of the body, if server-sent events were asked for and have begun
+ */
+record ApiResponse(
+        int status,
+        HttpHeaders headers,
+        String body,
+        @Nullable EventReader events) {
     Optional<String> header(String name) {
         return headers.firstValue(name);
     }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,8 +19,10 @@ public final class Attempt {
     private final Logd logd;
     private final Map<String, Document> documents = new LinkedHashMap<>();
     private final Map<String, Query> queries = new LinkedHashMap<>();
+    private final List<ListingGuard> listings = new ArrayList<>();
     private final List<Write> writes = new ArrayList<>();
     private final Set<String> changedPaths = new HashSet<>();
+    private final Set<String> changedPrefixes = new HashSet<>();
     private final List<Unless> unless = new ArrayList<>();
     private @Nullable ReadScope view;
     private long snapshot;
@@ -62,27 +65,32 @@ public final class Attempt {
     /** The commit will need this path to be unchanged, also if the document is absent. */
     public Document get(String path) {
         requireOpen();
-        if (changedPaths.contains(path)) {
+        if (changedPaths.contains(path) || changedPrefixes.stream().anyMatch(path::startsWith)) {
             throw readAfterWrite(path);
         }
         return documents.computeIfAbsent(path, unread -> view().get(unread, null));
     }
 
-    /** The commit will need everything below the prefix to be unchanged. */
+    /**
+     * The commit will need everything below the prefix to be unchanged. If the listing is read with a pattern that does
+     * not use {@link Pattern#now}, that holds only for the documents that match, before or after their change.
+     */
     public Listing list(String prefix) {
         requireOpen();
-        if (changedPaths.stream().anyMatch(path -> path.startsWith(prefix))) {
+        if (changedPaths.stream().anyMatch(path -> path.startsWith(prefix))
+                || changedPrefixes.stream().anyMatch(other -> other.startsWith(prefix) || prefix.startsWith(other))) {
             throw readAfterWrite(prefix);
         }
-        Listing listing = new Listing(view(), prefix);
-        note(Query.prefix(prefix));
+        ListingGuard guard = new ListingGuard(prefix);
+        Listing listing = new Listing(view(), prefix, guard);
+        listings.add(guard);
         return listing;
     }
 
     /** The commit will need the query to select nothing new. This command's own writes are not in the log yet. */
     public Log log(Query query) {
         requireOpen();
-        note(query);
+        queries.put(query.toString(), query);
         return new Log(view(), query);
     }
 
@@ -103,6 +111,7 @@ public final class Attempt {
         requireOpen();
         writes.add(write);
         write.changedPath().ifPresent(changedPaths::add);
+        write.changedPrefix().ifPresent(changedPrefixes::add);
     }
 
     /** Guards the writes. If it fails, the command is not run again. */
@@ -119,10 +128,6 @@ public final class Attempt {
         return view;
     }
 
-    private void note(Query query) {
-        queries.put(query.toString(), query);
-    }
-
     private @Nullable Receipt commit() {
         if (writes.isEmpty()) {
             return null;
@@ -130,9 +135,26 @@ public final class Attempt {
         // The checks go last, so that a failure's index is that of the command's own write.
         List<Write> checked = new ArrayList<>(writes);
         documents.forEach((path, read) -> checked.add(Write.check(path).ifSeq(read.seq())));
-        List<Unless> guards = new ArrayList<>(unless);
-        queries.values().forEach(query -> guards.add(Unless.any(query).after(snapshot)));
-        return logd.commit(checked, guards);
+        List<Unless> narrow = guards(true);
+        try {
+            return logd.commit(checked, narrow);
+        } catch (LogdException refusal) {
+            // A daemon of release 1.0.0 knows no pattern in an "unless". Guarding whole prefixes is as safe.
+            List<Unless> wide = guards(false);
+            if (!refusal.code().equals("invalid_request") || wide.toString().equals(narrow.toString())) {
+                throw refusal;
+            }
+            return logd.commit(checked, wide);
+        }
+    }
+
+    private List<Unless> guards(boolean byPattern) {
+        Map<String, Unless> ofReads = new LinkedHashMap<>();
+        Stream.concat(
+                        queries.values().stream().map(Unless::any),
+                        listings.stream().flatMap(listing -> listing.conditions(byPattern).stream()))
+                .forEach(guard -> ofReads.put(guard.toString(), guard.after(snapshot)));
+        return Stream.concat(unless.stream(), ofReads.values().stream()).toList();
     }
 
     /**
@@ -142,7 +164,7 @@ public final class Attempt {
     private boolean isStaleRead(Failure failure) {
         return failure.write().isPresent()
                 ? failure.write().getAsLong() >= writes.size()
-                : !queries.isEmpty() && failure.commit().orElse(0) > snapshot;
+                : !(queries.isEmpty() && listings.isEmpty()) && failure.commit().orElse(0) > snapshot;
     }
 
     private void requireOpen() {

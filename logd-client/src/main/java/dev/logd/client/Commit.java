@@ -21,8 +21,14 @@ public final class Commit extends JsonBacked {
         return Instant.parse(members.string("time"));
     }
 
+    /** Empty if the commit changed {@link #rules}. */
     public List<Entry> entries() {
         return members.list("entries", Entry::new);
+    }
+
+    /** The prefix whose rules the commit changed. Only the log without a query has such commits. */
+    public Optional<String> rules() {
+        return members.optionalString("rules");
     }
 
     /** One write to a document, or one event of a stream. */
@@ -87,6 +93,16 @@ public final class Commit extends JsonBacked {
 
         public boolean deleted() {
             return members.flag("deleted");
+        }
+
+        /** The document's deadline after this write, if it has one. */
+        public Optional<Instant> expires() {
+            return members.optionalTime("expires");
+        }
+
+        /** Whether the daemon {@link #deleted} the document because its deadline had come. */
+        public boolean expired() {
+            return members.flag("expired");
         }
     }
 }

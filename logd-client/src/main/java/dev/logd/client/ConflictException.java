@@ -8,7 +8,14 @@ import org.jspecify.annotations.Nullable;
 /** A condition was false, so nothing was written. */
 public final class ConflictException extends LogdException {
     static final Set<String> CODES = Set.of(
-            "match_failed", "seq_mismatch", "hash_mismatch", "query_matched", "read_conflict", "precondition_failed");
+            "match_failed",
+            "seq_mismatch",
+            "hash_mismatch",
+            "query_matched",
+            "read_conflict",
+            "precondition_failed",
+            "not_unique",
+            "count_mismatch");
 
     private static final long serialVersionUID = 1;
 

@@ -1,5 +1,6 @@
 package dev.logd.client;
 
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -10,12 +11,15 @@ public final class Document {
     private final String path;
     private final long seq;
     private final @Nullable String text;
+    private final @Nullable String expires;
     private final @Nullable ApiResponse answer;
 
-    private Document(String path, long seq, @Nullable String text, @Nullable ApiResponse answer) {
+    private Document(
+            String path, long seq, @Nullable String text, @Nullable String expires, @Nullable ApiResponse answer) {
         this.path = path;
         this.seq = seq;
         this.text = text;
+        this.expires = expires;
         this.answer = answer;
     }
 
@@ -23,13 +27,15 @@ public final class Document {
         // Other 404s, such as that of an unknown transaction, say nothing of the document.
         boolean isAbsent = answer.status() == 404 && answer.header("Logd-Seq").isPresent();
         String text = isAbsent ? null : answer.orThrow().body().strip();
-        return new Document(path, Long.parseLong(answer.required("Logd-Seq")), text, answer);
+        String expires = answer.header("Logd-Expires").orElse(null);
+        return new Document(path, Long.parseLong(answer.required("Logd-Seq")), text, expires, answer);
     }
 
     static Document listed(String json) {
         RawFields row = RawFields.of(json);
+        String expires = row.optionalString("expires").orElse(null);
         return new Document(
-                row.string("path"), row.count("seq"), row.json("doc").orElse(null), null);
+                row.string("path"), row.count("seq"), row.json("doc").orElse(null), expires, null);
     }
 
     public String path() {
@@ -49,6 +55,11 @@ public final class Document {
     /** For {@link Logd#put(String, Object, String)}. A listing does not give it. */
     public Optional<String> etag() {
         return Optional.ofNullable(answer).flatMap(read -> read.header("ETag"));
+    }
+
+    /** When the daemon will delete it, if it was written {@linkplain Write#withTtl with a time to live}. */
+    public Optional<Instant> expires() {
+        return Optional.ofNullable(expires).map(Instant::parse);
     }
 
     public boolean exists() {

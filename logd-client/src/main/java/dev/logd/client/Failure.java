@@ -1,5 +1,6 @@
 package dev.logd.client;
 
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 import tools.jackson.databind.JsonNode;
@@ -31,7 +32,7 @@ public final class Failure extends JsonBacked {
         return members.optionalCount("seq");
     }
 
-    /** For a pattern, the JSON Pointer to the first place that fails. */
+    /** For a pattern or a schema, the JSON Pointer to the first place that fails. */
     public Optional<String> pointer() {
         return members.optionalString("pointer");
     }
@@ -49,5 +50,30 @@ public final class Failure extends JsonBacked {
     /** For an {@code unless} or a transaction's read, the commit that contradicts it. */
     public OptionalLong commit() {
         return members.optionalCount("commit");
+    }
+
+    /** For {@code not_unique}, the name of the unique index. */
+    public Optional<String> index() {
+        return members.optionalString("index");
+    }
+
+    /** For {@code not_unique}, the path that has the value already, if the token may read it. */
+    public Optional<String> holder() {
+        return members.optionalString("holder");
+    }
+
+    /** For {@code rule_failed}, the prefix that has the rule. For {@code count_mismatch}, that of the selection. */
+    public Optional<String> prefix() {
+        return members.optionalString("prefix");
+    }
+
+    /** For a schema, the keyword that fails, such as {@code required}. */
+    public Optional<String> keyword() {
+        return members.optionalString("keyword");
+    }
+
+    /** For {@code count_mismatch}, up to three of the paths that were selected. */
+    public List<String> paths() {
+        return members.list("paths", JsonText::unquote);
     }
 }

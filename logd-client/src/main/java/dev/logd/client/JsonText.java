@@ -1,5 +1,7 @@
 package dev.logd.client;
 
+import java.math.BigDecimal;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -62,6 +64,17 @@ final class JsonText {
         } catch (JacksonException failure) {
             throw new IllegalArgumentException("Not JSON: " + failure.getMessage(), failure);
         }
+    }
+
+    /** A duration as the daemon spells it, in whole milliseconds. */
+    static String duration(Duration time) {
+        long millis = time.toMillis();
+        return quote(millis % 1000 == 0 ? millis / 1000 + "s" : millis + "ms");
+    }
+
+    /** A number of seconds, as timeouts and waits are given. */
+    static String seconds(Duration time) {
+        return BigDecimal.valueOf(time.toMillis(), 3).stripTrailingZeros().toPlainString();
     }
 
     static String quote(String text) {

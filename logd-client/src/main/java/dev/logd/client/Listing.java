@@ -3,79 +3,210 @@ package dev.logd.client;
 import java.time.Instant;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The documents below a prefix, in code point order of path. Immutable and lazy: each iteration fetches pages as it
- * goes, all as of one commit. If the daemon had to leave out documents whose files are damaged, the iteration gives
- * all others and then throws a {@link LogdException} with the code {@code damaged}.
+ * A selection of the documents below a prefix, in code point order of path unless it is {@linkplain #sortedBy sorted}.
+ * It can be read, {@linkplain #watch followed}, and {@linkplain Write#patch(Listing, Patch) written to}.
+ *
+ * <pre>{@code
+ * logd.list("/jobs/").matching(Pattern.where("state", "ready")).sortedBy("-/priority").limit(10)
+ * }</pre>
+ *
+ * <p>Immutable and lazy: each iteration fetches pages as it goes, all as of one commit. If the daemon had to leave out
+ * documents whose files are damaged, the iteration gives all others and then throws a {@link LogdException} with the
+ * code {@code damaged}.
  */
 public final class Listing implements Iterable<Document> {
     private static final int PAGE_SIZE = 1000;
 
     private final ReadScope view;
-    private final String prefix;
-    private final @Nullable Pattern match;
+    private final Selection selection;
     private final @Nullable Object at;
+    private final @Nullable ListingGuard guard;
+
+    /** Where a page starts, how many more items are wanted, and what the pages before it had to leave out. */
+    private record Cursor(@Nullable Object at, @Nullable String after, long wanted, List<String> damaged) {}
 
     Listing(ReadScope view, String prefix) {
-        this(view, prefix, null, view.snapshot());
+        this(view, prefix, null);
     }
 
-    private Listing(ReadScope view, String prefix, @Nullable Pattern match, @Nullable Object at) {
-        if (!prefix.endsWith("/")) {
-            throw ApiRequest.badPath(prefix, "must end in / to be a prefix");
-        }
+    Listing(ReadScope view, String prefix, @Nullable ListingGuard guard) {
+        this(view, Selection.below(prefix), view.snapshot(), guard);
+    }
+
+    private Listing(ReadScope view, Selection selection, @Nullable Object at, @Nullable ListingGuard guard) {
         this.view = view;
-        this.prefix = prefix;
-        this.match = match;
+        this.selection = selection;
         this.at = at;
+        this.guard = guard;
     }
 
     /** Only the documents that satisfy this pattern, and any given before. */
     public Listing matching(Pattern pattern) {
-        return new Listing(view, prefix, match == null ? pattern : Pattern.allOf(match, pattern), at);
+        return new Listing(view, selection.matching(pattern), at, guard);
+    }
+
+    /**
+     * In the order of these fields, in place of any order given before. Each is a JSON Pointer such as
+     * {@code /owner/name}, or {@code path}, with {@code -} before it for descending. Ties go by path.
+     */
+    public Listing sortedBy(String... fields) {
+        return new Listing(view, selection.sortedBy(List.of(fields)), at, guard);
+    }
+
+    /** Only the first so many documents of the whole iteration. */
+    public Listing limit(int documents) {
+        if (documents < 1) {
+            throw new IllegalArgumentException("A limit is at least 1, but got " + documents);
+        }
+        return new Listing(view, selection.limitedTo(documents), at, guard);
     }
 
     /** As it was just after a commit. */
     public Listing at(long commit) {
         view.requireUnpinned("at");
-        return new Listing(view, prefix, match, commit);
+        return new Listing(view, selection, commit, guard);
     }
 
     public Listing at(Instant time) {
         view.requireUnpinned("at");
-        return new Listing(view, prefix, match, time);
+        return new Listing(view, selection, time, guard);
     }
 
     @Override
     public Iterator<Document> iterator() {
-        return new Pages<>(() -> page(at, null, List.of()));
+        return new Pages<>(() -> documents(start()));
     }
 
     public Stream<Document> stream() {
         return StreamSupport.stream(spliterator(), false);
     }
 
-    private Pages.Page<Document> page(@Nullable Object position, @Nullable String after, List<String> damagedBefore) {
-        RawFields page = view.send(ApiRequest.listing(prefix, match, after)
-                        .param("at", position)
-                        .param("limit", PAGE_SIZE))
-                .members();
-        String next = page.optionalString("next").orElse(null);
-        Long commit = view.tx() == null ? page.count("commit") : null;
-        List<Document> docs = page.list("docs", Document::listed);
-        List<String> damaged = damagedBefore.isEmpty() ? page.list("damaged", JsonText::unquote) : damagedBefore;
-        if (next != null) {
-            return new Pages.Page<>(docs, () -> page(commit, next, damaged));
-        }
-        return new Pages.Page<>(docs, damaged.isEmpty() ? null : () -> lacks(damaged.get(0)));
+    /** How many documents match, whatever the {@link #limit}. The daemon counts them, and sends none. */
+    public long count() {
+        ApiRequest unsorted = ApiRequest.listing(selection.sortedBy(List.of()), null);
+        RawFields answer = read(unsorted.param("count", true).param("limit", 0), at);
+        requireWhole(answer.list("damaged", JsonText::unquote));
+        return answer.count("count");
     }
 
-    private static Pages.Page<Document> lacks(String path) {
-        String detail = "The listing lacks " + path + ", whose file is damaged. /v1/status names all such files";
-        throw new LogdException("damaged", detail, null);
+    /** Has the daemon read the first page, and says how it did. */
+    public Plan explain() {
+        ApiRequest request = documentsRequest(start()).param("explain", true).param("docs", false);
+        return new Plan(read(request, at).object("explain"));
+    }
+
+    /** The prefixes one level down that hold any document. It goes neither with a pattern nor with an order. */
+    public Stream<String> prefixes() {
+        Iterable<String> all = () -> new Pages<>(() -> prefixes(start()));
+        return StreamSupport.stream(all.spliterator(), false);
+    }
+
+    /** Follows the selection, starting with all of it. A sorted one needs a {@link #limit}. */
+    public LiveListing watch() {
+        return follow(null);
+    }
+
+    /** Follows the selection, starting with what differs since a {@linkplain LiveListing#position position}. */
+    public LiveListing watch(long after) {
+        return follow(after);
+    }
+
+    private LiveListing follow(@Nullable Long after) {
+        view.requireUnpinned("a watch");
+        if (at != null) {
+            throw new IllegalStateException("A watch does not go with at; to start from a commit, use watch(commit)");
+        }
+        ApiRequest request = ApiRequest.listing(selection, null).param("limit", selection.limit());
+        return new LiveListing(view.transport(), request, after, selection.isSorted(), this::at);
+    }
+
+    Selection toBeWritten() {
+        if (at != null && view.snapshot() == null) {
+            throw new IllegalArgumentException("A write selects among the present documents, so it cannot use at");
+        }
+        if (guard != null) {
+            guard.noteWrite();
+        }
+        return selection;
+    }
+
+    private Cursor start() {
+        return new Cursor(at, null, selection.atMost(), List.of());
+    }
+
+    private ApiRequest documentsRequest(Cursor cursor) {
+        return ApiRequest.listing(selection, cursor.after()).param("limit", Math.min(PAGE_SIZE, cursor.wanted()));
+    }
+
+    private Pages.Page<Document> documents(Cursor cursor) {
+        RawFields page = read(documentsRequest(cursor), cursor.at());
+        return pageOf(page.list("docs", Document::listed), page, cursor, this::documents);
+    }
+
+    private Pages.Page<String> prefixes(Cursor cursor) {
+        // The daemon's limit counts the documents of this level too, so it says nothing of how many prefixes come.
+        ApiRequest request = ApiRequest.listing(selection, cursor.after())
+                .param("depth", 1)
+                .param("docs", false)
+                .param("limit", PAGE_SIZE);
+        RawFields page = read(request, cursor.at());
+        List<String> prefixes = page.list("prefixes", JsonText::unquote);
+        return pageOf(prefixes.stream().limit(cursor.wanted()).toList(), page, cursor, this::prefixes);
+    }
+
+    private RawFields read(ApiRequest request, @Nullable Object position) {
+        if (guard != null) {
+            guard.noteRead(selection.match());
+        }
+        return view.send(request.param("at", position)).members();
+    }
+
+    private <T> Pages.Page<T> pageOf(
+            List<T> items, RawFields page, Cursor cursor, Function<Cursor, Pages.Page<T>> fetch) {
+        String next = page.optionalString("next").orElse(null);
+        long wanted = cursor.wanted() - items.size();
+        List<String> damaged = cursor.damaged().isEmpty() ? page.list("damaged", JsonText::unquote) : cursor.damaged();
+        if (next == null || wanted <= 0) {
+            return new Pages.Page<>(items, () -> {
+                requireWhole(damaged);
+                return new Pages.Page<>(List.of(), null);
+            });
+        }
+        // A transaction pins the commit by itself, and so does the "next" of a sorted page.
+        Long commit = view.tx() == null && !selection.isSorted() ? page.count("commit") : null;
+        return new Pages.Page<>(items, () -> fetch.apply(new Cursor(commit, next, wanted, damaged)));
+    }
+
+    private static void requireWhole(List<String> damaged) {
+        if (!damaged.isEmpty()) {
+            String detail =
+                    "The listing lacks " + damaged.get(0) + ", whose file is damaged. /v1/status names all such files";
+            throw new LogdException("damaged", detail, null);
+        }
+    }
+
+    /** How the daemon read a page. {@code toString} gives the daemon's JSON. */
+    public static final class Plan extends JsonBacked {
+
+        private Plan(RawFields members) {
+            super(members);
+        }
+
+        /** The name of the index that served; empty for a scan. */
+        public Optional<String> index() {
+            return members.optionalString("index");
+        }
+
+        /** How many documents and index entries were looked at. */
+        public long examined() {
+            return members.count("examined");
+        }
     }
 }

@@ -1,6 +1,5 @@
 package dev.logd.client;
 
-import java.math.BigDecimal;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.time.Duration;
@@ -27,6 +26,12 @@ import org.jspecify.annotations.Nullable;
  * condition throws {@link ConflictException}, and any other failure {@link LogdException}.
  */
 public final class Logd {
+    /** The daemon holds a request no longer. */
+    private static final Duration MAX_WAIT = Duration.ofMinutes(5);
+
+    /** New rules are answered only once every document of their prefix has been read. */
+    private static final Duration BUILD_TIME = Duration.ofHours(1);
+
     private final Transport transport;
     private final ReadScope newest;
     private final int maxAttempts;
@@ -66,6 +71,25 @@ public final class Logd {
         return new Listing(newest, prefix);
     }
 
+    /** Follows one document, as a selection that has it or is empty. */
+    public LiveListing watch(String path) {
+        return follow(path, null);
+    }
+
+    /** Starts with what differs since a {@linkplain LiveListing#position position}. */
+    public LiveListing watch(String path, long after) {
+        return follow(path, after);
+    }
+
+    private LiveListing follow(String path, @Nullable Long after) {
+        return new LiveListing(
+                transport,
+                ApiRequest.of("GET", ApiRequest.document(path)),
+                after,
+                false,
+                commit -> Stream.of(get(path, commit)).filter(Document::exists).toList());
+    }
+
     public Log log() {
         return new Log(newest, null);
     }
@@ -76,12 +100,16 @@ public final class Logd {
 
     /** The count of the newest commit. */
     public long newestCommit() {
-        return transport.send(ApiRequest.of("GET", "/v1/status")).members().count("commit");
+        return status().count("commit");
     }
 
     /** The count of the first commit from which the log is whole: 1, unless history has been compacted. */
     public long historyFrom() {
-        return transport.send(ApiRequest.of("GET", "/v1/status")).members().count("historyFrom");
+        return status().count("historyFrom");
+    }
+
+    private RawFields status() {
+        return transport.send(ApiRequest.of("GET", "/v1/status")).members();
     }
 
     /** Stores a value; {@link Write} says what that may be. */
@@ -111,8 +139,27 @@ public final class Logd {
     }
 
     public Receipt commit(List<Write> writes, List<Unless> unless) {
+        return commit(Duration.ZERO, writes, unless);
+    }
+
+    /**
+     * As {@link #commit(Write...)}, but while a pattern or a count is false, the daemon waits for it to hold. That makes
+     * a claim that blocks, or a lock that waits.
+     *
+     * @param wait at most five minutes
+     * @throws ConflictException if the condition is still false at the end
+     */
+    public Receipt commit(Duration wait, Write... writes) {
+        return commit(wait, List.of(writes), List.of());
+    }
+
+    public Receipt commit(Duration wait, List<Write> writes, List<Unless> unless) {
+        if (wait.isNegative() || wait.compareTo(MAX_WAIT) > 0) {
+            throw new IllegalArgumentException("A wait is from 0 to " + MAX_WAIT.toSeconds() + " seconds");
+        }
         CommitBody batch = new CommitBody(writes, unless);
-        return new Receipt(transport.send(batch.toRequest().param("return", batch.returnsDocs() ? "docs" : null)));
+        ApiRequest request = batch.toRequest().param("return", batch.returnsDocs() ? "docs" : null);
+        return new Receipt(transport.send(request.waiting(wait)));
     }
 
     /**
@@ -141,13 +188,13 @@ public final class Logd {
     }
 
     public Transaction begin(Duration timeout) {
-        return begin(RawFields.NONE.with(
-                "timeout", BigDecimal.valueOf(timeout.toMillis(), 3).toPlainString()));
+        return begin(RawFields.NONE.with("timeout", JsonText.seconds(timeout)));
     }
 
     /** A try whose answer is lost leaves an empty transaction behind, which expires. */
     private Transaction begin(RawFields body) {
-        ApiRequest request = new ApiRequest("POST", "/v1/tx", Map.of(), body.toString(), false, Duration.ZERO);
+        ApiRequest request =
+                new ApiRequest("POST", "/v1/tx", Map.of(), body.toString(), false, ApiRequest.Patience.NONE);
         return new Transaction(transport, transport.send(request).members().string("id"), true);
     }
 
@@ -158,6 +205,48 @@ public final class Logd {
 
     public JsonStream stream(String path) {
         return new JsonStream(transport, path);
+    }
+
+    /** The rules of every prefix that has any. */
+    public List<Rules> rules() {
+        return transport.send(ApiRequest.of("GET", "/v1/rules")).members().list("rules", Rules::listed);
+    }
+
+    /** The rules that were put on exactly this prefix. */
+    public Optional<Rules> rules(String prefix) {
+        ApiResponse answer = transport.send(ApiRequest.of("GET", ApiRequest.rules(prefix)));
+        boolean hasNone = answer.problem().optionalString("code").equals(Optional.of("not_found"));
+        return hasNone ? Optional.empty() : Optional.of(Rules.read(prefix, answer));
+    }
+
+    /**
+     * Replaces a prefix's rules with a value that has {@code indexes}, {@code match} or {@code schema}. It returns once
+     * they are in force, which may take minutes. If documents break them, {@link LogdException#failures} names some.
+     *
+     * @return the commit's count
+     */
+    public long putRules(String prefix, Object rules) {
+        return changeRules(ApiRequest.write("PUT", ApiRequest.rules(prefix), JsonText.of(rules)));
+    }
+
+    /** Replaces the rules only if their {@link Rules#etag} is still {@code ifMatch}. */
+    public long putRules(String prefix, Object rules, String ifMatch) {
+        return changeRules(ApiRequest.write("PUT", ApiRequest.rules(prefix), JsonText.of(rules))
+                .header("If-Match", ifMatch));
+    }
+
+    /** Returns the commit's count. Throws {@code not_found} if the prefix has no rules. */
+    public long deleteRules(String prefix) {
+        return changeRules(ApiRequest.write("DELETE", ApiRequest.rules(prefix), null));
+    }
+
+    private long changeRules(ApiRequest request) {
+        return transport.send(request.allowing(BUILD_TIME)).members().count("commit");
+    }
+
+    /** The progress of a {@link #putRules} that is under way on the node that answers. */
+    public Optional<Rules.Build> rulesBuild() {
+        return status().json("building").map(Rules.Build::new);
     }
 
     Transport transport() {
@@ -209,7 +298,7 @@ public final class Logd {
             return this;
         }
 
-        /** How long one try may take, to the end of its answer: 30 seconds. */
+        /** How long one try may take to the end of its answer, and a {@link LiveListing} may be silent: 30 seconds. */
         public Builder requestTimeout(Duration timeout) {
             require(timeout.toMillis() > 0, "A timeout is at least a millisecond");
             this.requestTimeout = timeout;

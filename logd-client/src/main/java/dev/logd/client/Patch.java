@@ -1,5 +1,6 @@
 package dev.logd.client;
 
+import java.time.Duration;
 import java.util.Collection;
 import java.util.Collections;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +34,16 @@ public final class Patch {
         return compute(field, "$set", JsonText.of(value));
     }
 
+    /** Sets the field only if it is absent. */
+    public Patch setDefault(String field, @Nullable Object value) {
+        return compute(field, "$default", JsonText.of(value));
+    }
+
+    /** Sets the field to the daemon's time plus an offset, in milliseconds since 1970. */
+    public Patch now(String field, Duration offset) {
+        return with(field, Pattern.now(offset).toString());
+    }
+
     public Patch remove(String field) {
         return with(field, "null");
     }
@@ -49,6 +60,15 @@ public final class Patch {
 
     public Patch pushAll(String field, Collection<?> elements) {
         return compute(field, "$push", JsonText.arrayOf(elements));
+    }
+
+    /** As {@link #push}, unless the array has the element already. */
+    public Patch add(String field, @Nullable Object element) {
+        return addAll(field, Collections.singletonList(element));
+    }
+
+    public Patch addAll(String field, Collection<?> elements) {
+        return compute(field, "$add", JsonText.arrayOf(elements));
     }
 
     /** Removes the elements that match a {@link Pattern}, or equal any other value. */

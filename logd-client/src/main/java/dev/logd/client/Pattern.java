@@ -1,5 +1,6 @@
 package dev.logd.client;
 
+import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Function;
@@ -69,8 +70,8 @@ public final class Pattern {
     }
 
     /**
-     * The bound is a number, a string or an {@code Instant}, as for the other comparisons. Instants compare in time,
-     * however many digits their fractions have.
+     * The bound is a number, a string, an {@code Instant} or {@link #now}, as for the other comparisons. Instants compare
+     * in time, however many digits their fractions have.
      */
     public static Pattern gt(Object bound) {
         return ordered("$gt", bound, time -> time.later(false));
@@ -88,7 +89,24 @@ public final class Pattern {
         return ordered("$lte", bound, time -> time.earlier(true));
     }
 
+    /**
+     * The daemon's time plus an offset, in milliseconds since 1970. It stands only as the bound of a comparison, as in
+     * {@code lte(now(Duration.ZERO))}, for a field that {@link Patch#now} has set.
+     */
+    public static Pattern now(Duration offset) {
+        return operator("$now", offset.isZero() ? "0" : JsonText.duration(offset));
+    }
+
+    /** Whether it is a condition, and what it matches cannot change with the clock. In doubt, false. */
+    boolean isFixed() {
+        // An escape could spell the operator.
+        return !json.equals("null") && !json.contains("$now") && !json.contains("\\u00");
+    }
+
     private static Pattern ordered(String name, Object bound, Function<TimeBound, Pattern> inTime) {
+        if (bound instanceof Pattern clock && clock.json.startsWith("{\"$now\":")) {
+            return operator(name, clock.json);
+        }
         String json = JsonText.of(bound);
         TimeBound time = bound instanceof CharSequence ? null : TimeBound.of(json);
         return time == null ? operator(name, json) : inTime.apply(time);

@@ -1,5 +1,6 @@
 package dev.logd.client;
 
+import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,6 +43,12 @@ final class RawFields {
         return new RawFields(copy);
     }
 
+    RawFields without(String name) {
+        Map<String, String> copy = new LinkedHashMap<>(values);
+        copy.remove(name);
+        return new RawFields(copy);
+    }
+
     RawFields withString(String name, String text) {
         return with(name, JsonText.quote(text));
     }
@@ -68,6 +75,14 @@ final class RawFields {
 
     String string(String name) {
         return optionalString(name).orElseThrow(() -> missing(name));
+    }
+
+    Optional<Instant> optionalTime(String name) {
+        return optionalString(name).map(Instant::parse);
+    }
+
+    RawFields object(String name) {
+        return of(json(name).orElseThrow(() -> missing(name)));
     }
 
     OptionalLong optionalCount(String name) {

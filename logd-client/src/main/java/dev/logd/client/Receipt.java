@@ -23,7 +23,7 @@ public final class Receipt extends JsonBacked {
         return Instant.parse(members.string("time"));
     }
 
-    /** In the order of the writes. Checks have no entry. */
+    /** In the order of the writes. A write to a selection has an entry for each document, and a check has none. */
     public List<Written> writes() {
         return members.list("writes", Written::new);
     }
@@ -57,6 +57,16 @@ public final class Receipt extends JsonBacked {
         /** The document's new value, if {@link Write#returningDocs} asked for it. */
         public Optional<JsonNode> doc() {
             return members.tree("doc");
+        }
+
+        /** {@link #doc()} as a record, or any type that Jackson can bind. */
+        public <T> Optional<T> doc(Class<T> type) {
+            return members.json("doc").map(json -> JacksonBinding.read(json, type, path()));
+        }
+
+        /** The document's deadline, if it has one. */
+        public Optional<Instant> expires() {
+            return members.optionalTime("expires");
         }
     }
 }

@@ -1,6 +1,5 @@
 package dev.logd.client;
 
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -57,7 +56,7 @@ public final class Transaction implements AutoCloseable {
     /** Commits all or aborts. After {@code outcome_unknown}, call it again: a repeat gives the same receipt. */
     public Receipt commit() {
         abortsOnClose = false;
-        ApiRequest request = new ApiRequest("POST", url() + "/commit", Map.of(), null, true, Duration.ZERO);
+        ApiRequest request = new ApiRequest("POST", url() + "/commit", Map.of(), null, true, ApiRequest.Patience.NONE);
         return new Receipt(transport.send(request.param("return", returnsDocs ? "docs" : null)));
     }
 

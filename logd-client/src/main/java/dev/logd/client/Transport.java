@@ -10,6 +10,8 @@ import java.net.http.HttpClient;
 import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.net.http.HttpResponse.BodySubscriber;
+import java.net.http.HttpResponse.BodySubscribers;
 import java.net.http.HttpTimeoutException;
 import java.time.Duration;
 import java.util.List;
@@ -73,6 +75,7 @@ final class Transport {
     private ApiResponse send(ApiRequest request, Cancellation stop, boolean forever) {
         Backoff backoff = new Backoff(20, MAX_PAUSE_MILLIS);
         boolean inDoubt = false;
+        long startNanos = System.nanoTime();
         long firstSetbackNanos = 0;
         try {
             for (int tries = 1; ; tries++) {
@@ -80,7 +83,8 @@ final class Transport {
                 String url = urls.get(node);
                 Setback setback;
                 try {
-                    ApiResponse answer = exchange(url, request, stop);
+                    Duration waited = tries == 1 ? Duration.ZERO : Duration.ofNanos(System.nanoTime() - startNanos);
+                    ApiResponse answer = exchange(url, request.sentAfter(waited), stop);
                     if (isFinal(answer, inDoubt)) {
                         hasConnected = true;
                         answer.headers().allValues("Logd-Warning").forEach(this::warnOnce);
@@ -103,9 +107,13 @@ final class Transport {
                 boolean endsRound = tries % urls.size() == 0;
                 long pause = endsRound ? Math.max(backoff.nextMillis(), setback.retryAfterMillis()) : 0;
                 Duration spent = Duration.ofNanos(System.nanoTime() - firstSetbackNanos);
+                // Two restarts within one long wait are not one long outage.
+                Duration bearable = retryFor.isZero()
+                        ? retryFor
+                        : retryFor.plus(request.patience().asked());
                 if (endsRound
                         && !forever
-                        && (!hasConnected || spent.plusMillis(pause).compareTo(retryFor) > 0)) {
+                        && (!hasConnected || spent.plusMillis(pause).compareTo(bearable) > 0)) {
                     throw inDoubt ? outcomeUnknown(setback.failure()) : setback.failure();
                 }
                 LOG.log(
@@ -117,6 +125,11 @@ final class Transport {
             LogdException failure = interrupted(interrupt);
             throw request.writes() ? outcomeUnknown(failure) : failure;
         }
+    }
+
+    /** Asks the next node first from now on. */
+    void moveOn() {
+        preferred.updateAndGet(node -> (node + 1) % urls.size());
     }
 
     private void warnOnce(String warning) {
@@ -155,10 +168,22 @@ final class Transport {
             builder.header("Content-Type", "application/json")
                     .method(request.method(), HttpRequest.BodyPublishers.ofString(Surrogates.escape(request.body())));
         }
-        HttpResponse<String> response = stop.await(
-                http.sendAsync(builder.build(), HttpResponse.BodyHandlers.ofString(UTF_8)),
-                timeout.plus(request.patience()));
-        return new ApiResponse(response.statusCode(), response.headers(), response.body());
+        return stop.await(
+                        http.sendAsync(builder.build(), head -> readerOf(request, head)),
+                        timeout.plus(request.patience().time()))
+                .body();
+    }
+
+    private BodySubscriber<ApiResponse> readerOf(ApiRequest request, HttpResponse.ResponseInfo head) {
+        boolean isEvents = head.statusCode() == 200
+                && EventReader.MEDIA_TYPE.equals(request.headers().get("Accept"))
+                && head.headers().firstValue("Content-Type").orElse("").startsWith(EventReader.MEDIA_TYPE);
+        return isEvents
+                ? BodySubscribers.mapping(
+                        new EventReader(timeout), events -> new ApiResponse(200, head.headers(), "", events))
+                : BodySubscribers.mapping(
+                        BodySubscribers.ofString(UTF_8),
+                        body -> new ApiResponse(head.statusCode(), head.headers(), body, null));
     }
 
     private static boolean isFinal(ApiResponse answer, boolean inDoubt) {

@@ -1,5 +1,6 @@
 package dev.logd.client;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * at once. A {@code String} is a JSON string; wrap JSON text in Jackson's {@code RawValue}.
  */
 public final class Write {
-    private static final List<String> DOCUMENT_ACTIONS = List.of("put", "patch", "jsonPatch", "delete");
+    private static final List<String> DOCUMENT_ACTIONS = List.of("put", "patch", "jsonPatch", "delete", "ttl");
 
     private final RawFields members;
     private final boolean returnsDocs;
@@ -49,6 +50,30 @@ public final class Write {
         return check(path).with("delete", "true");
     }
 
+    /** Gives a document a new deadline, and leaves its value. The write fails if the document is absent. */
+    public static Write renew(String path, Duration ttl) {
+        return check(path).withTtl(ttl);
+    }
+
+    /**
+     * Patches each document of a selection, which needs a {@linkplain Listing#limit limit}. The daemon selects when it
+     * commits, so two such writes never take the same document by a race. If none is selected the write fails, unless
+     * {@link #ifCount} allows that.
+     */
+    public static Write patch(Listing selection, Patch patch) {
+        return check(selection).with("patch", patch.toString());
+    }
+
+    /** As {@link #patch(Listing, Patch)}, with a list of RFC 6902 operations. */
+    public static Write jsonPatch(Listing selection, Object operations) {
+        return check(selection).with("jsonPatch", JsonText.of(operations));
+    }
+
+    /** As {@link #patch(Listing, Patch)}, but deletes. */
+    public static Write delete(Listing selection) {
+        return check(selection).with("delete", "true");
+    }
+
     /** Adds one message, and creates a JSON stream if there is none. */
     public static Write append(String stream, @Nullable Object message) {
         return new Write(RawFields.NONE.withString("stream", stream), false).with("append", JsonText.of(message));
@@ -59,7 +84,25 @@ public final class Write {
         return new Write(RawFields.NONE.withString("path", path), false);
     }
 
-    /** The document, after the earlier writes of its commit, must satisfy this pattern, and any given before. */
+    /** Writes nothing. With {@link #ifCount}, it is a condition on how many documents are selected. */
+    public static Write check(Listing selection) {
+        Selection selected = selection.toBeWritten();
+        Write write = new Write(selected.orderedPrefix(), false);
+        write = selected.match() == null ? write : write.ifMatches(selected.match());
+        return selected.limit() == null
+                ? write
+                : write.with("limit", selected.limit().toString());
+    }
+
+    /** The number of documents that a selection has must be this number, or match this {@link Pattern}. */
+    public Write ifCount(Object count) {
+        return with("count", Pattern.of(count).toString());
+    }
+
+    /**
+     * The document, after the earlier writes of its commit, must satisfy this pattern, and any given before. For a
+     * selection, it narrows what is selected.
+     */
     public Write ifMatches(Pattern pattern) {
         Pattern all = members.json("match")
                 .filter(earlier -> !earlier.equals("null"))
@@ -77,6 +120,16 @@ public final class Write {
     /** The target's hash before the commit must be this. */
     public Write ifHash(String hash) {
         return with("ifHash", JsonText.quote(hash));
+    }
+
+    /** The daemon deletes the document after this time. Later writes keep the deadline, unless they give their own. */
+    public Write withTtl(Duration ttl) {
+        return with("ttl", JsonText.duration(ttl));
+    }
+
+    /** Takes the document's deadline away. */
+    public Write withoutTtl() {
+        return with("ttl", "null");
     }
 
     public Write withType(String type) {
@@ -109,10 +162,19 @@ public final class Write {
         return returnsDocs;
     }
 
-    /** The document that this changes; empty for a check and an append. */
+    /** The document that this changes; empty for a check, an append and a selection. */
     Optional<String> changedPath() {
-        return members.optionalString("path")
-                .filter(path -> DOCUMENT_ACTIONS.stream().anyMatch(members::has));
+        return changed("path");
+    }
+
+    /** The prefix of the selection that this changes. */
+    Optional<String> changedPrefix() {
+        return changed("prefix");
+    }
+
+    private Optional<String> changed(String key) {
+        return members.optionalString(key)
+                .filter(target -> DOCUMENT_ACTIONS.stream().anyMatch(members::has));
     }
 
     @Override

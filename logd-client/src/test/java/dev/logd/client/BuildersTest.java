@@ -3,6 +3,7 @@ package dev.logd.client;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.util.RawValue;
@@ -22,6 +23,18 @@ class BuildersTest {
     void aSecondConditionOnAFieldKeepsTheFirst() {
         assertThat(Pattern.where("n", Pattern.gt(1)).and("n", Pattern.lt(5)))
                 .hasToString("{\"$and\":[{\"n\":{\"$gt\":1}},{\"n\":{\"$lt\":5}}]}");
+    }
+
+    @Test
+    void aListingBecomesTheSelectionOfAWrite() {
+        Listing jobs = Logd.connect("http://127.0.0.1:7437").list("/jobs/");
+        Listing due = jobs.matching(Pattern.where("at", Pattern.lte(Pattern.now(Duration.ZERO))));
+
+        assertThat(Write.patch(due.sortedBy("-/p").limit(1), Patch.create().now("at", Duration.ofMillis(-1500))))
+                .hasToString("""
+                        {"prefix":"/jobs/","sort":["-/p"],"match":{"at":{"$lte":{"$now":0}}},"limit":1,\
+                        "patch":{"at":{"$now":"-1500ms"}}}""");
+        assertThatThrownBy(() -> Write.delete(jobs.at(3))).hasMessageContaining("cannot use at");
     }
 
     @Test

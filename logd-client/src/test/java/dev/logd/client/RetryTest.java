@@ -62,6 +62,45 @@ class RetryTest {
     }
 
     @Test
+    void aRetryAsksOnlyForWhatIsLeftOfAWait() throws IOException {
+        try (ScriptedNode node = new ScriptedNode(DROP, RECEIPT)) {
+            Logd.connect(node.url()).commit(Duration.ofSeconds(100), Write.delete("/a"));
+
+            assertThat(node.requests.get(0)).isEqualTo("PATCH /v1/docs/a?wait=100");
+            assertThat(node.requests.get(1)).matches("PATCH /v1/docs/a\\?wait=\\d\\d(\\.\\d+)?");
+            assertThat(node.keys).hasSize(2).containsOnly(node.keys.get(0));
+        }
+    }
+
+    @Test
+    void aCommandGuardsTheWholePrefixOnADaemonThatKnowsNoPatternThere() throws IOException {
+        String page = "200 {\"docs\": [], \"next\": null, \"commit\": 7}";
+        try (ScriptedNode node = new ScriptedNode(RECEIPT, page, problem(400, "invalid_request"), RECEIPT)) {
+            Logd.connect(node.url())
+                    .run(tx -> tx.put(
+                            "/n",
+                            tx.list("/a/").matching(Pattern.where("b", 1)).stream()
+                                    .count()));
+
+            assertThat(node.bodies.get(2))
+                    .endsWith("[{\"query\":[{\"prefix\":\"/a/\"}],\"match\":{\"b\":1},\"after\":7}]}");
+            assertThat(node.bodies.get(3)).endsWith("[{\"query\":[{\"prefix\":\"/a/\"}],\"after\":7}]}");
+        }
+    }
+
+    @Test
+    void aLimitedListingAsksOnlyForWhatIsStillWanted() throws IOException {
+        String page = "200 {\"docs\": [{\"path\": \"/a/1\", \"seq\": 1, \"doc\": 1}], \"next\": \"x\", \"commit\": 7}";
+        try (ScriptedNode node = new ScriptedNode(page)) {
+            assertThat(Logd.connect(node.url()).list("/a/").limit(2).stream().toList())
+                    .hasSize(2);
+
+            assertThat(node.requests)
+                    .containsExactly("GET /v1/docs/a/?limit=2", "GET /v1/docs/a/?after=x&limit=1&at=7");
+        }
+    }
+
+    @Test
     void aFalseConditionIsNotTriedOnAnotherNode() throws IOException {
         try (ScriptedNode first = new ScriptedNode(problem(409, "match_failed"));
                 ScriptedNode second = new ScriptedNode(RECEIPT)) {

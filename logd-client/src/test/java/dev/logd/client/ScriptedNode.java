@@ -18,6 +18,7 @@ final class ScriptedNode implements AutoCloseable {
     final List<String> requests = new CopyOnWriteArrayList<>();
 
     final List<String> keys = new CopyOnWriteArrayList<>();
+    final List<String> bodies = new CopyOnWriteArrayList<>();
     private final HttpServer server;
 
     /** Each answer is a status and a body. The last one repeats. */
@@ -25,7 +26,7 @@ final class ScriptedNode implements AutoCloseable {
         server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.createContext("/", exchange -> {
             String answer = answers[Math.min(requests.size(), answers.length - 1)];
-            exchange.getRequestBody().readAllBytes();
+            bodies.add(new String(exchange.getRequestBody().readAllBytes(), UTF_8));
             requests.add(exchange.getRequestMethod() + " " + exchange.getRequestURI());
             keys.addAll(exchange.getRequestHeaders().getOrDefault("Idempotency-Key", List.of()));
             if (answer.equals(DROP)) {

@@ -5,14 +5,18 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.logd.client.Attempt;
 import dev.logd.client.ConflictException;
+import dev.logd.client.Listing;
 import dev.logd.client.Logd;
+import dev.logd.client.Pattern;
 import dev.logd.client.Query;
 import dev.logd.client.Receipt;
 import dev.logd.client.Unless;
 import dev.logd.client.Write;
 import dev.logd.server.client.FaultyProxy.Fault;
 import dev.logd.server.harness.Together;
+import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -24,6 +28,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class RunIT extends WithDaemon {
@@ -119,6 +124,40 @@ class RunIT extends WithDaemon {
         assertThat(logged).singleElement().asString().contains("attempt 2 of 30");
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "pattern, 5, 6, 1",
+        "pattern, 5, 1, 2",
+        "pattern, 1, 5, 2",
+        "count, 5, 6, 1",
+        "count, 5, 1, 2",
+        "clock, 5, 6, 2",
+        "unread, 5, 6, 2",
+        "written, 5, 1, 1"
+    })
+    void aListingWithAPatternConflictsOnlyWithWhatMatchesBeforeOrAfter(String use, int before, int after, int runs) {
+        String prefix = "/narrow/" + use + before + after + "/";
+        logd.put(prefix + "a", Map.of("n", before));
+
+        logd.run(tx -> {
+            Listing small = tx.list(prefix).matching(Pattern.where("n", Pattern.lt(3)));
+            switch (use) {
+                case "pattern" -> tx.put("/narrowed", small.stream().count());
+                case "count" -> tx.put("/narrowed", small.count());
+                case "clock" ->
+                    tx.put(
+                            "/narrowed",
+                            small.matching(Pattern.where("n", Pattern.lt(Pattern.now(Duration.ZERO))))
+                                    .count());
+                case "written" -> tx.write(Write.delete(small.limit(1)));
+                default -> tx.put("/narrowed", 0);
+            }
+            onFirstAttempt(() -> logd.put(prefix + "a", Map.of("n", after)));
+        });
+
+        assertThat(attempts).hasValue(runs);
+    }
+
     @Test
     void aWriteThatFailsBecauseItsReadIsStaleRunsAgain() {
         logd.put("/doomed", 1);
@@ -181,6 +220,11 @@ class RunIT extends WithDaemon {
         assertThatThrownBy(() -> logd.run(tx -> {
                     tx.put("/late", 1);
                     tx.get("/late");
+                }))
+                .hasMessageContaining("read first");
+        assertThatThrownBy(() -> logd.run(tx -> {
+                    tx.write(Write.delete(tx.list("/late/").limit(1)));
+                    tx.get("/late/a");
                 }))
                 .hasMessageContaining("read first");
         assertThat(logd.get("/late").exists()).isFalse();

@@ -1,0 +1,52 @@
+package dev.logd.client;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+
+/** The documents of a live listing, kept current by its steps. */
+final class SelectionCopy {
+    private final boolean sorted;
+    private final Map<String, Document> byPath;
+
+    /** The daemon's order of a sorted selection. */
+    private List<String> order = new ArrayList<>();
+
+    SelectionCopy(boolean sorted, Iterable<Document> documents) {
+        this.sorted = sorted;
+        this.byPath = sorted ? new HashMap<>() : new TreeMap<>(SelectionCopy::compareCodePoints);
+        for (Document document : documents) {
+            byPath.put(document.path(), document);
+            if (sorted) {
+                order.add(document.path());
+            }
+        }
+    }
+
+    void apply(LiveListing.Step step) {
+        step.removed().forEach(byPath::remove);
+        step.set().forEach(document -> byPath.put(document.path(), document));
+        order = step.order();
+    }
+
+    List<Document> documents() {
+        return sorted
+                ? order.stream()
+                        .map(path -> Objects.requireNonNull(byPath.get(path), path))
+                        .toList()
+                : List.copyOf(byPath.values());
+    }
+
+    /** Strings compare by UTF-16 unit, which would put an emoji before U+FFFD. */
+    private static int compareCodePoints(String left, String right) {
+        for (int i = 0; i < left.length() && i < right.length(); i++) {
+            if (left.charAt(i) != right.charAt(i)) {
+                return Integer.compare(left.codePointAt(i), right.codePointAt(i));
+            }
+        }
+        return Integer.compare(left.length(), right.length());
+    }
+}

@@ -1,0 +1,101 @@
+package dev.logd.client;
+
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.net.http.HttpTimeoutException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the whole steps of a live listing, over as many connections as that takes. One thread reads; any may close. */
+final class StepReader implements AutoCloseable {
+    private final Transport transport;
+    private final ApiRequest request;
+    private final Cancellation stop = new Cancellation();
+    private volatile @Nullable EventReader connection;
+
+    StepReader(Transport transport, ApiRequest request) {
+        this.transport = transport;
+        this.request = request.param("watch", true).header("Accept", EventReader.MEDIA_TYPE);
+    }
+
+    /**
+     * The step that follows a position, or the first of all. A heartbeat is a step that changes nothing.
+     *
+     * @throws CancellationException once it is closed
+     */
+    LiveListing.Step next(@Nullable Long after) {
+        Backoff backoff = new Backoff(20, 2000);
+        try {
+            while (true) {
+                try {
+                    EventReader open = connection;
+                    return readStep(open == null ? connect(after) : open);
+                } catch (IOException lost) {
+                    disconnect();
+                    stop.sleep(0);
+                    if (lost instanceof HttpTimeoutException) {
+                        transport.moveOn();
+                    }
+                    long pause = backoff.nextMillis();
+                    Transport.LOG.log(Level.INFO, "Resuming a watch in " + pause + " ms: " + lost.getMessage());
+                    stop.sleep(pause);
+                }
+            }
+        } catch (InterruptedException interrupt) {
+            disconnect();
+            throw Transport.interrupted(interrupt);
+        } catch (RuntimeException failure) {
+            // Part of a step may have been read, so a later call must start afresh.
+            disconnect();
+            throw failure;
+        }
+    }
+
+    private EventReader connect(@Nullable Long after) throws InterruptedException {
+        ApiResponse answer = transport
+                .insist(after == null ? request : request.header("Last-Event-ID", after.toString()), stop)
+                .orThrow();
+        EventReader events = answer.events();
+        if (events == null) {
+            throw JsonText.unexpected(answer.body(), "server-sent events");
+        }
+        connection = events;
+        // A close that came before this line found no connection to end.
+        stop.sleep(0);
+        return events;
+    }
+
+    /** Only a step's last event has an id, so what was gathered is dropped with a connection that ends before it. */
+    private static LiveListing.Step readStep(EventReader events) throws IOException, InterruptedException {
+        List<RawFields> parts = new ArrayList<>();
+        while (true) {
+            EventReader.Event event = events.next();
+            if (event.data() != null) {
+                parts.add(RawFields.of(event.data()));
+            }
+            if (event.id() != null && (event.data() != null || parts.isEmpty())) {
+                return new LiveListing.Step(event.id(), parts);
+            }
+        }
+    }
+
+    private void disconnect() {
+        EventReader open = connection;
+        connection = null;
+        if (open != null) {
+            open.close();
+        }
+    }
+
+    boolean isClosed() {
+        return stop.isRaised();
+    }
+
+    @Override
+    public void close() {
+        stop.raise();
+        disconnect();
+    }
+}
