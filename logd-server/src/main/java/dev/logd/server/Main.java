@@ -23,6 +23,7 @@ import dev.logd.server.cli.LogCommand;
 import dev.logd.server.cli.LsCommand;
 import dev.logd.server.cli.PatchCommand;
 import dev.logd.server.cli.PutCommand;
+import dev.logd.server.cli.RulesCommand;
 import dev.logd.server.cli.WatchCommand;
 import dev.logd.server.routes.ServiceRoutes;
 import java.io.FileDescriptor;
@@ -52,8 +53,9 @@ import picocli.CommandLine.Command;
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Main.VersionProvider.class)
 public final class Main {
-    private static final List<String> COMMANDS = List.of(
-            "serve get put patch delete edit ls commit log watch import export token verify backup compact recover completion"
+    private static final List<String> COMMANDS =
+            List.of(("serve get put patch delete edit ls commit log watch rules import export"
+                            + " token verify backup compact recover completion")
                     .split(" "));
 
     private Main() {}
@@ -111,6 +113,7 @@ public final class Main {
             case "commit" -> new CommitCommand();
             case "log" -> new LogCommand();
             case "watch" -> new WatchCommand();
+            case "rules" -> new RulesCommand();
             case "import" -> new ImportCommand();
             case "export" -> new ExportCommand();
             case "token" -> new TokenCommand();

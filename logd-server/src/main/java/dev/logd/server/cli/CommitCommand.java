@@ -1,6 +1,5 @@
 package dev.logd.server.cli;
 
-import dev.logd.client.Query;
 import dev.logd.client.Unless;
 import dev.logd.client.Write;
 import dev.logd.match.Documents;
@@ -8,9 +7,9 @@ import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
 import dev.logd.server.admin.ClientCommand;
 import dev.logd.storage.service.Fields;
-import dev.logd.storage.service.QueryJson;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -37,6 +36,9 @@ public final class CommitCommand extends ClientCommand implements Runnable {
     String file = "";
 
     @Mixin
+    WaitOption waiting = new WaitOption();
+
+    @Mixin
     ValueOptions values = new ValueOptions();
 
     @Mixin
@@ -46,18 +48,19 @@ public final class CommitCommand extends ClientCommand implements Runnable {
     public void run() {
         Fields commit =
                 new Fields(values.readFile(file, Documents.Role.REQUEST), "A commit").only(List.of("writes", "unless"));
-        List<Write> writes = new ArrayList<>();
-        for (Json write : commit.list("writes")) {
-            if (!(write instanceof JsonObject)) {
-                throw new CommandFailure("Write " + writes.size() + " must be an object");
+        List<Write> writes = objects(commit.list("writes"), "Write", Write::parse);
+        List<Unless> unless = objects(commit.list("unless"), "Unless", Unless::parse);
+        receipts.print(waiting.commit(client(), writes, unless));
+    }
+
+    private static <T> List<T> objects(Iterable<Json> list, String what, Function<String, T> parser) {
+        List<T> parsed = new ArrayList<>();
+        for (Json each : list) {
+            if (!(each instanceof JsonObject)) {
+                throw new CommandFailure(what + " " + parsed.size() + " must be an object");
             }
-            writes.add(Write.parse(write.toString()));
+            parsed.add(parser.apply(each.toString()));
         }
-        List<Unless> unless = QueryJson.parseUnless(commit).stream()
-                .map(guard -> Unless.any(
-                                Query.parse(QueryJson.toJson(guard.query()).toString()))
-                        .after(guard.after()))
-                .toList();
-        receipts.print(client().commit(writes, unless));
+        return parsed;
     }
 }

@@ -20,6 +20,9 @@ final class CommitPrinter {
 
     static void print(Fields commit, Terminal out) {
         out.line(Terminal.YELLOW, "commit " + commit.count("commit") + "  " + commit.text("time"));
+        if (commit.has("rules")) {
+            out.line(Terminal.BOLD, "  rules of " + commit.text("rules"));
+        }
         for (Json each : commit.list("entries")) {
             Fields entry = new Fields(each, "An entry");
             out.line(Terminal.BOLD, "  " + heading(entry));
@@ -38,7 +41,7 @@ final class CommitPrinter {
         if (entry.has("diff")) {
             JsonArray diff = entry.list("diff");
             diff.forEach(operation -> printOperation(new Fields(operation, "An operation"), out));
-            if (diff.size() == 0) {
+            if (diff.size() == 0 && !entry.has("expires")) {
                 out.line("    no change");
             }
         } else if (entry.has("data")) {
@@ -46,7 +49,12 @@ final class CommitPrinter {
         } else if (entry.has("base64")) {
             out.line(Terminal.GREEN, "    + base64 " + entry.text("base64"));
         }
-        if (entry.flag("closed") || entry.flag("deleted")) {
+        if (entry.has("expires")) {
+            out.line("    expires " + entry.text("expires"));
+        }
+        if (entry.flag("expired")) {
+            out.line(Terminal.RED, "    expired");
+        } else if (entry.flag("closed") || entry.flag("deleted")) {
             out.line(Terminal.RED, entry.flag("deleted") ? "    deleted" : "    closed");
         }
     }

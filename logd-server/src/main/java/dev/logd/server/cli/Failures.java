@@ -1,6 +1,7 @@
 package dev.logd.server.cli;
 
 import dev.logd.client.ConflictException;
+import dev.logd.client.Failure;
 import dev.logd.client.LogdException;
 import dev.logd.match.ValueException;
 import dev.logd.server.access.FileFaults;
@@ -44,12 +45,32 @@ public final class Failures {
             throw failure;
         }
         if (failure instanceof LogdException refusal && refusal.failures().size() > 1) {
-            refusal.failures().forEach(each -> Terminal.note("  " + each));
+            refusal.failures().forEach(each -> Terminal.note("  " + describe(each)));
         }
         if (failure instanceof LogdException refusal && refusal.status() == 401) {
             Terminal.note("Give the token in LOGD_TOKEN, or with --token.");
         }
         return exitCodeOf(failure);
+    }
+
+    /** A broken rule is put in words, since new rules may be refused with a list of documents to mend. */
+    private static String describe(Failure failure) {
+        String path = failure.path().orElse("");
+        if (failure.index().isPresent() && failure.code().equals("not_unique")) {
+            return path + ": the unique index " + failure.index().get() + " has its value already"
+                    + failure.holder().map(holder -> ", from " + holder).orElse("");
+        }
+        String place = failure.pointer().filter(pointer -> !pointer.isEmpty()).orElse("the document");
+        if (failure.keyword().isPresent()) {
+            return path + ": " + place + " fails the schema's \""
+                    + failure.keyword().get() + "\"";
+        }
+        if (failure.expected().isPresent() && failure.code().equals("rule_failed")) {
+            return path + ": " + place + " is "
+                    + failure.actual().map(Object::toString).orElse("absent") + ", expected "
+                    + failure.expected().get();
+        }
+        return failure.toString();
     }
 
     static int exitCodeOf(Exception failure) {

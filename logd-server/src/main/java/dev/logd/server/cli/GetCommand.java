@@ -22,15 +22,6 @@ public final class GetCommand extends ClientCommand implements Runnable {
 
     @Override
     public void run() {
-        String text = position.get(client(), path).text();
-        try (Terminal out = new Terminal()) {
-            if (yaml || Terminal.isOutputWatched()) {
-                (yaml ? Notation.YAML : Notation.JSON)
-                        .render(Notation.stored(text))
-                        .forEach(out::line);
-            } else {
-                out.line(text);
-            }
-        }
+        Notation.print(position.get(client(), path).text(), yaml);
     }
 }

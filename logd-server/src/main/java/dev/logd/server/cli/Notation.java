@@ -38,6 +38,17 @@ enum Notation {
         return Documents.readJson(json.getBytes(UTF_8), UTF_8, ValueLimits.NONE);
     }
 
+    /** Prints what the daemon sent. JSON is indented on a terminal, and one line otherwise. */
+    static void print(String json, boolean asYaml) {
+        try (Terminal out = new Terminal()) {
+            if (asYaml || Terminal.isOutputWatched()) {
+                (asYaml ? YAML : JSON).render(stored(json)).forEach(out::line);
+            } else {
+                out.line(json);
+            }
+        }
+    }
+
     /** Reads text that starts at a line and column of the input called {@code name}. */
     Json parse(String text, Documents.Role role, String name, long line, long column) {
         Json value;

@@ -3,6 +3,7 @@ package dev.logd.server.cli;
 import dev.logd.client.Write;
 import dev.logd.match.Documents;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 import tools.jackson.databind.util.RawValue;
 
@@ -13,7 +14,8 @@ import tools.jackson.databind.util.RawValue;
             "",
             "Examples:",
             "  logd put /accounts/alice '{status: active, balance: 100}'",
-            "  logd put /config @config.yaml --if-seq 0"
+            "  logd put /config @config.yaml --if-seq 0",
+            "  logd put /online/alice true --ttl 30s"
         })
 public final class PutCommand extends WriteCommand {
     @Parameters(
@@ -22,10 +24,13 @@ public final class PutCommand extends WriteCommand {
             description = "JSON or YAML: inline, @FILE, or - for standard input.")
     String value = "";
 
+    @Mixin
+    TtlOption ttl = new TtlOption();
+
     @Override
     Write action() {
-        return Write.put(
+        return ttl.addTo(Write.put(
                 path,
-                new RawValue(values.read(value, Documents.Role.LITERAL, "VALUE").toString()));
+                new RawValue(values.read(value, Documents.Role.LITERAL, "VALUE").toString())));
     }
 }

@@ -1,5 +1,7 @@
 package dev.logd.server.cli;
 
+import dev.logd.client.Logd;
+import dev.logd.client.Receipt;
 import dev.logd.client.Write;
 import dev.logd.server.admin.ClientCommand;
 import java.util.ArrayList;
@@ -11,10 +13,10 @@ import picocli.CommandLine.Parameters;
 
 /** What {@code put}, {@code patch} and {@code delete} share: a path, conditions and labels. */
 abstract class WriteCommand extends ClientCommand implements Runnable {
-    @Parameters(index = "0", paramLabel = "PATH", description = "The document.")
+    @Parameters(index = "0", paramLabel = "PATH", description = "The document. Patch and delete also take a prefix.")
     String path = "";
 
-    @Option(names = "--match", paramLabel = "PATTERN", description = "Only if the document satisfies it.")
+    @Option(names = "--match", paramLabel = "PATTERN", description = "Write only a document that satisfies it.")
     @Nullable
     String match;
 
@@ -34,6 +36,9 @@ abstract class WriteCommand extends ClientCommand implements Runnable {
     List<String> tags = new ArrayList<>();
 
     @Mixin
+    WaitOption waiting = new WaitOption();
+
+    @Mixin
     ValueOptions values = new ValueOptions();
 
     @Mixin
@@ -46,9 +51,13 @@ abstract class WriteCommand extends ClientCommand implements Runnable {
         Write write = action();
         write = match == null ? write : write.ifMatches(values.pattern(match));
         write = seq == null ? write : write.ifSeq(seq);
-        write = id == null ? write : write.withId(id);
+        receipts.print(commit(client(), write));
+    }
+
+    Receipt commit(Logd logd, Write unlabelled) {
+        Write write = id == null ? unlabelled : unlabelled.withId(id);
         write = type == null ? write : write.withType(type);
         write = tags.isEmpty() ? write : write.withTags(tags.toArray(String[]::new));
-        receipts.print(client().commit(write));
+        return waiting.commit(logd, List.of(write), List.of());
     }
 }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Logd.Ran;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -170,6 +171,55 @@ class CommandsIT {
             Ran explicit = logd("log", url, "--after=1");
             assertThat(explicit.exit()).isEqualTo(1);
             assertThat(explicit.err()).contains("after=2");
+        }
+    }
+
+    @Test
+    void rulesAreSetFromYamlAndARefusalListsThePathsToMend() throws Exception {
+        http.put("/v1/docs/ruled/a", "{\"n\": -1}");
+        http.put("/v1/docs/ruled/b", "{}");
+
+        Ran refused = logd("rules", "set", "/ruled/", "match: {n: !gte 0}");
+        Ran accepted = logd("rules", "set", "/ruled", "indexes: {n: {fields: [/n], where: {n: !lt 0}}}");
+
+        assertThat(refused.exit()).isOne();
+        assertThat(refused.err().lines())
+                .contains(
+                        "  /ruled/a: /n is -1, expected {\"$gte\":0}",
+                        "  /ruled/b: /n is absent, expected {\"$gte\":0}");
+        assertThat(accepted.out()).startsWith("Commit ");
+        assertThat(logd("rules", "get").out())
+                .isEqualTo("{\"/ruled/\":{\"indexes\":{\"n\":{\"fields\":[\"/n\"],\"where\":{\"n\":{\"$lt\":0}}}}}}\n");
+    }
+
+    @Test
+    void aSelectionIsPreviewedWrittenAndShownInTheLog() throws Exception {
+        long before = http.put("/v1/rules/queue/", "{\"match\": {}}").number("/commit") - 1;
+        List.of("1", "2", "3").forEach(n -> http.put("/v1/docs/queue/" + n, "{\"p\": " + n + "}"));
+
+        assertThat(logd("delete", "/queue/", "--sort", "-/p", "--limit", "2", "--dry-run")
+                        .out())
+                .isEqualTo("/queue/3\n/queue/2\n");
+        assertThat(logd("patch", "/queue/", "--sort", "-/p", "--limit", "1", "--ttl", "1ms")
+                        .out())
+                .isEqualTo("/queue/3\n");
+        assertThat(logd("watch", "--after", "" + before, "-n", "6").out())
+                .contains("  rules of /queue/\n", "  /queue/3\n    expires 2", "  /queue/3\n    expired\n");
+    }
+
+    @Test
+    void lsFollowsASelection() throws Exception {
+        long first = http.put("/v1/docs/top/a", "1").number("/commit");
+        Process watch = command("ls", "/top/", "--sort", "-path", "--limit", "1", "--watch")
+                .start();
+        try (BufferedReader out = watch.inputReader(UTF_8)) {
+            assertThat(List.of(out.readLine(), out.readLine(), out.readLine()))
+                    .containsExactly("commit " + first + "  the whole selection", "  = /top/a 1", "  order /top/a");
+            http.put("/v1/docs/top/b", "2");
+            assertThat(List.of(out.readLine(), out.readLine(), out.readLine()))
+                    .containsExactly("commit " + (first + 1), "  - /top/a", "  = /top/b 2");
+        } finally {
+            watch.destroyForcibly();
         }
     }
 

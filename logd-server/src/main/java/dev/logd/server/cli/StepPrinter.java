@@ -1,0 +1,26 @@
+package dev.logd.server.cli;
+
+import dev.logd.client.LiveListing;
+
+/**
+ * A step of a live listing for people to read.
+ *
+ * <pre>
+ * commit 42
+ *   - /jobs/1
+ *   = /jobs/9 {"state":"failed"}
+ *   order /jobs/9 /jobs/4
+ * </pre>
+ */
+final class StepPrinter {
+    private StepPrinter() {}
+
+    static void print(LiveListing.Step step, Terminal out) {
+        out.line("commit " + step.commit() + (step.reset() ? "  the whole selection" : ""));
+        step.removed().forEach(path -> out.line("  - " + path));
+        step.set().forEach(doc -> out.line("  = " + doc.path() + " " + doc.text()));
+        if (!step.order().isEmpty()) {
+            out.line("  order " + String.join(" ", step.order()));
+        }
+    }
+}
