@@ -53,6 +53,19 @@ inBrowser("the log resumes after a restart", logd, async (page, open) => {
   await shows(page, "#fault, .state, .entry a", ["", "Live", "/restart/after", "/restart/before"]);
 });
 
+inBrowser("the log shows changes of rules, deadlines and expiries", logd, async (page, open) => {
+  const latest = ".commits li:first-child .labels > *";
+  await open("#/log");
+  await logd.send("PUT", "/v1/rules/leases/", { match: {} });
+  await shows(page, latest, ["/leases/", "rules changed"]);
+  await logd.commit({ path: "/leases/a", put: {}, ttl: "1h" });
+  await page.locator(latest).getByText("expires").waitFor();
+  await logd.commit({ path: "/leases/a", ttl: "1ms" });
+  await shows(page, latest, ["/leases/a", "expired"]);
+  await open("#/docs/leases/a");
+  await shows(page, "header .badge, .history .preview", ["expired", "expired", "deadline", "whole document"]);
+});
+
 inBrowser("streams are listed and followed", logd, async (page, open) => {
   await logd.commit({ stream: "/payments", append: { amount: 30 } });
   await logd.send("PUT", "/v1/stream/notes", "héllo", { "Content-Type": "text/plain", "Stream-Closed": "true" });

@@ -10,8 +10,8 @@ import { encodePath, givenIn, queryOf } from "./links.js";
  * @typedef {{path?: string, stream?: string}} Target
  * @typedef {{op: "add" | "remove" | "replace", path: string, value?: Json}} Operation
  * @typedef {Target & {type?: string, tags?: string[], diff?: Operation[], data?: Json, base64?: string,
- *   closed?: true, deleted?: true}} Entry
- * @typedef {{commit: number, time: string, entries: Entry[]}} Commit
+ *   closed?: true, deleted?: true, expires?: string, expired?: true}} Entry
+ * @typedef {{commit: number, time: string, entries: Entry[], rules?: string}} Commit
  * @typedef {{commits: Commit[], next: number, more: boolean}} LogPage
  * @typedef {{path: string, seq: number, doc: Json}} Listed
  * @typedef {{stream: string, contentType: string, length: number, closed: boolean}} Stream

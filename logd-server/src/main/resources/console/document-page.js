@@ -75,7 +75,7 @@ function versionView(path, { seq, value, before, older, newer }, failedAt) {
       {},
       h("h2", {}, seq ? title : "No document"),
       commit && timeOf(commit.time),
-      seq > 0 && value === undefined && badge("deleted"),
+      seq > 0 && value === undefined && badge(commit?.entries.at(-1)?.expired ? "expired" : "deleted"),
       h(
         "span",
         "actions",
@@ -132,8 +132,10 @@ function historyView(path, { seq, older, newer }, historyFrom) {
 
 /** @param {Commit} commit */
 function summaryOf({ entries }) {
-  const words = entries.flatMap(
-    (entry) => entry.type ?? entry.diff?.map((operation) => operation.path.slice(1) || "whole document") ?? "deleted",
-  );
+  const words = entries.flatMap(({ type, diff, expires, expired }) => {
+    if (type) return type;
+    if (!diff) return expired ? "expired" : "deleted";
+    return expires && diff.length === 0 ? "deadline" : diff.map(({ path }) => path.slice(1) || "whole document");
+  });
   return [...new Set(words)].slice(0, 10).join(", ") || "no change";
 }

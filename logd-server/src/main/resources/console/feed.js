@@ -101,9 +101,14 @@ function liveControls(filter, position, signal, add) {
 }
 
 /** @param {Commit} commit */
-function commitView({ commit, time, entries }) {
-  const views = firstFew(entries, FIRST_ITEMS, "write", (entry) => entryView(entry, commit));
+function commitView({ commit, time, entries, rules }) {
+  const views = rules ? rulesView(rules) : firstFew(entries, FIRST_ITEMS, "write", (entry) => entryView(entry, commit));
   return h("li", { value: commit }, h("div", "when", h("b", {}, String(commit)), timeOf(time)), h("div", {}, views));
+}
+
+/** @param {string} prefix */
+function rulesView(prefix) {
+  return h("div", "entry", h("div", "labels", targetLink({ path: prefix }), badge("rules changed")));
 }
 
 /**
@@ -111,8 +116,9 @@ function commitView({ commit, time, entries }) {
  * @param {number} commit
  */
 function entryView(entry, commit) {
-  const { type, tags = [], diff, data, base64, closed, deleted } = entry;
-  const labels = [type, ...tags, closed && "closed", deleted && "deleted", diff?.length === 0 && "no change"];
+  const { type, tags = [], diff, data, base64, closed, deleted, expires, expired } = entry;
+  const ending = deleted && (expired ? "expired" : "deleted");
+  const labels = [type, ...tags, closed && "closed", ending, diff?.length === 0 && !expires && "no change"];
   return h(
     "div",
     "entry",
@@ -121,6 +127,7 @@ function entryView(entry, commit) {
       "labels",
       targetLink(entry, commit),
       labels.map((label) => label && badge(label)),
+      expires && h("span", "badge", "expires ", timeOf(expires)),
     ),
     diff && firstFew(diff, FIRST_ITEMS, "change", operationView),
     data !== undefined && h("div", {}, valueView(data, FIRST_CHARACTERS)),

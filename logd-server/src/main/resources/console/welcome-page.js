@@ -18,7 +18,7 @@ export function welcomePage({ signal }) {
   const waiting = h("div", {}, h("p", "state live", "Waiting for the first commit"));
   /** @type {Parameters<typeof follow>[3]} */
   const onCommits = (commits, position) => {
-    const path = commits.at(0)?.entries[0].path;
+    const path = commits.at(0)?.entries.at(0)?.path;
     if (position > 0) go(path ? link("docs", path) : undefined);
   };
   follow({}, 0, signal, onCommits).catch((fault) => fill(waiting, problemBox(fault)));
