@@ -18,6 +18,7 @@ security:
   - token: []
 tags:
   - name: documents
+  - name: rules
   - name: transactions
   - name: log
   - name: streams
@@ -33,19 +34,26 @@ paths:
     get:
       operationId: getDocument
       tags: [documents]
-      summary: Read a document
+      summary: Read or follow a document
       parameters: &documentParameters
         - $ref: "#/components/parameters/at"
         - { name: select, in: query, description: A JSONPath. The answer is the list of values it selects., schema: { type: string } }
         - $ref: "#/components/parameters/stale"
+        - $ref: "#/components/parameters/watch"
+        - { name: after, in: query, description: "With `watch`, resumes after this count.", schema: { $ref: "#/components/schemas/Count" } }
+        - $ref: "#/components/parameters/Last-Event-ID"
       responses: &documentResponses
         "200":
-          description: The bare document.
+          description: The bare document or, with `watch`, events.
           headers: &version
             ETag: { $ref: "#/components/headers/ETag" }
             Logd-Seq: { $ref: "#/components/headers/Logd-Seq" }
             Logd-Hash: { $ref: "#/components/headers/Logd-Hash" }
-          content: { application/json: { schema: {} }, application/yaml: { schema: {} } }
+            Logd-Expires: { $ref: "#/components/headers/Logd-Expires" }
+          content:
+            application/json: { schema: {} }
+            application/yaml: { schema: {} }
+            text/event-stream: { schema: { $ref: "#/components/schemas/LiveEvents" } }
         "304": { description: "`If-None-Match` names this version.", headers: *version }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
@@ -63,7 +71,8 @@ paths:
       operationId: putDocument
       tags: [documents]
       summary: Create or replace a document
-      parameters: &writeParameters
+      parameters:
+        - { name: ttl, in: query, description: Deletes the document after this time., schema: { $ref: "#/components/schemas/Duration" } }
         - $ref: "#/components/parameters/return"
         - $ref: "#/components/parameters/Idempotency-Key"
       requestBody:
@@ -83,7 +92,10 @@ paths:
       operationId: patchDocument
       tags: [documents]
       summary: Change a document, if conditions hold
-      parameters: *writeParameters
+      parameters:
+        - $ref: "#/components/parameters/wait"
+        - $ref: "#/components/parameters/return"
+        - $ref: "#/components/parameters/Idempotency-Key"
       requestBody:
         required: true
         content:
@@ -105,7 +117,9 @@ paths:
       operationId: deleteDocument
       tags: [documents]
       summary: Remove a document, and keep its history
-      parameters: *writeParameters
+      parameters: &writeParameters
+        - $ref: "#/components/parameters/return"
+        - $ref: "#/components/parameters/Idempotency-Key"
       responses:
         "200": { $ref: "#/components/responses/Committed" }
         "202": { $ref: "#/components/responses/Staged" }
@@ -117,27 +131,71 @@ paths:
 
   /v1/docs/{prefix}/:
     parameters:
-      - { name: prefix, in: path, required: true, description: "With its first slash, and without its last. Empty for all.", schema: { type: string }, example: /accounts }
-      - { name: match, in: query, content: { application/json: { schema: { $ref: "#/components/schemas/Pattern" } } } }
-      - $ref: "#/components/parameters/afterPath"
-      - $ref: "#/components/parameters/limit"
-      - $ref: "#/components/parameters/at"
+      - $ref: "#/components/parameters/prefix"
       - $ref: "#/components/parameters/tx"
-      - $ref: "#/components/parameters/stale"
     get:
       operationId: listDocuments
       tags: [documents]
-      summary: List the documents below a prefix
+      summary: List, count or follow the documents below a prefix
+      parameters: &listingParameters
+        - { name: match, in: query, content: { application/json: { schema: { $ref: "#/components/schemas/Pattern" } } } }
+        - { name: sort, in: query, schema: { $ref: "#/components/schemas/SortText" } }
+        - name: after
+          in: query
+          description: The last page's `next`. With `watch`, the count after which to resume.
+          schema: { type: string }
+        - name: limit
+          in: query
+          description: Of a page, 100 unless given; 0 needs `count`. With `watch`, of the whole selection, and at most 10,000.
+          schema: { type: integer, minimum: 0 }
+        - { name: count, in: query, description: Adds `count`., schema: { type: boolean, default: false } }
+        - { name: docs, in: query, description: "`false` leaves `doc` out of each row.", schema: { type: boolean, default: true } }
+        - name: depth
+          in: query
+          description: Only the documents directly below the prefix, and `prefixes`. `limit` counts both. Not beside `match` or `sort`.
+          schema: { type: integer, const: 1 }
+        - { name: explain, in: query, description: Adds `explain`. Needs the right to read the whole prefix., schema: { type: boolean, default: false } }
+        - $ref: "#/components/parameters/at"
+        - $ref: "#/components/parameters/stale"
+        - $ref: "#/components/parameters/watch"
+        - $ref: "#/components/parameters/Last-Event-ID"
       responses: &listingResponses
         "200":
-          description: A page, in code point order of path. It may be short although `next` is not null.
-          content: { application/json: { schema: { $ref: "#/components/schemas/Listing" } } }
+          description: |
+            A page or, with `watch`, events. Without `sort`, a page is in code point order of path, and may be short
+            although `next` is not null.
+          content:
+            application/json: { schema: { $ref: "#/components/schemas/Listing" } }
+            text/event-stream: { schema: { $ref: "#/components/schemas/LiveEvents" } }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "410": { $ref: "#/components/responses/Gone" }
         "422": { $ref: "#/components/responses/Unprocessable" }
         default: { $ref: "#/components/responses/Fault" }
-    head: { operationId: headDocuments, tags: [documents], summary: The headers of a listing, responses: *listingResponses }
+    head: { operationId: headDocuments, tags: [documents], summary: The headers of a listing, parameters: *listingParameters, responses: *listingResponses }
+    patch:
+      operationId: patchDocuments
+      tags: [documents]
+      summary: Change the documents of a selection
+      description: A commit of one write to a prefix. Needs the right to read and write the whole prefix.
+      parameters:
+        - $ref: "#/components/parameters/wait"
+        - $ref: "#/components/parameters/return"
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/SelectionRequest" }
+            example: { match: { state: ready }, sort: [-/priority], limit: 1, patch: { state: taken } }
+      responses:
+        "200": { $ref: "#/components/responses/Committed" }
+        "202": { $ref: "#/components/responses/Staged" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
 
   /v1/find:
     post:
@@ -145,6 +203,8 @@ paths:
       tags: [documents]
       summary: List documents, with the parameters in a body
       description: A read, for a pattern that is too long for a URL. Each key of the body may stand in the URL instead.
+      parameters:
+        - $ref: "#/components/parameters/Last-Event-ID"
       requestBody:
         required: true
         content: { application/json: { schema: { $ref: "#/components/schemas/FindRequest" } } }
@@ -160,6 +220,7 @@ paths:
         the commit. Checks alone answer with the current count and no writes.
       parameters:
         - $ref: "#/components/parameters/tx"
+        - $ref: "#/components/parameters/wait"
         - $ref: "#/components/parameters/return"
         - $ref: "#/components/parameters/Idempotency-Key"
       requestBody:
@@ -171,6 +232,75 @@ paths:
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "410": { $ref: "#/components/responses/Gone" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/rules:
+    parameters:
+      - $ref: "#/components/parameters/stale"
+    get:
+      operationId: listRules
+      tags: [rules]
+      summary: List the rules of all prefixes
+      responses: &allRulesResponses
+        "200":
+          description: The rules, each with its prefix.
+          content: { application/json: { schema: { $ref: "#/components/schemas/AllRules" } } }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headAllRules, tags: [rules], summary: The headers of the list, responses: *allRulesResponses }
+
+  /v1/rules/{prefix}/:
+    parameters:
+      - $ref: "#/components/parameters/prefix"
+      - $ref: "#/components/parameters/If-Match"
+      - $ref: "#/components/parameters/If-None-Match"
+    get:
+      operationId: getRules
+      tags: [rules]
+      summary: Read a prefix's rules
+      parameters: &rulesParameters
+        - $ref: "#/components/parameters/stale"
+      responses: &rulesResponses
+        "200":
+          description: The rules as they were put.
+          headers: &rulesVersion { ETag: { $ref: "#/components/headers/ETag" } }
+          content: { application/json: { schema: { $ref: "#/components/schemas/Rules" } } }
+        "404": { $ref: "#/components/responses/NotFound" }
+        default: { $ref: "#/components/responses/Fault" }
+    head: { operationId: headRules, tags: [rules], summary: Read the version of a prefix's rules, parameters: *rulesParameters, responses: *rulesResponses }
+    put:
+      operationId: putRules
+      tags: [rules]
+      summary: Replace a prefix's rules
+      description: |
+        Builds the indexes and checks the documents while writes go on, which may take minutes. `/v1/status` shows the
+        progress. If documents break the rules, `failures` names up to 20, and nothing changes. Needs the right to read
+        and write `/`.
+      parameters:
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Rules", unevaluatedProperties: false }
+            example: { indexes: { email: { fields: [/email], unique: true } }, schema: { required: [email] } }
+      responses:
+        "200": { $ref: "#/components/responses/RulesChanged" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "412": { $ref: "#/components/responses/PreconditionFailed" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+    delete:
+      operationId: deleteRules
+      tags: [rules]
+      summary: Remove a prefix's rules
+      description: Needs the right to read and write `/`.
+      parameters:
+        - $ref: "#/components/parameters/Idempotency-Key"
+      responses:
+        "200": { $ref: "#/components/responses/RulesChanged" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "412": { $ref: "#/components/responses/PreconditionFailed" }
         "422": { $ref: "#/components/responses/Unprocessable" }
         default: { $ref: "#/components/responses/Fault" }
 
@@ -543,6 +673,7 @@ components:
 
   parameters:
     path: { name: path, in: path, required: true, description: "The whole path, with its first slash.", schema: { type: string }, example: /accounts/alice }
+    prefix: { name: prefix, in: path, required: true, description: "With its first slash, and without its last. Empty for all.", schema: { type: string }, example: /accounts }
     id: { name: id, in: path, required: true, schema: { type: string } }
     tx:
       name: tx
@@ -556,6 +687,16 @@ components:
     limit: { name: limit, in: query, schema: { type: integer, minimum: 1, default: 100 } }
     return: { name: return, in: query, description: Adds each document's new value to the receipt. Not when staging., schema: { const: docs } }
     stale: { name: stale, in: query, description: "In a cluster, reads this node's own copy, which may lag.", schema: { type: boolean, default: false } }
+    wait:
+      name: wait
+      in: query
+      description: While a `match` or `count` is false, wait up to this many seconds for it to hold; at most 300. Not beside `tx`.
+      schema: { type: number, minimum: 0 }
+    watch:
+      name: watch
+      in: query
+      description: Follows the selection by server-sent events. With `sort` it needs `limit`. Not beside `at`, `tx` or `$now`.
+      schema: { type: boolean, default: false }
     If-Match: { name: If-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
     If-None-Match: { name: If-None-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
     Last-Event-ID: { name: Last-Event-ID, in: header, description: Resumes events after this count., schema: { $ref: "#/components/schemas/Count" } }
@@ -571,6 +712,7 @@ components:
     Location: { description: Of what was created., schema: { type: string } }
     Logd-Seq: { description: The count of the last commit that wrote the path; 0 if none did., schema: { $ref: "#/components/schemas/Count" } }
     Logd-Hash: { description: Chained over the path's history; empty if it was never written., schema: { type: string } }
+    Logd-Expires: { description: "When the document will be deleted, if it has a deadline.", schema: { $ref: "#/components/schemas/Time" } }
     Logd-Warning: { description: "The write is legal but rarely meant; this says why. With `--strict` it is a 400.", schema: { type: string } }
     Idempotent-Replayed: { description: This is the answer to an earlier copy of the request., schema: { const: true } }
     Stream-Next-Offset: { description: Where to read on; after a write the tail., schema: { type: string } }
@@ -595,6 +737,14 @@ components:
       content:
         application/json:
           schema: { type: object, required: [tx, txSeq], properties: { tx: { type: string }, txSeq: { $ref: "#/components/schemas/Count" } } }
+    RulesChanged:
+      description: On disk, and in force. A PUT gives the new ETag.
+      headers:
+        ETag: { $ref: "#/components/headers/ETag" }
+        Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
+      content:
+        application/json:
+          schema: { type: object, required: [commit], properties: { commit: { $ref: "#/components/schemas/Count" } } }
     Tail:
       description: The stream as it is now.
       headers:
@@ -610,14 +760,17 @@ components:
     NotFound: { description: "`not_found`, `tx_unknown`.", headers: *version, content: *problem }
     Conflict:
       description: |
-        A condition is false: `match_failed`, `seq_mismatch`, `hash_mismatch`, `query_matched`, `read_conflict`.
+        A condition is false: `match_failed`, `seq_mismatch`, `hash_mismatch`, `query_matched`, `read_conflict`,
+        `count_mismatch`. A unique index has the value already: `not_unique`.
         The transaction has ended: `tx_aborted`, `tx_committed`. The stream refuses: `stream_closed`, `stream_conflict`.
       headers: *version
       content: *problem
     Gone: { description: "`compacted`: the history needed was dropped. `stream_gone`: the stream was deleted.", content: *problem }
     PreconditionFailed: { description: "`precondition_failed`: a condition in a header is false.", headers: *version, content: *problem }
     Unprocessable:
-      description: "`patch_failed`: the patch does not fit. `match_error`: it cannot be evaluated. `id_reused`: another request had this id."
+      description: |
+        `patch_failed`: the patch does not fit. `match_error`: it cannot be evaluated. `id_reused`: another request had this id.
+        `rule_failed`: a document breaks the rules of its prefix. `needs_index`: the selection would scan more than `--max-scan`.
       headers: *version
       content: *problem
     Fault:
@@ -626,7 +779,7 @@ components:
 
         | status | code |
         |---|---|
-        | 400 | `invalid_request`, `invalid_path`, `invalid_match`, `invalid_patch` |
+        | 400 | `invalid_request`, `invalid_path`, `invalid_match`, `invalid_patch`, `invalid_rules` |
         | 401, 403 | `unauthenticated`, `forbidden` |
         | 405, 408, 413, 415 | `method_not_allowed`, `timeout`, `too_large`, `unsupported_media_type` |
         | 429, 503, 507 | `overloaded`, `unavailable`, `disk_full`: nothing was written; try later |
@@ -644,6 +797,14 @@ components:
   schemas:
     Count: { type: integer, format: int64, minimum: 0 }
     Time: { type: string, format: date-time }
+    Duration: { type: string, pattern: "^[-+]?[0-9]+(ms|s|m|h|d)$", examples: [30s] }
+    SortText:
+      description: |
+        Fields with commas between. Each is a JSON Pointer or `path`, with `-` before it for descending. The order is
+        absent, null, false, true, numbers, strings, and then arrays and objects. Ties go by ascending path.
+      type: string
+      examples: ["-/priority,/runAt"]
+    Sort: { oneOf: [{ $ref: "#/components/schemas/SortText" }, { type: array, items: { type: string } }] }
     Position:
       description: A commit's count, or a time. Beyond the newest commit is a 400.
       oneOf: [{ $ref: "#/components/schemas/Count" }, { $ref: "#/components/schemas/Time" }]
@@ -659,6 +820,7 @@ components:
         A scalar must be equal, null means null or absent, an array matches element by element, and an object matches
         by the fields it names. Operators: `$eq`, `$ne`, `$in`, `$gt`, `$gte`, `$lt`, `$lte`, `$exists`, `$type`,
         `$glob`, `$regex`, `$size`, `$keys`, `$every`, `$some`, `$subtree`, `$and`, `$or`, `$not`, `$jsonpath`.
+        A comparison's bound may be `{"$now": "30s"}` or `{"$now": 0}`: the daemon's time plus that, in milliseconds since 1970.
     JsonPatch:
       description: RFC 6902.
       type: array
@@ -694,6 +856,9 @@ components:
         properties:
           query: { $ref: "#/components/schemas/Query" }
           after: { $ref: "#/components/schemas/Count", default: 0 }
+          match:
+            $ref: "#/components/schemas/Pattern"
+            description: For a query of one item with only a `prefix`. Counts only documents that matched at `after`, or match now.
 
     Target:
       type: object
@@ -705,18 +870,40 @@ components:
       description: At most one action. With none it is a check, which needs a condition and goes in a commit or transaction.
       type: object
       properties:
-        patch: { description: "RFC 7396 with the operators `$set`, `$inc`, `$push`, `$pull` and `$update`.", not: { type: "null" } }
+        patch: { description: "RFC 7396 with the operators `$set`, `$inc`, `$default`, `$now`, `$push`, `$add`, `$pull` and `$update`.", not: { type: "null" } }
         jsonPatch: { $ref: "#/components/schemas/JsonPatch" }
         put: { description: "The new value, taken literally." }
         delete: { const: true }
+        ttl:
+          description: Deletes the document after this time; null takes its deadline away. It may stand beside an action, or alone.
+          oneOf: [{ $ref: "#/components/schemas/Duration" }, { type: "null" }]
         match: { $ref: "#/components/schemas/Pattern" }
         ifSeq: { $ref: "#/components/schemas/Count" }
         ifHash: { type: string }
         type: { type: string }
         tags: { $ref: "#/components/schemas/Labels" }
         id: { type: string, description: Makes the write safe to retry. }
+    WriteTarget:
+      type: object
+      oneOf: [{ required: [path] }, { required: [stream] }, { required: [prefix] }]
+      properties:
+        path: { $ref: "#/components/schemas/Path" }
+        stream: { $ref: "#/components/schemas/Path" }
+        prefix: { $ref: "#/components/schemas/Prefix" }
+    Selecting:
+      description: |
+        For a write to a prefix. It selects the documents that satisfy `match`, as the commit's earlier writes leave them,
+        and applies `patch`, `jsonPatch`, `delete` or `ttl` to each. With `count` and no action it is a check.
+      type: object
+      properties:
+        sort: { $ref: "#/components/schemas/Sort" }
+        limit: { type: integer, minimum: 1, description: Needed with an action. }
+        count: { $ref: "#/components/schemas/Pattern", description: 'For how many were selected; `{"$gte": 1}` unless given.' }
     Write:
-      allOf: [{ $ref: "#/components/schemas/Target" }, { $ref: "#/components/schemas/Change" }]
+      allOf:
+        - $ref: "#/components/schemas/WriteTarget"
+        - $ref: "#/components/schemas/Change"
+        - $ref: "#/components/schemas/Selecting"
       properties:
         append: { description: An action for a stream. One JSON message; an array is one too. }
     PatchRequest:
@@ -724,6 +911,11 @@ components:
       unevaluatedProperties: false
       properties:
         path: { $ref: "#/components/schemas/Path", description: Must be the URL's. }
+        unless: { $ref: "#/components/schemas/Unless" }
+    SelectionRequest:
+      allOf: [{ $ref: "#/components/schemas/Change" }, { $ref: "#/components/schemas/Selecting" }]
+      unevaluatedProperties: false
+      properties:
         unless: { $ref: "#/components/schemas/Unless" }
     CommitRequest:
       type: object
@@ -733,14 +925,21 @@ components:
         writes: { type: array, items: { $ref: "#/components/schemas/Write", unevaluatedProperties: false } }
         unless: { $ref: "#/components/schemas/Unless" }
     FindRequest:
+      description: The parameters of `GET /v1/docs/{prefix}/`.
       type: object
       required: [prefix]
       additionalProperties: false
       properties:
         prefix: { $ref: "#/components/schemas/Prefix" }
         match: { $ref: "#/components/schemas/Pattern" }
-        after: { type: [string, "null"], description: The last page's `next`. }
-        limit: { type: integer, minimum: 1, description: 100 unless given. }
+        sort: { $ref: "#/components/schemas/Sort" }
+        after: { type: [string, integer, "null"], description: "The last page's `next`. With `watch`, a commit's count." }
+        limit: { type: integer, minimum: 0, description: 100 unless given. }
+        count: { type: boolean }
+        docs: { type: boolean }
+        depth: { type: integer, const: 1 }
+        explain: { type: boolean }
+        watch: { type: boolean }
         at: { $ref: "#/components/schemas/Position" }
         tx: { type: string }
         stale: { type: boolean }
@@ -778,26 +977,81 @@ components:
               seq: { $ref: "#/components/schemas/Count" }
               hash: { type: string, description: Left out if the token may not read the target. }
               doc: { description: With `return=docs`. }
+              expires: { $ref: "#/components/schemas/Time" }
+    Row:
+      type: object
+      required: [path, seq]
+      properties:
+        path: { $ref: "#/components/schemas/Path" }
+        seq: { $ref: "#/components/schemas/Count" }
+        doc: { description: Left out with `docs=false`. }
+        expires: { $ref: "#/components/schemas/Time" }
     Listing:
       type: object
       required: [docs, next, commit]
       properties:
-        docs:
-          type: array
-          items:
-            type: object
-            required: [path, seq, doc]
-            properties:
-              path: { $ref: "#/components/schemas/Path" }
-              seq: { $ref: "#/components/schemas/Count" }
-              doc: {}
+        docs: { type: array, items: { $ref: "#/components/schemas/Row" } }
         next: { $ref: "#/components/schemas/Next" }
-        commit: { $ref: "#/components/schemas/Count", description: Pass it as `at` to keep later pages consistent. }
+        commit: { $ref: "#/components/schemas/Count", description: "Pass it as `at` to keep later pages consistent. With `sort`, `next` does that." }
+        count: { $ref: "#/components/schemas/Count", description: "How many documents match, on all pages together." }
+        prefixes: { type: array, items: { $ref: "#/components/schemas/Prefix" }, description: "With `depth`, those one level down that hold any document." }
+        explain:
+          type: object
+          required: [index, examined]
+          properties:
+            index: { type: [string, "null"], description: The index that served; null for a scan. }
+            examined: { $ref: "#/components/schemas/Count", description: Documents and index entries that were looked at. }
         damaged: { $ref: "#/components/schemas/Damaged" }
+    LiveEvents:
+      description: |
+        An event's `data` is a LiveEvent. Empty your copy at `reset`, and apply `set` and `removed`: at each `id`, the copy is
+        the listing at that commit. A large step spans several events, and only its last has an `id`. Heartbeats move the id on.
+      type: string
+    LiveEvent:
+      type: object
+      required: [set, removed]
+      properties:
+        reset: { const: true }
+        set: { type: array, items: { $ref: "#/components/schemas/Row" } }
+        removed: { type: array, items: { $ref: "#/components/schemas/Path" } }
+        order: { type: array, items: { $ref: "#/components/schemas/Path" }, description: "With `sort`, in a step's last event: all paths, in order." }
     Damaged:
       description: What this page leaves out because its file is damaged. Absent if there is nothing.
       type: array
       items: { $ref: "#/components/schemas/Path" }
+
+    Rules:
+      description: They cover every document below their prefix, and judge the state at the end of a commit. At most 256 KiB.
+      type: object
+      properties:
+        indexes: { type: object, maxProperties: 32, additionalProperties: { $ref: "#/components/schemas/Index" }, description: By name. }
+        match: { $ref: "#/components/schemas/Pattern", description: Every document must match it. }
+        schema: { type: [object, boolean], description: "JSON Schema: 2020-12, unless `$schema` says draft-07. No `$ref` may leave it." }
+    Index:
+      type: object
+      required: [fields]
+      additionalProperties: false
+      properties:
+        fields:
+          type: array
+          minItems: 1
+          maxItems: 8
+          items:
+            oneOf:
+              - { type: string, description: "A JSON Pointer, with `-` before it for descending." }
+              - { type: object, required: [each], properties: { each: { type: string } }, description: Each element of a field. At most one in an index. }
+        unique: { type: boolean, default: false, description: A document with an absent or null field is exempt. }
+        where: { $ref: "#/components/schemas/Pattern", description: Only the documents that match it are in the index. }
+    AllRules:
+      type: object
+      required: [rules]
+      properties:
+        rules:
+          type: array
+          items:
+            allOf: [{ $ref: "#/components/schemas/Rules" }]
+            required: [prefix]
+            properties: { prefix: { $ref: "#/components/schemas/Prefix" } }
 
     Begun:
       type: object
@@ -836,7 +1090,7 @@ components:
               writes:
                 type: array
                 items:
-                  allOf: [{ $ref: "#/components/schemas/Target" }]
+                  allOf: [{ $ref: "#/components/schemas/WriteTarget" }]
                   required: [txSeq]
                   properties: { txSeq: { $ref: "#/components/schemas/Count" } }
         open: { $ref: "#/components/schemas/Count" }
@@ -855,6 +1109,7 @@ components:
         commit: { $ref: "#/components/schemas/Count" }
         time: { $ref: "#/components/schemas/Time" }
         entries: { type: array, items: { $ref: "#/components/schemas/Entry" } }
+        rules: { $ref: "#/components/schemas/Prefix", description: "Whose rules the commit changed. It has no entries, and only the unfiltered log shows it." }
     Entry:
       allOf: [{ $ref: "#/components/schemas/Target" }]
       required: [txSeq, hash]
@@ -869,6 +1124,8 @@ components:
         base64: { type: string, contentEncoding: base64, description: Another stream's bytes. }
         closed: { const: true }
         deleted: { const: true }
+        expires: { $ref: "#/components/schemas/Time", description: The document's deadline after this write. }
+        expired: { const: true, description: The daemon deleted the document at its deadline. }
 
     Streams:
       type: object
@@ -908,6 +1165,14 @@ components:
             before: { $ref: "#/components/schemas/Count" }
             filesChecked: { $ref: "#/components/schemas/Count" }
             files: { $ref: "#/components/schemas/Count" }
+        building:
+          description: The rules that this node is building, if any.
+          type: object
+          required: [prefix, phase, documents]
+          properties:
+            prefix: { $ref: "#/components/schemas/Prefix" }
+            phase: { enum: [reading, sorting, checking] }
+            documents: { $ref: "#/components/schemas/Count", description: How many were read so far. }
         damaged: { type: array, items: { type: string }, description: The files found damaged since the start. Needs the right to read and write `/`. }
         fault: { type: string, description: "What is wrong, if anything is." }
         cluster:
@@ -959,7 +1224,12 @@ components:
         path: { $ref: "#/components/schemas/Path" }
         stream: { $ref: "#/components/schemas/Path" }
         seq: { $ref: "#/components/schemas/Count" }
-        pointer: { type: string, description: The first place that fails a pattern (RFC 6901). }
+        pointer: { type: string, description: The first place that fails a pattern or a schema (RFC 6901). }
         expected: { description: "The part of the pattern there, or the seq or hash asked for." }
         actual: { description: "Left out when absent, and cut short when large." }
         commit: { $ref: "#/components/schemas/Count", description: The commit that contradicts an `unless` or a read. }
+        prefix: { $ref: "#/components/schemas/Prefix", description: "Of the rule that failed, or of the selection whose `count` did." }
+        index: { type: string, description: "With `not_unique`, the index's name." }
+        holder: { $ref: "#/components/schemas/Path", description: "With `not_unique`, the path that has the value." }
+        keyword: { type: string, description: The keyword of a schema that failed. }
+        paths: { type: array, maxItems: 3, items: { $ref: "#/components/schemas/Path" }, description: "With `count_mismatch`, some that were selected." }

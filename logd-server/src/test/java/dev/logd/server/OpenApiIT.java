@@ -11,7 +11,10 @@ import dev.logd.match.ValueLimits;
 import dev.logd.server.harness.Http;
 import dev.logd.server.harness.Http.Reply;
 import dev.logd.server.harness.Logd;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -85,7 +88,7 @@ class OpenApiIT {
 
     @BeforeAll
     static void start(@TempDir Path data) throws IOException {
-        logd = Logd.serve(data, "--long-poll-timeout", "0.05");
+        logd = Logd.serve(data, "--long-poll-timeout", "0.05", "--max-scan", "3");
         http = logd.http();
         spec = JsonMapper.shared()
                 .readTree(Documents.readYaml(Files.readAllBytes(FILE), UTF_8, ValueLimits.NONE, Documents.Role.LITERAL)
@@ -157,6 +160,9 @@ class OpenApiIT {
     void everyOperationAnswersAsDocumented() {
         documents();
         commits();
+        rules();
+        selections();
+        liveSelections();
         transactions();
         streams();
         log();
@@ -208,6 +214,79 @@ class OpenApiIT {
         send(409, "POST", "/v1/commit", "{\"writes\":[{\"path\":\"/a\",\"ifSeq\":0}]}");
         send(409, "POST", "/v1/commit", """
                 {"writes": [{"path": "/a", "put": 2}], "unless": [{"query": [{"path": "/a"}]}]}""");
+    }
+
+    private void rules() {
+        String rules = "/v1/rules/users/";
+        String email = """
+                {"indexes": {"email": {"fields": ["/email"], "unique": true, "where": {"active": true}},
+                             "tags": {"fields": [{"each": "/tags"}, "-/age"]}},
+                 "match": {"active": true}, "schema": {"required": ["email"]}}""";
+        String user = "{\"email\":\"a\",\"active\":true}";
+        read(404, rules);
+        send(400, "PUT", rules, "{\"indexes\":1}");
+        send(201, "PUT", "/v1/docs/users/1", user);
+        send(422, "PUT", rules, "{\"match\":{\"active\":false}}");
+        send(200, "PUT", rules, email, "If-None-Match", "*", "Idempotency-Key", "r");
+        send(200, "PUT", rules, email, "If-None-Match", "*", "Idempotency-Key", "r");
+        send(412, "PUT", rules, email, "If-Match", "\"old\"");
+        send(409, "PUT", "/v1/docs/users/2", user);
+        send(422, "PUT", "/v1/docs/users/2", "{\"email\":\"b\"}");
+        send(422, "PUT", "/v1/docs/users/2", "{\"active\":true}");
+        read(200, "/v1/rules");
+        send(200, "DELETE", rules, "", "If-Match", read(200, rules).header("ETag"));
+        send(404, "DELETE", rules, "");
+    }
+
+    private void selections() {
+        String jobs = "/v1/docs/jobs/";
+        send(201, "PUT", jobs + "1?ttl=1h", "{\"n\":1}");
+        send(201, "PUT", jobs + "old/2", "{\"n\":2}");
+        long brief = send(201, "PUT", jobs + "3?ttl=1ms", "{}").number("/commit");
+        assertThat(send(200, "GET", "/v1/log?path=/jobs/3&wait=30&after=" + brief, "")
+                        .text())
+                .contains("expired");
+        read(200, jobs + "1");
+        read(200, jobs + "?sort=-/n&limit=1&count=true&explain=true");
+        read(200, jobs + "?depth=1&docs=false");
+        read(422, "/v1/docs/?sort=/n");
+        send(200, "POST", "/v1/find", "{\"prefix\":\"/jobs/\",\"sort\":[\"-/n\"],\"limit\":0,\"count\":true}");
+        String claim = """
+                {"match": {"n": {"$lt": {"$now": 0}}}, "sort": "/n", "limit": 1, "patch": {"at": {"$now": "1s"}}, "ttl": "1h"}""";
+        send(200, "PATCH", jobs + "?return=docs&wait=1", claim);
+        send(200, "PATCH", jobs + "1?wait=1", "{\"ttl\":\"2h\"}");
+        send(200, "PATCH", jobs + "old/2", "{\"ttl\":null}");
+        send(409, "POST", "/v1/commit?wait=0.01", "{\"writes\":[{\"prefix\":\"/jobs/\",\"count\":0}]}");
+        send(409, "POST", "/v1/commit", """
+                {"writes": [{"path": "/a", "put": 2}], "unless": [{"query": [{"prefix": "/jobs/"}], "match": {"n": 1}}]}""");
+
+        String id = send(201, "POST", "/v1/tx", "").string("/id");
+        send(202, "PATCH", jobs + "?tx=" + id, claim);
+        read(200, "/v1/tx");
+        read(200, "/v1/tx/" + id);
+        send(204, "DELETE", "/v1/tx/" + id, "");
+    }
+
+    /** These answers never end, so only their first event is read. */
+    private static void liveSelections() {
+        for (String target : List.of("/jobs/1?watch=true", "/jobs/?watch=true&sort=/n&limit=2")) {
+            URI url = URI.create(logd.url() + "/v1/docs" + target);
+            checkRequest(operationOf("GET", url.getPath()), url.getRawQuery(), "");
+            try (BufferedReader events =
+                    new BufferedReader(new InputStreamReader(url.toURL().openStream(), UTF_8))) {
+                String event = events.lines()
+                        .filter(line -> line.startsWith("data: "))
+                        .findFirst()
+                        .orElseThrow();
+                ObjectNode schema = (ObjectNode) spec.at("/components/schemas/LiveEvent");
+                checkValue(
+                        target,
+                        schema.deepCopy().put("unevaluatedProperties", false),
+                        event.substring("data: ".length()));
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        }
     }
 
     private void transactions() {
@@ -284,11 +363,7 @@ class OpenApiIT {
 
     /** Sends a request, and holds both it and its answer against the file. */
     private Reply send(int status, String method, String url, String body, String... headers) {
-        Operation operation = operations.stream()
-                .filter(each -> each.method().equals(method)
-                        && each.covers(URI.create(url).getPath()))
-                .findFirst()
-                .orElseThrow();
+        Operation operation = operationOf(method, URI.create(url).getPath());
         Reply reply = http.send(method, url, body.getBytes(UTF_8), headers).expect(status);
         if (status < 400) {
             checkRequest(operation, URI.create(url).getRawQuery(), body, headers);
@@ -296,6 +371,13 @@ class OpenApiIT {
         checkAnswer(operation, reply);
         seen.add(operation.id() + " " + status);
         return reply;
+    }
+
+    private static Operation operationOf(String method, String path) {
+        return operations.stream()
+                .filter(each -> each.method().equals(method) && each.covers(path))
+                .findFirst()
+                .orElseThrow();
     }
 
     private static void checkRequest(Operation operation, String query, String body, String... headers) {
@@ -343,14 +425,18 @@ class OpenApiIT {
         JsonNode content = message.path("content");
         assertThat(content.propertyNames()).as(what).containsAnyOf(type, "*/*");
         if (type.endsWith("json") && content.path(type).get("schema") instanceof ObjectNode schema) {
-            String whole = schema.deepCopy()
-                    .set("$defs", spec.at("/components/schemas"))
-                    .toString()
-                    .replace("#/components/schemas/", "#/$defs/");
-            assertThat(SCHEMAS.getSchema(whole).validate(body, InputFormat.JSON))
-                    .as("%s: %s", what, body)
-                    .isEmpty();
+            checkValue(what, schema, body);
         }
+    }
+
+    private static void checkValue(String what, ObjectNode schema, String body) {
+        String whole = schema.deepCopy()
+                .set("$defs", spec.at("/components/schemas"))
+                .toString()
+                .replace("#/components/schemas/", "#/$defs/");
+        assertThat(SCHEMAS.getSchema(whole).validate(body, InputFormat.JSON))
+                .as("%s: %s", what, body)
+                .isEmpty();
     }
 
     /** The file leaves answers open to additions. Here they are closed, so that an addition has to be documented. */
