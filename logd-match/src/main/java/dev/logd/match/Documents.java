@@ -23,7 +23,9 @@ public final class Documents {
         /** A pattern: anywhere but in its literals. */
         PATTERN,
         /** A patch: anywhere but in its literals. */
-        PATCH
+        PATCH,
+        /** The rules of a prefix: under {@code match}, and under the {@code where} of an index. */
+        RULES
     }
 
     private Documents() {}

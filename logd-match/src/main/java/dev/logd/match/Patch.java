@@ -3,6 +3,7 @@ package dev.logd.match;
 import dev.logd.match.ValueException.Kind;
 import dev.logd.match.patch.PatchCompiler;
 import dev.logd.match.patch.PatchNode;
+import dev.logd.match.pattern.ClockReadings;
 import dev.logd.match.value.FieldNames;
 import dev.logd.match.value.ObjectBuilder;
 import dev.logd.match.value.Pointer;
@@ -14,9 +15,11 @@ public final class Patch extends Compiled<Json> {
 
     private final PatchNode change;
     private final boolean tests;
+    private final ClockReadings clock;
 
-    private Patch(Json source, PatchNode change, boolean tests) {
+    private Patch(Json source, PatchNode change, boolean tests, ClockReadings clock) {
         super(source);
+        this.clock = clock;
         this.change = change;
         this.tests = tests;
     }
@@ -29,7 +32,7 @@ public final class Patch extends Compiled<Json> {
     public static Patch of(Json source) {
         PatchCompiler compiler = new PatchCompiler();
         PatchNode change = compiler.compile(source, Pointer.ROOT);
-        return new Patch(source, change, compiler.sawPattern());
+        return new Patch(source, change, compiler.sawPattern(), compiler.clock());
     }
 
     /** Compiles JSON text. Text that is not JSON is {@code INVALID_PATCH} too. */
@@ -66,6 +69,11 @@ public final class Patch extends Compiled<Json> {
     /** Whether the outcome depends on a pattern, that is, on a {@code $pull} or an {@code $update}. */
     public boolean tests() {
         return tests;
+    }
+
+    /** This patch with each {@code $now} as the number that it is at this time. Only then can it be applied. */
+    public Patch at(long nowMillis) {
+        return clock.isEmpty() ? this : of(clock.replace(source, nowMillis));
     }
 
     /**

@@ -1,6 +1,7 @@
 package dev.logd.match;
 
 import dev.logd.match.ValueException.Kind;
+import dev.logd.match.pattern.ClockReadings;
 import dev.logd.match.pattern.Compilation;
 import dev.logd.match.pattern.MismatchTrail;
 import dev.logd.match.pattern.PatternCompiler;
@@ -12,10 +13,12 @@ import org.jspecify.annotations.Nullable;
 public final class Pattern extends Compiled<Json> {
 
     private final PatternNode check;
+    private final ClockReadings clock;
 
-    private Pattern(Json source, PatternNode check) {
+    private Pattern(Json source, PatternNode check, ClockReadings clock) {
         super(source);
         this.check = check;
+        this.clock = clock;
     }
 
     /**
@@ -24,8 +27,8 @@ public final class Pattern extends Compiled<Json> {
      * @throws ValueException of kind {@code INVALID_MATCH}, or {@code TOO_LARGE} if it would not fit in memory
      */
     public static Pattern of(Json source) {
-        return new Pattern(
-                source, new PatternCompiler(new Compilation(Kind.INVALID_MATCH)).compile(source, Pointer.ROOT));
+        Compilation compilation = new Compilation(Kind.INVALID_MATCH);
+        return new Pattern(source, new PatternCompiler(compilation).compile(source, Pointer.ROOT), compilation.clock());
     }
 
     /** Compiles JSON text. Text that is not JSON is {@code INVALID_MATCH} too. */
@@ -39,6 +42,16 @@ public final class Pattern extends Compiled<Json> {
 
     public Json toJson() {
         return source;
+    }
+
+    /** Whether it has {@code $now}, and so must be given a time by {@link #at} before it is evaluated. */
+    public boolean readsClock() {
+        return !clock.isEmpty();
+    }
+
+    /** This pattern with each {@code $now} as the number that it is at this time. */
+    public Pattern at(long nowMillis) {
+        return readsClock() ? of(clock.replace(source, nowMillis)) : this;
     }
 
     /**

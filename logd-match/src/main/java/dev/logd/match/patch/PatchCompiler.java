@@ -6,6 +6,7 @@ import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonNumber;
 import dev.logd.match.JsonObject;
 import dev.logd.match.ValueException.Kind;
+import dev.logd.match.pattern.ClockReadings;
 import dev.logd.match.pattern.Compilation;
 import dev.logd.match.pattern.PatternCompiler;
 import dev.logd.match.pattern.PatternNode;
@@ -15,13 +16,18 @@ import java.util.List;
 
 /** Turns the JSON of a patch into changes. */
 public final class PatchCompiler {
-    public static final List<String> OPERATORS = List.of("$set", "$inc", "$push", "$pull", "$update");
+    public static final List<String> OPERATORS =
+            List.of("$set", "$inc", "$push", "$pull", "$update", "$default", "$add", ClockReadings.OPERATOR);
 
     private final Compilation compilation = new Compilation(Kind.INVALID_PATCH);
     private boolean sawPattern;
 
     public boolean sawPattern() {
         return sawPattern;
+    }
+
+    public ClockReadings clock() {
+        return compilation.clock();
     }
 
     public PatchNode compile(Json patch, Pointer where) {
@@ -61,12 +67,20 @@ public final class PatchCompiler {
                 }
                 throw compilation.wrongOperand(where, name, "a number, as in {\"qty\": {\"$inc\": 1}}", operand);
             }
-            case "$push" -> {
+            case "$default" -> new PatchNode.Default(operand);
+            case ClockReadings.OPERATOR -> {
+                compilation.clock().add(object, compilation, where);
+                yield new PatchNode.AwaitsClock();
+            }
+            case "$push", "$add" -> {
                 if (operand instanceof JsonArray elements) {
-                    yield new PatchNode.Push(elements);
+                    yield name.equals("$add") ? new PatchNode.Add(elements) : new PatchNode.Push(elements);
                 }
                 throw compilation.wrongOperand(
-                        where, name, "a list of the values to add, as in {\"tags\": {\"$push\": [\"a\"]}}", operand);
+                        where,
+                        name,
+                        "a list of the values to add, as in {\"tags\": {\"" + name + "\": [\"a\"]}}",
+                        operand);
             }
             case "$pull" -> new PatchNode.Pull(pattern(operand, where.child(name)));
             case "$update" -> update(operand, where);

@@ -9,13 +9,16 @@ import dev.logd.match.JsonObject;
 import dev.logd.match.ValueException;
 import dev.logd.match.ValueException.Kind;
 import dev.logd.match.ValueLimits;
+import dev.logd.match.pattern.ClockReadings;
 import dev.logd.match.pattern.PatternNode;
 import dev.logd.match.value.Addition;
+import dev.logd.match.value.Comparison;
 import dev.logd.match.value.Excerpt;
 import dev.logd.match.value.ObjectEdit;
 import dev.logd.match.value.Pointer;
 import dev.logd.match.value.SizeMeter;
 import dev.logd.match.value.Sizes;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -87,6 +90,37 @@ public sealed interface PatchNode {
                             array.byteSize() + elements.byteSize() - 2,
                             array.heapBytes() + elements.heapBytes() - Sizes.CONTAINER_HEAP);
             return Internals.concat(array, elements);
+        }
+    }
+
+    record Default(Json literal) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            context.budget().spend(1);
+            return context.meter().whole(value == null ? literal : value);
+        }
+    }
+
+    record Add(JsonArray elements) implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            JsonArray array = array("$add", value, where);
+            context.budget().spend(2L + array.size() / 4);
+            List<Json> all = new ArrayList<>(array.elements());
+            for (Json element : elements) {
+                if (all.stream().noneMatch(had -> Comparison.sameValue(had, element, context.budget()))) {
+                    all.add(element);
+                }
+            }
+            return context.meter().whole(all.size() == array.size() ? array : JsonArray.of(all));
+        }
+    }
+
+    /** {@code $now}. The patch is compiled again once the time is known. */
+    record AwaitsClock() implements PatchNode {
+        @Override
+        public Json apply(@Nullable Json value, Pointer where, Context context) {
+            throw ClockReadings.unread();
         }
     }
 

@@ -17,11 +17,16 @@ public final class Compilation {
     private static final long MAX_REGEX_COST = 20_000;
 
     private final Kind refusal;
+    private final ClockReadings clock = new ClockReadings();
     private long nodes;
     private long regexCost;
 
     public Compilation(Kind refusal) {
         this.refusal = refusal;
+    }
+
+    public ClockReadings clock() {
+        return clock;
     }
 
     public static boolean isOperator(String key) {
@@ -59,6 +64,11 @@ public final class Compilation {
     }
 
     public ValueException unknownOperator(Pointer where, String key, List<String> known) {
+        if (key.equals(ClockReadings.OPERATOR)) {
+            return invalid(
+                    where,
+                    "$now stands alone, as a value in a patch or as the bound of a comparison, as in {\"$lte\": {\"$now\": 0}}");
+        }
         String advice = MongoAdvice.advice(key)
                 .orElseGet(() -> "write " + Excerpt.quote("$" + key) + " for a field of that name, or use one of "
                         + String.join(", ", known));

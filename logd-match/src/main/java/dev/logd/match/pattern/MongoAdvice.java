@@ -16,16 +16,15 @@ public final class MongoAdvice {
                     case "$options" -> "put the flags in the expression, as in {\"$regex\": \"(?i)ann\"}";
                     case "$text", "$search" -> "write {\"$subtree\": {\"$regex\": \"word\"}}";
                     case "$expr", "$where" -> "to compare two fields, write {\"$jsonpath\": \"$[?(@.a > @.b)]\"}";
-                    case "$addToSet" ->
-                        "patch with {\"$push\": [v]}, and give the write a match of {\"$not\": {\"$some\": {\"$eq\": v}}}";
+                    case "$addToSet" -> "write {\"$add\": [a, b]}";
                     case "$each" -> "$push takes a list already: write {\"$push\": [a, b]}";
                     case "$pullAll" -> "write {\"$pull\": {\"$in\": [a, b]}}";
                     case "$unset" -> "null removes a field: write {\"name\": null}";
                     case "$rename" -> "write a jsonPatch of [{\"op\": \"move\", \"from\": \"/a\", \"path\": \"/b\"}]";
                     case "$pop" -> "write a jsonPatch of [{\"op\": \"remove\", \"path\": \"/list/0\"}]";
                     case "$min", "$max" -> "patch with the value, and give the write a match of $gt or $lt";
-                    case "$setOnInsert" -> "put the document with a match of {\"$exists\": false}";
-                    case "$currentDate" -> "send the time as a value; each commit has its time too";
+                    case "$setOnInsert" -> "write {\"$default\": value}";
+                    case "$currentDate" -> "write {\"$now\": 0}";
                     case "$mul", "$bit", "$mod" -> "logd only adds, by $inc; compute the rest in a transaction";
                     default -> null;
                 });

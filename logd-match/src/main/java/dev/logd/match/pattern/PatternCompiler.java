@@ -102,6 +102,10 @@ public final class PatternCompiler {
     }
 
     private PatternNode ordered(JsonObject source, IntPredicate accepts, Pointer where) {
+        if (ClockReadings.isReading(source.value(0))) {
+            compilation.clock().add((JsonObject) source.value(0), compilation, where.child(source.name(0)));
+            return new PatternNode.AwaitsClock(source);
+        }
         if (source.value(0) instanceof JsonNumber || source.value(0) instanceof JsonString) {
             return new PatternNode.Ordered(source, source.value(0), accepts);
         }

@@ -143,6 +143,14 @@ public sealed interface PatternNode {
         }
     }
 
+    /** A comparison with {@code $now}. The pattern is compiled again once the time is known. */
+    record AwaitsClock(Json source) implements Whole {
+        @Override
+        public boolean holds(@Nullable Json value, Budget budget) {
+            throw ClockReadings.unread();
+        }
+    }
+
     record Exists(Json source, boolean present) implements Whole {
         @Override
         public boolean holds(@Nullable Json value, Budget budget) {

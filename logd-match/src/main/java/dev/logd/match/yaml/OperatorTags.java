@@ -7,6 +7,7 @@ import dev.logd.match.JsonObject;
 import dev.logd.match.ValueLimits;
 import dev.logd.match.json.TextPosition;
 import dev.logd.match.patch.PatchCompiler;
+import dev.logd.match.pattern.ClockReadings;
 import dev.logd.match.pattern.MongoAdvice;
 import dev.logd.match.pattern.PatternCompiler;
 import dev.logd.match.value.Excerpt;
@@ -31,7 +32,12 @@ final class OperatorTags {
         WRITE,
         PATTERN,
         PATCH,
-        UPDATE
+        UPDATE,
+        /** The operand of a comparison, which may be the time. */
+        BOUND,
+        RULES,
+        INDEXES,
+        INDEX
     }
 
     private final IdentityHashMap<Json, TextPosition> tagged = new IdentityHashMap<>();
@@ -82,6 +88,7 @@ final class OperatorTags {
                         case REQUEST -> Place.REQUEST;
                         case PATTERN -> Place.PATTERN;
                         case PATCH -> Place.PATCH;
+                        case RULES -> Place.RULES;
                     });
         }
     }
@@ -93,7 +100,10 @@ final class OperatorTags {
                 check(element, inner);
             }
         } else if (value instanceof JsonObject object) {
-            TextPosition where = place == Place.PATTERN || place == Place.PATCH ? null : tagged.get(object);
+            boolean allowed = place == Place.PATTERN
+                    || place == Place.PATCH
+                    || (place == Place.BOUND && ClockReadings.isReading(object));
+            TextPosition where = allowed ? null : tagged.get(object);
             if (where != null) {
                 throw where.malformed("the tag !" + object.name(0).substring(1)
                         + " is an operator, but is used in a literal value; operators belong in match and patch");
@@ -106,18 +116,25 @@ final class OperatorTags {
 
     private static Place under(Place place, String key) {
         return switch (place) {
-            case LITERAL, WRITES -> Place.LITERAL;
+            case LITERAL, WRITES, BOUND -> Place.LITERAL;
+            case RULES -> key.equals("match") ? Place.PATTERN : key.equals("indexes") ? Place.INDEXES : Place.LITERAL;
+            case INDEXES -> Place.INDEX;
+            case INDEX -> key.equals("where") ? Place.PATTERN : Place.LITERAL;
             case REQUEST, WRITE ->
                 switch (key) {
-                    case "match" -> Place.PATTERN;
+                    case "match", "count" -> Place.PATTERN;
                     case "patch" -> Place.PATCH;
-                    case "writes" -> place == Place.REQUEST ? Place.WRITES : Place.LITERAL;
+                    case "writes", "unless" -> place == Place.REQUEST ? Place.WRITES : Place.LITERAL;
                     default -> Place.LITERAL;
                 };
-            case PATTERN -> PatternCompiler.LITERAL_OPERATORS.contains(key) ? Place.LITERAL : Place.PATTERN;
+            case PATTERN ->
+                switch (key) {
+                    case "$gt", "$gte", "$lt", "$lte" -> Place.BOUND;
+                    default -> PatternCompiler.LITERAL_OPERATORS.contains(key) ? Place.LITERAL : Place.PATTERN;
+                };
             case PATCH ->
                 switch (key) {
-                    case "$set", "$inc", "$push" -> Place.LITERAL;
+                    case "$set", "$inc", "$push", "$add", "$default" -> Place.LITERAL;
                     case "$pull" -> Place.PATTERN;
                     case "$update" -> Place.UPDATE;
                     default -> Place.PATCH;

@@ -1,0 +1,63 @@
+package dev.logd.match.pattern;
+
+import dev.logd.match.Durations;
+import dev.logd.match.Internals;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import dev.logd.match.JsonString;
+import dev.logd.match.ValueException;
+import dev.logd.match.value.Pointer;
+import java.util.Arrays;
+import java.util.IdentityHashMap;
+
+/** The places where a pattern or patch has {@code $now}, so that one reading of the clock can be put into them all. */
+public final class ClockReadings {
+    public static final String OPERATOR = "$now";
+
+    /** By identity, since an equal object inside a literal is data. */
+    private final IdentityHashMap<Json, Long> offsets = new IdentityHashMap<>(0);
+
+    public static boolean isReading(Json value) {
+        return value instanceof JsonObject object
+                && object.size() == 1
+                && object.name(0).equals(OPERATOR);
+    }
+
+    /** Takes an object whose one key is the operator. */
+    public void add(JsonObject reading, Compilation compilation, Pointer where) {
+        Json operand = reading.value(0);
+        Long millis = operand instanceof JsonString text ? Durations.millisOf(text.value()) : null;
+        if (millis == null && !operand.equals(Json.of(0))) {
+            throw compilation.wrongOperand(where, OPERATOR, "0, or " + Durations.FORM, operand);
+        }
+        offsets.put(reading, millis == null ? 0 : millis);
+    }
+
+    public boolean isEmpty() {
+        return offsets.isEmpty();
+    }
+
+    /** The source, with a number in each of those places. */
+    public Json replace(Json source, long nowMillis) {
+        Long offset = offsets.get(source);
+        if (offset != null) {
+            return Json.of(nowMillis + offset);
+        }
+        if (source instanceof JsonArray array) {
+            return JsonArray.of(array.elements().stream()
+                    .map(element -> replace(element, nowMillis))
+                    .toList());
+        }
+        if (source instanceof JsonObject object) {
+            Json[] values = Internals.copyValues(object);
+            Arrays.setAll(values, i -> replace(values[i], nowMillis));
+            return Internals.names(object).with(values);
+        }
+        return source;
+    }
+
+    public static ValueException unread() {
+        return new ValueException(ValueException.Kind.MATCH_ERROR, "$now has no value here; give it one with at()");
+    }
+}
