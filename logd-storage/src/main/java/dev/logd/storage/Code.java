@@ -36,7 +36,15 @@ public enum Code {
     /** The write may or may not have lasted. Retry it with its id. */
     OUTCOME_UNKNOWN,
     /** A stored file has changed or missing bytes. The message names the file and the offset. */
-    DAMAGED;
+    DAMAGED,
+    INVALID_RULES,
+    /** Another document has the same values in the fields of a unique index. */
+    NOT_UNIQUE,
+    /** A document would break the {@code match} or the {@code schema} of a prefix's rules. */
+    RULE_FAILED,
+    /** A selection would look at more documents than {@link StoreOptions#maxScan()}. */
+    NEEDS_INDEX,
+    COUNT_MISMATCH;
 
     /** The code as the HTTP API spells it, such as {@code match_failed}. */
     public String text() {

@@ -1,5 +1,6 @@
 package dev.logd.storage;
 
+import dev.logd.match.JsonObject;
 import dev.logd.match.Mismatch;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,7 @@ public sealed interface Failure {
      * The write at this index failed. Seq and hash are its target's, before the commit.
      *
      * @param mismatch what was expected and what was found, for a pattern, {@code ifSeq} or {@code ifHash}
+     * @param facts for a broken rule, the fields that the HTTP API adds, such as {@code index} and {@code holder}
      */
     record OfWrite(
             Code code,
@@ -22,11 +24,32 @@ public sealed interface Failure {
             Target target,
             long seq,
             String hash,
-            @Nullable Mismatch mismatch) implements Failure {}
+            @Nullable Mismatch mismatch,
+            JsonObject facts)
+            implements Failure {
+        public OfWrite(
+                Code code,
+                String detail,
+                int write,
+                Target target,
+                long seq,
+                String hash,
+                @Nullable Mismatch mismatch) {
+            this(code, detail, write, target, seq, hash, mismatch, JsonObject.EMPTY);
+        }
+    }
 
     /** An {@code unless}, or a transaction's read, is contradicted by this commit. A null query is the whole log. */
     record OfQuery(Code code, String detail, @Nullable Query query, long commit) implements Failure {}
 
-    /** The request as a whole cannot be committed. */
-    record OfRequest(Code code, String detail) implements Failure {}
+    /**
+     * The request cannot be committed, through no fault of one target.
+     *
+     * @param facts for a wrong count, the fields that the HTTP API adds, such as {@code write} and {@code actual}
+     */
+    record OfRequest(Code code, String detail, JsonObject facts) implements Failure {
+        public OfRequest(Code code, String detail) {
+            this(code, detail, JsonObject.EMPTY);
+        }
+    }
 }

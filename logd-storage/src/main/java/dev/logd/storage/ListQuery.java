@@ -35,4 +35,10 @@ public record ListQuery(
     public ListQuery limit(int count) {
         return new ListQuery(prefix, match, at, after, count);
     }
+
+    Find toFind() {
+        return Find.of(Selection.under(prefix.value()).matching(match).limit(limit))
+                .at(at)
+                .after(after == null ? null : after.value());
+    }
 }

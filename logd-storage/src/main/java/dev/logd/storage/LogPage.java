@@ -12,13 +12,24 @@ import org.jspecify.annotations.Nullable;
  * @param next the position read up to: the next page's {@code after}, or its {@code until} when newest come first
  */
 public record LogPage(List<Commit> commits, long next, boolean more) {
-    public record Commit(long count, Instant time, List<Entry> entries) {}
+    /** A commit that changes the rules of a prefix names it in {@code rules}, and has no entries. */
+    public record Commit(
+            long count,
+            Instant time,
+            List<Entry> entries,
+            @Nullable Prefix rules) {
+        public Commit(long count, Instant time, List<Entry> entries) {
+            this(count, time, entries, null);
+        }
+    }
 
     /**
      * One write, or one message of an append.
      *
      * @param diff for a document, RFC 6902 against its previous value
      * @param data for a JSON stream the message; for another stream its bytes in base64, if {@code binary}
+     * @param expires a document's deadline after the write
+     * @param expired whether the document was deleted because its deadline had passed
      */
     public record Entry(
             Target target,
@@ -29,5 +40,20 @@ public record LogPage(List<Commit> commits, long next, boolean more) {
             @Nullable Json data,
             boolean binary,
             boolean closed,
-            boolean deleted) {}
+            boolean deleted,
+            @Nullable Instant expires,
+            boolean expired) {
+        public Entry(
+                Target target,
+                long txSeq,
+                String hash,
+                Labels labels,
+                @Nullable JsonArray diff,
+                @Nullable Json data,
+                boolean binary,
+                boolean closed,
+                boolean deleted) {
+            this(target, txSeq, hash, labels, diff, data, binary, closed, deleted, null, false);
+        }
+    }
 }

@@ -17,5 +17,10 @@ public record Receipt(long commit, Instant time, List<Written> writes, boolean r
             long seq,
             String hash,
             boolean created,
-            @Nullable Json doc) {}
+            @Nullable Json doc,
+            @Nullable Instant expires) {
+        public Written(Target target, long seq, String hash, boolean created, @Nullable Json doc) {
+            this(target, seq, hash, created, doc, null);
+        }
+    }
 }

@@ -1,15 +1,21 @@
 package dev.logd.storage;
 
+import dev.logd.match.Json;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
-import dev.logd.storage.read.Overlay;
+import dev.logd.storage.live.Steps;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.LiveFeed;
+import dev.logd.storage.service.RulesChange;
+import dev.logd.storage.service.VersionCondition;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A data directory, open in this process. It is safe for any number of threads.
@@ -49,6 +55,11 @@ public final class Store implements AutoCloseable {
         return await(engine.commit(WriteBatch.of(writes, unless), true));
     }
 
+    /** As {@link #commit(List, List)}, but while a pattern or a count is false, waits up to this long for it to hold. */
+    public Outcome commit(List<Write> writes, List<Unless> unless, Duration wait) {
+        return await(engine.commit(WriteBatch.of(writes, unless), true, wait));
+    }
+
     /** As {@link #commit(List, List)}, without blocking. Commits that wait together share one sync. */
     public CompletableFuture<Outcome> commitAsync(List<Write> writes, List<Unless> unless) {
         // What the caller chains to it must not run on the thread that syncs.
@@ -64,7 +75,31 @@ public final class Store implements AutoCloseable {
     }
 
     public Listing list(ListQuery query) {
-        return await(engine.reads().list(query, Overlay.NONE, anyTarget -> true));
+        return find(query.toFind()).toListing();
+    }
+
+    public Found find(Find find) {
+        return await(engine.reads().find(find, null, anyTarget -> true));
+    }
+
+    /** Follows a selection. With a commit count it gives only what differs since, unless that past is gone. */
+    public Watch watch(Selection selection, @Nullable Long after) {
+        return new Watch(engine.follow(Steps.of(selection, after, anyTarget -> true, engine.options())));
+    }
+
+    public Watch watch(DocPath path, @Nullable Long after) {
+        return new Watch(engine.follow(Steps.of(path, after, anyTarget -> true, engine.options())));
+    }
+
+    /** The rules that are in force, by prefix. */
+    public Map<String, Json> rules() {
+        return engine.rules().all();
+    }
+
+    /** Replaces a prefix's rules or, for null, removes them. It returns when they are in force, or documents break them. */
+    public Outcome setRules(String prefix, @Nullable Json rules) {
+        return await(
+                engine.rules().change(new RulesChange(new Prefix(prefix), rules, VersionCondition.ANY, List.of())));
     }
 
     public LogPage log(LogQuery query) {
@@ -114,6 +149,25 @@ public final class Store implements AutoCloseable {
         return engine.scheduler().await(result);
     }
 
+    /** A live selection, for one thread at a time. */
+    public final class Watch implements AutoCloseable {
+        private final LiveFeed feed;
+
+        private Watch(LiveFeed feed) {
+            this.feed = feed;
+        }
+
+        /** The next part of a step. If nothing changes within the wait, it is empty and only moves the commit on. */
+        public LiveStep next(Duration wait) {
+            return await(feed.next(wait));
+        }
+
+        @Override
+        public void close() {
+            feed.close();
+        }
+    }
+
     /**
      * Reads see the store as it was at the start, with this transaction's own writes. If anything that was read is
      * written by others before {@link #commit}, that is refused with {@link Code#READ_CONFLICT}.
@@ -131,7 +185,12 @@ public final class Store implements AutoCloseable {
         }
 
         public Listing list(ListQuery query) {
-            return await(engine.txReads().list(id, query, anyTarget -> true));
+            return find(query.toFind()).toListing();
+        }
+
+        /** It conflicts only with writes to documents that match. */
+        public Found find(Find find) {
+            return await(engine.txReads().find(id, find, anyTarget -> true));
         }
 
         public LogPage log(LogQuery query) {

@@ -15,6 +15,7 @@ public final class StoreOptions {
     private ValueLimits values = ValueLimits.DEFAULT;
     private long maxMatchSteps = Budget.DEFAULT_STEPS;
     private int maxWrites = 10_000;
+    private long maxScan = 1_000_000;
     private long maxCommitBytes = 64L << 20;
     private int maxTransactions = 10_000;
     private long maxStagedBytes = Runtime.getRuntime().maxMemory() / 8;
@@ -35,6 +36,7 @@ public final class StoreOptions {
         copy.values = values;
         copy.maxMatchSteps = maxMatchSteps;
         copy.maxWrites = maxWrites;
+        copy.maxScan = maxScan;
         copy.maxCommitBytes = maxCommitBytes;
         copy.maxTransactions = maxTransactions;
         copy.maxStagedBytes = maxStagedBytes;
@@ -68,6 +70,15 @@ public final class StoreOptions {
 
     public long maxMatchSteps() {
         return maxMatchSteps;
+    }
+
+    /** How many documents a sort, a count or a write to a selection may look at. */
+    public StoreOptions maxScan(long documents) {
+        return with(documents, "max-scan", copy -> copy.maxScan = documents);
+    }
+
+    public long maxScan() {
+        return maxScan;
     }
 
     public StoreOptions maxWrites(int count) {

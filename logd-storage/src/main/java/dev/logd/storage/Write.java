@@ -4,7 +4,10 @@ import dev.logd.match.Json;
 import dev.logd.match.JsonPatch;
 import dev.logd.match.Patch;
 import dev.logd.match.Pattern;
+import java.lang.invoke.VarHandle;
+import java.time.Duration;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,33 +20,57 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class Write {
-    private final Target target;
-    private final Action action;
-    private final @Nullable Pattern match;
-    private final @Nullable Long seq;
-    private final @Nullable String hash;
-    private final Labels labels;
 
-    private Write(
-            Target target,
-            Action action,
-            @Nullable Pattern match,
-            @Nullable Long seq,
-            @Nullable String hash,
-            Labels labels) {
+    /** Exactly one of these two is given. */
+    private final @Nullable Target target;
+
+    private final @Nullable Selection selection;
+
+    private final Action action;
+    // Only a refinement sets these, on its new copy.
+    private @Nullable Pattern match;
+    private @Nullable Long seq;
+    private @Nullable String hash;
+    private @Nullable Pattern count;
+    private @Nullable Duration ttl;
+    private Labels labels = Labels.NONE;
+
+    private Write(@Nullable Target target, @Nullable Selection selection, Action action) {
         this.target = target;
+        this.selection = selection;
         this.action = action;
-        this.match = match;
-        this.seq = seq;
-        this.hash = hash;
-        this.labels = labels;
+    }
+
+    private Write with(Consumer<Write> change) {
+        Write copy = new Write(target, selection, action);
+        copy.match = match;
+        copy.seq = seq;
+        copy.hash = hash;
+        copy.count = count;
+        copy.ttl = ttl;
+        copy.labels = labels;
+        change.accept(copy);
+        // So that a write is safe to share between threads however it gets there, as if its fields were final.
+        VarHandle.releaseFence();
+        return copy;
     }
 
     public static Write of(Target target, Action action) {
         if (!(action instanceof Action.Check) && (target instanceof StreamPath) != (action instanceof Action.Append)) {
             throw StoreException.invalid("\"append\" goes with \"stream\", and every other action with \"path\"");
         }
-        return new Write(target, action, null, null, null, Labels.NONE);
+        return new Write(target, null, action);
+    }
+
+    /**
+     * Applies a patch, a JSON Patch or a delete to each selected document, for which the selection needs a limit. With
+     * {@link Action.Check} and no {@link #withTtl ttl}, it writes nothing and only checks {@link #ifCount the count}.
+     */
+    public static Write of(Selection selection, Action action) {
+        if (action instanceof Action.Put || action instanceof Action.Append) {
+            throw StoreException.invalid("A write to a prefix takes patch, jsonPatch, delete or ttl");
+        }
+        return new Write(null, selection, action);
     }
 
     public static Write put(String path, Json value) {
@@ -78,7 +105,8 @@ public final class Write {
         if (target instanceof StreamPath) {
             throw StoreException.invalid("\"match\" tests a document; guard a stream with ifSeq, ifHash or unless");
         }
-        return new Write(target, action, pattern, seq, hash, labels);
+        requireTarget("A pattern of its own");
+        return with(copy -> copy.match = pattern);
     }
 
     /** The target's seq before the commit must be this; 0 means that it was never written. */
@@ -86,12 +114,48 @@ public final class Write {
         if (expected < 0) {
             throw StoreException.invalid("\"ifSeq\" is a commit count, but got " + expected);
         }
-        return new Write(target, action, match, expected, hash, labels);
+        requireTarget("\"ifSeq\"");
+        return with(copy -> copy.seq = expected);
     }
 
     /** The target's hash before the commit must be this. */
     public Write ifHash(String expected) {
-        return new Write(target, action, match, seq, expected, labels);
+        requireTarget("\"ifHash\"");
+        return with(copy -> copy.hash = expected);
+    }
+
+    private void requireTarget(String what) {
+        if (selection != null) {
+            throw StoreException.invalid(what + " goes with a write to one path, and not to a prefix");
+        }
+    }
+
+    /** The number of selected documents must satisfy this pattern. Without it, there must be at least one. */
+    public Write ifCount(Pattern pattern) {
+        if (selection == null || pattern.readsClock()) {
+            throw StoreException.invalid("\"count\" goes with \"prefix\", and takes no $now");
+        }
+        return with(copy -> copy.count = pattern);
+    }
+
+    /** Has the document deleted after this long. On a {@link #check}, it renews a document that exists. */
+    public Write withTtl(Duration time) {
+        if (time.isNegative() || time.toDays() > 365_250 || time.toMillis() == 0) {
+            throw StoreException.invalid("\"ttl\" must be above 0, and at most 1,000 years");
+        }
+        return withDeadline(time);
+    }
+
+    /** Takes the document's deadline away. A write with neither this nor {@link #withTtl} leaves it as it is. */
+    public Write withoutTtl() {
+        return withDeadline(Duration.ZERO);
+    }
+
+    private Write withDeadline(Duration time) {
+        if (target instanceof StreamPath || action instanceof Action.Delete) {
+            throw StoreException.invalid("\"ttl\" goes with neither a stream nor a delete");
+        }
+        return with(copy -> copy.ttl = time);
     }
 
     public Write withType(String type) {
@@ -108,11 +172,27 @@ public final class Write {
     }
 
     public Write withLabels(Labels replacement) {
-        return new Write(target, action, match, seq, hash, replacement);
+        return with(copy -> copy.labels = replacement);
+    }
+    /** The path of a write that has no {@link #selection}. */
+    public Target target() {
+        if (target == null) {
+            throw new IllegalStateException("A write to a selection has no one target");
+        }
+        return target;
     }
 
-    public Target target() {
-        return target;
+    public @Nullable Selection selection() {
+        return selection;
+    }
+
+    public @Nullable Pattern expectedCount() {
+        return count;
+    }
+
+    /** Zero takes the deadline away, and null leaves it. */
+    public @Nullable Duration ttl() {
+        return ttl;
     }
 
     public Action action() {

@@ -21,6 +21,14 @@ public record Rights(List<Prefix> read, List<Prefix> write) {
         return covers(write, target.value());
     }
 
+    public boolean mayReadAll(Prefix prefix) {
+        return covers(read, prefix.value());
+    }
+
+    public boolean mayWriteAll(Prefix prefix) {
+        return covers(write, prefix.value());
+    }
+
     /** Whether every entry that the query could match (any entry, for null) may be read. */
     public boolean mayRead(@Nullable Query query) {
         return covers(read, "/") || (query != null && query.items().stream().allMatch(this::mayRead));

@@ -32,6 +32,12 @@ final class StoreFlags {
             description = "Work that one request's patterns and patches may take (${DEFAULT-VALUE}).")
     long maxMatchSteps = DEFAULT.maxMatchSteps();
 
+    @Option(
+            names = "--max-scan",
+            paramLabel = "N",
+            description = "Most documents that a sort, a count or a write to a selection looks at (1000000).")
+    long maxScan = DEFAULT.maxScan();
+
     @Option(names = "--max-writes", paramLabel = "N", description = "Most writes in a commit (10000).")
     int maxWrites = DEFAULT.maxWrites();
 
@@ -104,6 +110,7 @@ final class StoreFlags {
                         maxExponent,
                         DEFAULT.values().maxHeapBytes()))
                 .maxMatchSteps(maxMatchSteps)
+                .maxScan(maxScan)
                 .maxWrites(maxWrites)
                 .maxCommitBytes(
                         maxCommitBytes != null ? maxCommitBytes : Math.max(DEFAULT.maxCommitBytes(), 4 * maxBodyBytes))

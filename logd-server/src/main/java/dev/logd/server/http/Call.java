@@ -1,5 +1,6 @@
 package dev.logd.server.http;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.match.Documents;
@@ -187,6 +188,11 @@ public final class Call {
             departure.cancels(wait);
         }
         return wait;
+    }
+
+    /** Looks at once whether a watcher's client has gone. */
+    public CompletableFuture<Boolean> isClientThere() {
+        return CompletableFuture.supplyAsync(requireNonNull(departure)::lookNow, ioThread());
     }
 
     public boolean isWatcher() {

@@ -1,6 +1,7 @@
 package dev.logd.server.http;
 
 import dev.logd.server.access.Rights;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.Target;
 import java.util.Objects;
@@ -40,6 +41,18 @@ public record Caller(Supplier<@Nullable Rights> current) {
     public void requireWrite(Target target) {
         if (!rights().mayWrite(target)) {
             throw HttpProblem.forbidden("This token may not write " + target);
+        }
+    }
+
+    public void requireReadAll(Prefix prefix) {
+        if (!rights().mayReadAll(prefix)) {
+            throw HttpProblem.forbidden("This needs a token that may read all of " + prefix);
+        }
+    }
+
+    public void requireWriteAll(Prefix prefix) {
+        if (!rights().mayWriteAll(prefix)) {
+            throw HttpProblem.forbidden("This needs a token that may write all of " + prefix);
         }
     }
 }

@@ -58,12 +58,18 @@ final class DisconnectWatch {
     }
 
     private void look() {
-        if (exchange.isComplete()) {
-            return;
+        if (lookNow()) {
+            lookLater();
+        }
+    }
+
+    /** Returns whether the client still waits. Call it on the I/O thread. */
+    boolean lookNow() {
+        if (gone || exchange.isComplete()) {
+            return false;
         }
         if (isThere()) {
-            lookLater();
-            return;
+            return true;
         }
         gone = true;
         IoUtils.safeClose(exchange.getConnection());
@@ -72,6 +78,7 @@ final class DisconnectWatch {
         if (current != null) {
             current.cancel(false);
         }
+        return false;
     }
 
     private boolean isThere() {

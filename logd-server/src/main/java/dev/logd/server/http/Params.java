@@ -13,6 +13,7 @@ import dev.logd.match.ValueLimits;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeParseException;
@@ -26,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A request's parameters: those of its URL and, for a read that is too long for one, those of its body. */
 public final class Params {
+    private static final double MAX_WAIT_SECONDS = 300;
     private static final Params NONE = new Params(Map.of(), JsonObject.EMPTY);
 
     private final Map<String, List<String>> values;
@@ -158,6 +160,30 @@ public final class Params {
         return (int) Math.min(Integer.MAX_VALUE, count("limit", 100));
     }
 
+    /** A list in a body, or text with commas. */
+    public List<String> list(String name) {
+        if (field(name) instanceof JsonArray list) {
+            return list.size() == 0 ? List.of() : all(name);
+        }
+        String text = text(name);
+        return text == null ? List.of() : List.of(text.split(",", -1));
+    }
+
+    /** How long the request may wait; zero, if that is not given. */
+    public Duration waitTime() {
+        String seconds = text("wait");
+        if (seconds != null && !seconds.matches("\\d{1,9}(\\.\\d{1,9})?")) {
+            throw StoreException.invalid("\"wait\" must be a number of seconds");
+        }
+        return seconds == null
+                ? Duration.ZERO
+                : Duration.ofMillis((long) (Math.min(MAX_WAIT_SECONDS, Double.parseDouble(seconds)) * 1000));
+    }
+
+    public boolean flag(String name) {
+        return choice(name, "false", "true");
+    }
+
     /** Whether a parameter is given, with the last of the values that it may have. */
     public boolean choice(String name, String... allowed) {
         String text = text(name);
@@ -169,7 +195,7 @@ public final class Params {
 
     /** Whether a node's own copy will do, however old it is. */
     public boolean isStale() {
-        return choice("stale", "false", "true");
+        return flag("stale");
     }
 
     /** A commit count or a time; now, if it is not given. */

@@ -2,11 +2,13 @@ package dev.logd.server.http;
 
 import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
+import dev.logd.match.JsonString;
 import dev.logd.match.Mismatch;
 import dev.logd.server.access.Rights;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.AsyncStore;
@@ -23,21 +25,29 @@ public final class Problems {
     private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
 
     private static final Set<String> CONDITIONS = Set.of(
-            "match_failed", "seq_mismatch", "hash_mismatch", "query_matched", "read_conflict", "precondition_failed");
+            "match_failed",
+            "seq_mismatch",
+            "hash_mismatch",
+            "query_matched",
+            "read_conflict",
+            "precondition_failed",
+            "count_mismatch",
+            "not_unique");
 
     private Problems() {}
 
     public static int statusOf(Code code) {
         return switch (code) {
-            case INVALID_REQUEST, INVALID_PATH, INVALID_MATCH, INVALID_PATCH -> 400;
+            case INVALID_REQUEST, INVALID_PATH, INVALID_MATCH, INVALID_PATCH, INVALID_RULES -> 400;
             case PRODUCER_FENCED -> 403;
             case NOT_FOUND, TX_UNKNOWN -> 404;
-            case MATCH_FAILED, SEQ_MISMATCH, HASH_MISMATCH, QUERY_MATCHED, READ_CONFLICT -> 409;
+            case MATCH_FAILED, SEQ_MISMATCH, HASH_MISMATCH, QUERY_MATCHED, READ_CONFLICT, COUNT_MISMATCH, NOT_UNIQUE ->
+                409;
             case TX_ABORTED, TX_COMMITTED, STREAM_CLOSED, STREAM_CONFLICT, PRODUCER_GAP -> 409;
             case COMPACTED, STREAM_GONE -> 410;
             case PRECONDITION_FAILED -> 412;
             case TOO_LARGE -> 413;
-            case PATCH_FAILED, MATCH_ERROR, ID_REUSED -> 422;
+            case PATCH_FAILED, MATCH_ERROR, ID_REUSED, RULE_FAILED, NEEDS_INDEX -> 422;
             case OVERLOADED -> 429;
             case OUTCOME_UNKNOWN, DAMAGED -> 500;
             case UNAVAILABLE -> 503;
@@ -72,7 +82,8 @@ public final class Problems {
                 .map(failure -> toJson(failure, rights))
                 .toList();
         String detail = new Fields(failures.get(0), "A failure").text("detail");
-        boolean ofRequest = refusal.failures().get(0) instanceof Failure.OfRequest;
+        boolean ofRequest = refusal.failures().get(0) instanceof Failure.OfRequest first
+                && first.facts().size() == 0;
         return document(statusOf(refusal.code()), refusal.code().text(), detail)
                 .put("failures", ofRequest ? null : Fields.arrayOf(failures, failure -> failure.without("detail")))
                 .build();
@@ -80,6 +91,17 @@ public final class Problems {
 
     private static JsonObject toJson(Failure failure, Rights rights) {
         JsonObject.Builder fields = JsonObject.builder();
+        if (failure instanceof Failure.OfRequest request
+                && request.facts().get("prefix") instanceof JsonString prefix) {
+            fields.put("write", request.facts().get("write"))
+                    .put("code", failure.code().text());
+            return rights.mayReadAll(new Prefix(prefix.value()))
+                    ? withFacts(fields, request.facts(), rights)
+                            .put("detail", failure.detail())
+                            .build()
+                    : fields.put("detail", "A count is wrong; saying more needs the right to read its prefix")
+                            .build();
+        }
         if (!(failure instanceof Failure.OfWrite write)) {
             return fields.put("code", failure.code().text())
                     .put("commit", failure instanceof Failure.OfQuery query ? Json.of(query.commit()) : null)
@@ -105,7 +127,17 @@ public final class Problems {
                     .put("expected", mismatch.expected())
                     .put("actual", mismatch.actual());
         }
-        return fields.put("detail", write.detail()).build();
+        return withFacts(fields, write.facts(), rights)
+                .put("detail", write.detail())
+                .build();
+    }
+
+    private static JsonObject.Builder withFacts(JsonObject.Builder fields, JsonObject facts, Rights rights) {
+        boolean hidesHolder =
+                facts.get("holder") instanceof JsonString holder && !rights.mayRead(new DocPath(holder.value()));
+        JsonObject shown = hidesHolder ? facts.without("holder") : facts;
+        shown.names().forEach(name -> fields.put(name, shown.get(name)));
+        return fields;
     }
 
     private static JsonObject.Builder document(int status, String code, String detail) {

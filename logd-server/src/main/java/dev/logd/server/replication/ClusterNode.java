@@ -12,6 +12,8 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.WaitingWrite;
+import io.undertow.util.Headers;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -111,11 +113,30 @@ public final class ClusterNode implements Node {
         if (!call.store().equals(store())) {
             throw new StoreException(Code.UNAVAILABLE, "This node has just installed a snapshot; try again");
         }
-        if (isOwnRead || cluster.isLeader()) {
+        boolean waitsHere = call.relay() == null
+                && call.params().has("wait")
+                && !call.params().has("tx");
+        if (isOwnRead
+                || cluster.isLeader()
+                || (waitsHere && isCommit(call) && !call.params().waitTime().isZero())) {
             local.run();
         } else {
             forwarding.passOn(call);
         }
+    }
+
+    private static boolean isCommit(Call call) {
+        return call.rawPath().equals("/v1/commit") || call.rawPath().startsWith("/v1/docs/");
+    }
+
+    @Override
+    public @Nullable CompletableFuture<WaitingWrite.Tried<Runnable>> tryOnLeader(Call call, byte[] body) {
+        return cluster.isLeader()
+                ? null
+                : forwarding.send(call, () -> {
+                    call.exchange().getRequestHeaders().remove(Headers.CONTENT_ENCODING);
+                    return completedFuture(body);
+                });
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.logd.cluster.Cluster;
+import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
 import dev.logd.server.http.Body;
 import dev.logd.server.http.Call;
@@ -17,6 +18,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.WaitingWrite;
 import io.undertow.server.HttpServerExchange;
 import io.undertow.util.HeaderMap;
 import io.undertow.util.HeaderValues;
@@ -24,6 +26,7 @@ import io.undertow.util.Headers;
 import io.undertow.util.HttpString;
 import io.undertow.util.Protocols;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,6 +55,11 @@ final class Forwarding {
     }
 
     void passOn(Call call) {
+        call.then(send(call, () -> Body.intact(call)), tried -> tried.answer().run());
+    }
+
+    /** Gives the way to repeat the leader's answer. */
+    CompletableFuture<WaitingWrite.Tried<Runnable>> send(Call call, Supplier<CompletableFuture<byte[]>> bodyOf) {
         String leader = cluster.otherLeader();
         if (leader == null || call.relay() != null) {
             throw leaderChanged();
@@ -69,11 +77,23 @@ final class Forwarding {
                 .put("scheme", exchange.getRequestScheme())
                 .put("host", exchange.getHostAndPort())
                 .put("http10", exchange.isHttp10());
-        call.then(
-                Body.intact(call)
-                        .thenCompose(
-                                body -> cluster.send(leader, Envelope.of(head, exchange.getRequestHeaders(), body))),
-                answer -> repeat(call.set(LogdHeaders.LEADER, leader), Envelope.parse(answer), isOld));
+        return bodyOf.get()
+                .thenCompose(body -> cluster.send(leader, Envelope.of(head, exchange.getRequestHeaders(), body)))
+                .thenApply(bytes -> {
+                    Envelope answer = Envelope.parse(bytes);
+                    return new WaitingWrite.Tried<>(
+                            () -> repeat(call.set(LogdHeaders.LEADER, leader), answer, isOld),
+                            call.isWatcher() && mayWait(answer));
+                });
+    }
+
+    private static boolean mayWait(Envelope answer) {
+        JsonArray failures = answer.head().count("status") == 409
+                ? Fields.parse(answer.body(), "A problem").list("failures")
+                : JsonArray.EMPTY;
+        return failures.size() > 0
+                && failures.elements().stream()
+                        .allMatch(failure -> WaitingWrite.mayWait(new Fields(failure, "A failure").text("code")));
     }
 
     /** A leader of release 1.0.0 would read other bytes as question marks, and so take one key for another. */

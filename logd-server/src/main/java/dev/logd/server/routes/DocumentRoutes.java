@@ -10,6 +10,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
+import dev.logd.storage.service.Times;
 import dev.logd.storage.service.VersionCondition;
 import io.undertow.util.Headers;
 
@@ -18,7 +19,7 @@ final class DocumentRoutes {
     private DocumentRoutes() {}
 
     static void get(Call call, DocPath path) {
-        Params params = call.params().only("at", "select", "tx", "stale");
+        Params params = call.params().only("at", "select", "watch", "tx", "stale");
         call.caller().requireRead(path);
         String tx = params.text("tx");
         if (tx != null && params.has("at")) {
@@ -29,6 +30,7 @@ final class DocumentRoutes {
 
         call.then(call.store().get(tx, path, params.position("at")), doc -> {
             setVersion(call, doc.seq(), doc.hash());
+            call.set(LogdHeaders.EXPIRES, Times.format(doc.expires()));
             Json value = doc.value();
             if (value == null) {
                 throw new StoreException(Code.NOT_FOUND, "There is no document " + path);

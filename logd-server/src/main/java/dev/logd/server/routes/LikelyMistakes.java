@@ -37,7 +37,7 @@ final class LikelyMistakes {
         EXPIRY(
                 Code.INVALID_REQUEST,
                 "Stream-TTL and Stream-Expires-At are ignored here, so nothing expires."
-                        + " They go with a PUT of /v1/stream/{path}; a document stays until it is deleted");
+                        + " They go with a PUT of /v1/stream/{path}; for a document, use ?ttl=30s or \"ttl\": \"30s\"");
 
         final Code code;
         final String text;

@@ -8,55 +8,79 @@ import dev.logd.match.Pattern;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.Params;
 import dev.logd.storage.Code;
-import dev.logd.storage.DocPath;
-import dev.logd.storage.ListQuery;
-import dev.logd.storage.Listing;
+import dev.logd.storage.Document;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.Times;
 import java.util.List;
 import java.util.stream.Stream;
 
 /** The documents below a prefix: {@code GET /v1/docs/{prefix}}, or {@code POST /v1/find} with the same in a body. */
 final class ListingRoutes {
-    private static final List<String> PARAMS = List.of("match", "limit", "at", "after", "tx", "stale");
+    private static final List<String> PARAMS = List.of(
+            "match", "sort", "limit", "at", "after", "count", "docs", "depth", "explain", "watch", "tx", "stale");
     private static final List<String> FIND_PARAMS =
             Stream.concat(Stream.of("prefix"), PARAMS.stream()).toList();
 
-    private ListingRoutes() {}
+    private final LiveRoutes live;
 
-    static void list(Call call, Prefix prefix) {
-        call.params().only(PARAMS);
-        answer(call, queryOf(call, prefix));
+    ListingRoutes(LiveRoutes live) {
+        this.live = live;
     }
 
-    static void find(Call call) {
+    void list(Call call, Prefix prefix) {
+        call.params().only(PARAMS);
+        answer(call, selectionOf(call, prefix));
+    }
+
+    void find(Call call) {
         Prefix prefix = call.params().only(FIND_PARAMS).parsed("prefix", Prefix::new);
         if (prefix == null) {
             throw StoreException.invalid("\"prefix\" is needed, such as \"/accounts/\", or \"/\" for all documents");
         }
-        call.parse(() -> queryOf(call, prefix), query -> answer(call, query));
+        call.parse(() -> selectionOf(call, prefix), selection -> answer(call, selection));
     }
 
-    private static ListQuery queryOf(Call call, Prefix prefix) {
+    private static Selection selectionOf(Call call, Prefix prefix) {
         Params params = call.params();
         Json match = params.json("match", call.options().values(), Code.INVALID_MATCH);
-        Pattern pattern = match == null || match == JsonLiteral.NULL ? null : Pattern.of(match);
-        return new ListQuery(
-                prefix, pattern, params.position("at"), params.parsed("after", DocPath::new), params.limit());
+        Selection selection = Selection.under(prefix.value())
+                .matching(match == null || match == JsonLiteral.NULL ? null : Pattern.of(match))
+                .sortedBy(params.list("sort").toArray(String[]::new));
+        return params.has("limit") ? selection.limit(params.limit()) : selection;
     }
 
-    private static void answer(Call call, ListQuery query) {
-        String tx = call.params().text("tx");
-        if (tx != null) {
-            call.caller().requireRead(Query.under(query.prefix()));
+    private void answer(Call call, Selection selection) {
+        Params params = call.params();
+        if (params.flag("watch")) {
+            live.follow(call, selection);
+            return;
         }
-
+        String tx = params.text("tx");
+        if (tx != null) {
+            call.caller().requireRead(Query.under(selection.prefix()));
+        }
+        // How much was examined tells of documents that the page leaves out.
+        if (params.flag("explain")) {
+            call.caller().requireReadAll(selection.prefix());
+        }
+        Find find = Find.of(selection).at(params.position("at")).after(params.text("after"));
+        find = params.flag("count") ? find.withCount() : find;
+        find = params.choice("depth", "1") ? find.oneLevel() : find;
+        boolean withValues = showsValues(params);
         call.then(
-                call.store().list(tx, query, call.caller().rights()::mayRead),
-                listing -> call.reply().send(200, withDamaged(call, toJson(listing), listing.damaged())));
+                call.store().find(tx, find, call.caller().rights()::mayRead),
+                found -> call.reply().send(200, withDamaged(call, toJson(found, params, withValues), found.damaged())));
+    }
+
+    static boolean showsValues(Params params) {
+        return !params.choice("docs", "true", "false");
     }
 
     /** Names, in a page of documents or streams, those that had to be left out. */
@@ -72,18 +96,35 @@ final class ListingRoutes {
                 JsonArray.ofStrings(damaged.stream().map(Target::value).toList()));
     }
 
-    private static JsonObject toJson(Listing listing) {
-        Json docs = Fields.arrayOf(
-                listing.docs(),
+    static JsonArray rows(List<Document> docs, boolean withValues) {
+        return Fields.arrayOf(
+                docs,
                 doc -> Fields.of(doc.path())
                         .put("seq", doc.seq())
-                        .put("doc", doc.value())
+                        .put("doc", withValues ? doc.value() : null)
+                        .put("expires", Times.format(doc.expires()))
                         .build());
-        DocPath next = listing.next();
+    }
+
+    private static JsonObject toJson(Found found, Params params, boolean withValues) {
         return JsonObject.builder()
-                .put("docs", docs)
-                .put("next", next == null ? JsonLiteral.NULL : Json.of(next.value()))
-                .put("commit", listing.commit())
+                .put("docs", rows(found.docs(), withValues))
+                .put(
+                        "prefixes",
+                        params.has("depth")
+                                ? Fields.arrayOf(found.prefixes(), prefix -> Json.of(prefix.value()))
+                                : null)
+                .put("next", found.next() == null ? JsonLiteral.NULL : Json.of(found.next()))
+                .put("commit", found.commit())
+                .put("count", found.count() == null ? null : Json.of(found.count()))
+                .put(
+                        "explain",
+                        params.flag("explain")
+                                ? JsonObject.builder()
+                                        .put("index", found.index() == null ? JsonLiteral.NULL : Json.of(found.index()))
+                                        .put("examined", found.examined())
+                                        .build()
+                                : null)
                 .build();
     }
 }

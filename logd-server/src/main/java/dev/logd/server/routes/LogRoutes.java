@@ -24,7 +24,6 @@ import io.undertow.util.Methods;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +31,6 @@ import org.jspecify.annotations.Nullable;
 /** {@code /v1/log}: a page, a page after waiting, or server-sent events. */
 final class LogRoutes {
     private static final List<String> ITEM_PARAMS = List.of("path", "prefix", "stream", "type", "tag");
-    private static final double MAX_WAIT_SECONDS = 300;
 
     private final Duration heartbeat;
 
@@ -59,7 +57,7 @@ final class LogRoutes {
 
     private void answer(Call call, LogQuery query) {
         Params params = call.params();
-        Duration wait = Objects.requireNonNullElse(params.parsed("wait", LogRoutes::waitOf), Duration.ZERO);
+        Duration wait = params.waitTime();
         String tx = params.text("tx");
         if (tx != null) {
             call.caller().requireRead(query.filter());
@@ -114,13 +112,6 @@ final class LogRoutes {
         });
     }
 
-    private static Duration waitOf(String seconds) {
-        if (!seconds.matches("\\d{1,9}(\\.\\d{1,9})?")) {
-            throw StoreException.invalid("\"wait\" must be a number of seconds");
-        }
-        return Duration.ofMillis((long) (Math.min(MAX_WAIT_SECONDS, Double.parseDouble(seconds)) * 1000));
-    }
-
     private static @Nullable Query filterOf(Call call) {
         Params params = call.params();
         if (ITEM_PARAMS.stream().noneMatch(params::has)) {
@@ -171,6 +162,7 @@ final class LogRoutes {
                 .put("commit", commit.count())
                 .put("time", Times.format(commit.time().toEpochMilli()))
                 .put("entries", Fields.arrayOf(commit.entries(), LogRoutes::toJson))
+                .put("rules", commit.rules() == null ? null : commit.rules().value())
                 .build();
     }
 
@@ -181,6 +173,8 @@ final class LogRoutes {
                 .put(entry.binary() ? "base64" : "data", entry.data())
                 .put("closed", entry.closed() ? JsonLiteral.TRUE : null)
                 .put("deleted", entry.deleted() ? JsonLiteral.TRUE : null)
+                .put("expires", Times.format(entry.expires()))
+                .put("expired", entry.expired() ? JsonLiteral.TRUE : null)
                 .build();
     }
 }

@@ -3,6 +3,7 @@ package dev.logd.server.routes;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.logd.server.http.Call;
 import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.WaitingWrite;
 import io.undertow.server.HttpServerExchange;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -16,6 +17,11 @@ public interface Node extends AutoCloseable {
 
     /** Answers a request by the local routes once that is right, or passes it to the node that can. */
     void admit(Call call, Runnable local);
+
+    /** Has the leader try a write that waits here. Returns null if this node can try it itself. */
+    default @Nullable CompletableFuture<WaitingWrite.Tried<Runnable>> tryOnLeader(Call call, byte[] body) {
+        return null;
+    }
 
     /** Gives this node the way into the routes, for requests that other nodes pass on. */
     void relayThrough(Door door);

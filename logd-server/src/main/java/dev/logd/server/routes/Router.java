@@ -20,17 +20,22 @@ public final class Router {
     private static final String DOCS = "/v1/docs";
     private static final String STREAM = "/v1/stream";
     private static final String TX = "/v1/tx/";
+    private static final String RULES = "/v1/rules";
 
     private final StreamReadRoutes streamReads;
     private final WriteRoutes writes;
     private final LogRoutes log;
+    private final LiveRoutes live;
+    private final ListingRoutes listings;
     private final Node node;
     private final ServiceRoutes service;
 
     public Router(Duration longPoll, Duration heartbeat, boolean strict, Node node, ServiceRoutes service) {
         this.node = node;
         this.streamReads = new StreamReadRoutes(longPoll, heartbeat);
-        this.writes = new WriteRoutes(strict);
+        this.writes = new WriteRoutes(strict, node);
+        this.live = new LiveRoutes(heartbeat);
+        this.listings = new ListingRoutes(live);
         this.log = new LogRoutes(heartbeat);
         this.service = service;
     }
@@ -52,6 +57,8 @@ public final class Router {
             documents(call, Urls.decodePath(path.substring(DOCS.length())));
         } else if (path.startsWith(STREAM + "/")) {
             stream(call, streamOf(path));
+        } else if (path.startsWith(RULES + "/")) {
+            rules(call, new Prefix(Urls.decodePath(path.substring(RULES.length()))));
         } else if (path.startsWith(TX)) {
             transaction(call, path.substring(TX.length()));
         } else if (path.startsWith(MemberRoutes.PATH)) {
@@ -81,22 +88,39 @@ public final class Router {
             case "PUT" -> writes.put(call, new DocPath(path));
             case "PATCH" -> writes.patch(call, new DocPath(path));
             case "DELETE" -> writes.delete(call, new DocPath(path));
-            default -> DocumentRoutes.get(call, new DocPath(path));
+            default -> {
+                if (call.params().flag("watch")) {
+                    live.follow(call, new DocPath(path));
+                } else {
+                    DocumentRoutes.get(call, new DocPath(path));
+                }
+            }
         }
     }
 
-    private static void prefix(Call call, Prefix prefix) {
-        String allowed = "GET, HEAD";
+    private void prefix(Call call, Prefix prefix) {
+        String allowed = "GET, HEAD, PATCH";
         // A write was most likely meant for a document, so it is the path that is wrong.
-        if (List.of(Methods.PUT, Methods.PATCH, Methods.DELETE)
-                .contains(call.exchange().getRequestMethod())) {
+        if (List.of(Methods.PUT, Methods.DELETE).contains(call.exchange().getRequestMethod())) {
             call.set(Headers.ALLOW, allowed);
             throw new StoreException(
                     Code.INVALID_PATH,
                     "The path " + Json.of(prefix.value()) + " ends in /, so it is a prefix and not a document");
         }
-        method(call, allowed);
-        ListingRoutes.list(call, prefix);
+        if (method(call, allowed).equals("PATCH")) {
+            writes.patch(call, prefix);
+        } else {
+            listings.list(call, prefix);
+        }
+    }
+
+    private static void rules(Call call, Prefix prefix) {
+        String method = method(call, "GET, HEAD, PUT, DELETE");
+        if (call.isRead()) {
+            RulesRoutes.get(call, prefix);
+        } else {
+            RulesRoutes.change(call, prefix, method.equals("DELETE"));
+        }
     }
 
     private void stream(Call call, StreamPath path) {
@@ -124,7 +148,8 @@ public final class Router {
         switch (path) {
             case "/v1/commit" -> only(call, "POST", writes::commit);
             case "/v1/tx" -> only(call, "GET, HEAD, POST", call.isRead() ? TxRoutes::list : TxRoutes::begin);
-            case "/v1/find" -> only(call, "POST", ListingRoutes::find);
+            case "/v1/find" -> only(call, "POST", listings::find);
+            case RULES -> only(call, "GET, HEAD", RulesRoutes::list);
             case "/v1/log" -> only(call, "GET, HEAD, POST", log::read);
             case "/v1/streams" -> only(call, "GET, HEAD", StreamReadRoutes::list);
             case "/v1/status" -> only(call, "GET, HEAD", service::status);

@@ -5,7 +5,9 @@ import dev.logd.match.JsonObject;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.RequestLimits;
 import dev.logd.storage.Code;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.service.BuildProgress;
 import dev.logd.storage.service.CompactionProgress;
 import dev.logd.storage.service.PartialDamage;
 import dev.logd.storage.service.StoreStatus;
@@ -73,6 +75,7 @@ public final class ServiceRoutes {
         call.set(Headers.CACHE_CONTROL, "no-store");
         List<String> files =
                 status.damaged().keySet().stream().map(Path::toString).toList();
+        BuildProgress building = status.building();
         Status body = new Status(
                 status.commit(),
                 status.txSeq(),
@@ -84,6 +87,7 @@ public final class ServiceRoutes {
                 node.describe(),
                 call.options().retryWindow().toSeconds(),
                 status.compaction(),
+                building != null && call.caller().rights().mayReadAll(new Prefix(building.prefix())) ? building : null,
                 files.isEmpty() || !inDetail ? null : files,
                 faults(fault, inDetail));
         RecordBodies.send(call, body);
@@ -100,6 +104,7 @@ public final class ServiceRoutes {
             Node.@Nullable Description cluster,
             long retryWindowSeconds,
             @Nullable CompactionProgress compaction,
+            @Nullable BuildProgress building,
             @Nullable List<String> damaged,
             @Nullable String fault) {}
 

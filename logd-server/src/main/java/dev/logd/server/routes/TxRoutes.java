@@ -95,7 +95,7 @@ final class TxRoutes {
         call.then(call.store().listTransactions(), all -> {
             Json listed = Fields.arrayOf(all.subList(0, Math.min(MAX_LISTED, all.size())), open -> {
                 Json targets =
-                        writes(call, open, write -> Fields.of(write.target()).build());
+                        writes(call, open, write -> WriteJson.targetOf(write).build());
                 JsonObject.Builder label =
                         JsonObject.builder().put("label", open.id().substring(0, LABEL_LENGTH));
                 return withStart(label, open).put("writes", targets).build();
@@ -112,7 +112,9 @@ final class TxRoutes {
     private static Json writes(Call call, TxStatus.Open tx, Function<Write, JsonObject> render) {
         Rights rights = call.caller().rights();
         return JsonArray.of(tx.writes().stream()
-                .filter(step -> rights.mayRead(step.write().target()))
+                .filter(step -> step.write().selection() == null
+                        ? rights.mayRead(step.write().target())
+                        : rights.mayReadAll(step.write().selection().prefix()))
                 .map(step -> render.apply(step.write()).with("txSeq", Json.of(step.txSeq())))
                 .toList());
     }

@@ -14,11 +14,14 @@ import dev.logd.server.http.EntityTags;
 import dev.logd.server.http.MediaType;
 import dev.logd.server.http.Params;
 import dev.logd.storage.Action;
+import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
@@ -32,38 +35,63 @@ import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** PUT, PATCH, DELETE and {@code /v1/commit}. Each builds a batch, which is then committed or staged. */
 final class WriteRoutes {
     private static final List<String> PATCH_KEYS = Stream.concat(
-                    WriteJson.KEYS.stream().filter(key -> !key.equals("stream") && !key.equals("append")),
+                    WriteJson.KEYS.stream()
+                            .filter(key ->
+                                    !List.of("stream", "prefix", "append").contains(key)),
                     Stream.of("unless"))
             .toList();
+    private static final List<String> SELECTION_KEYS = List.of(
+            "prefix",
+            "match",
+            "sort",
+            "limit",
+            "count",
+            "patch",
+            "jsonPatch",
+            "delete",
+            "ttl",
+            "type",
+            "tags",
+            "id",
+            "unless");
     private static final List<String> COMMIT_KEYS = List.of("writes", "unless");
 
     private final boolean strict;
 
-    WriteRoutes(boolean strict) {
+    private final Node node;
+
+    WriteRoutes(boolean strict, Node node) {
+        this.node = node;
         this.strict = strict;
     }
 
     void put(Call call, DocPath path) {
         Body.refusePatchTypes(call);
         VersionCondition versions = versions(call, path);
+        String ttl = call.params().only("tx", "return", "ttl").text("ttl");
         submit(call, path, (body, mistakes) -> {
-            Json value = Body.parse(call, body, Documents.Role.LITERAL);
-            return one(call, Write.of(path, new Action.Put(value)), versions, List.of());
+            Write write = Write.of(path, new Action.Put(Body.parse(call, body, Documents.Role.LITERAL)));
+            return one(call, ttl == null ? write : WriteJson.withTtl(write, Json.of(ttl)), versions, List.of());
         });
     }
 
     void delete(Call call, DocPath path) {
         VersionCondition versions = versions(call, path);
+        call.params().only("tx", "return");
         submit(call, path, (body, mistakes) -> {
             if (body.length > 0) {
                 throw StoreException.invalid(
@@ -75,6 +103,7 @@ final class WriteRoutes {
 
     void patch(Call call, DocPath path) {
         VersionCondition versions = versions(call, path);
+        call.params().only("tx", "return", "wait");
         String type = MediaType.of(call.header(Headers.CONTENT_TYPE)).name();
         submit(call, path, (body, mistakes) -> {
             if (type.equals(MediaType.MERGE_PATCH)) {
@@ -90,17 +119,43 @@ final class WriteRoutes {
                 throw StoreException.invalid("The \"path\" in the body is not the URL's, " + path);
             }
             Write write = WriteJson.parse(fields, path);
-            if (write.action() instanceof Action.Check && !call.params().has("tx")) {
+            if (write.action() instanceof Action.Check
+                    && write.ttl() == null
+                    && !call.params().has("tx")) {
                 throw StoreException.invalid(
-                        "A PATCH body needs one of patch, jsonPatch, put and delete. A check alone goes in /v1/commit or a transaction");
+                        "A PATCH body needs one of patch, jsonPatch, put, delete and ttl. A check alone goes in /v1/commit or a transaction");
             }
             return one(call, mistakes.checked(write), versions, QueryJson.parseUnless(fields));
+        });
+    }
+
+    void patch(Call call, Prefix prefix) {
+        if (MediaType.of(call.header(Headers.CONTENT_TYPE)).isPatch()) {
+            throw new StoreException(
+                    Code.INVALID_PATH,
+                    "The path " + Json.of(prefix.value())
+                            + " ends in /, so it is a prefix. To change documents below it, send JSON with match, limit and patch");
+        }
+        LogdHeaders.refuseConditions(call, "; give the selection a match or a count");
+        call.params().only("tx", "return", "wait");
+        submit(call, null, (body, mistakes) -> {
+            Fields fields = new Fields(Body.parse(call, body, Documents.Role.REQUEST), "The PATCH body for a prefix")
+                    .only(SELECTION_KEYS);
+            if (fields.has("prefix") && !fields.text("prefix").equals(prefix.value())) {
+                throw StoreException.invalid("The \"prefix\" in the body is not the URL's, " + prefix);
+            }
+            return one(
+                    call,
+                    mistakes.checked(WriteJson.parse(fields, prefix)),
+                    VersionCondition.ANY,
+                    QueryJson.parseUnless(fields));
         });
     }
 
     void commit(Call call) {
         Body.refusePatchTypes(call);
         LogdHeaders.refuseConditions(call, "; give a write ifSeq or ifHash");
+        call.params().only("tx", "return", "wait");
         submit(call, null, (body, mistakes) -> {
             Fields fields = new Fields(Body.parse(call, body, Documents.Role.REQUEST), "A commit").only(COMMIT_KEYS);
             call.store().checkSize(fields.list("writes").size());
@@ -130,9 +185,10 @@ final class WriteRoutes {
 
     /** The path is that of the one document which the request is about, if there is one. */
     private void submit(Call call, @Nullable DocPath path, BiFunction<byte[], LikelyMistakes, WriteBatch> parser) {
-        Params params = call.params().only("tx", "return");
+        Params params = call.params();
         String tx = params.text("tx");
         boolean withDocs = params.choice("return", "docs");
+        Duration wait = params.waitTime();
         LikelyMistakes mistakes = new LikelyMistakes(call, strict);
         mistakes.checkHeaders();
         Function<byte[], WriteBatch> batch = body -> authorized(call, parser.apply(body, mistakes), withDocs);
@@ -140,11 +196,30 @@ final class WriteRoutes {
             if (withDocs) {
                 call.reservation().requireRoomToAnswer();
             }
-            call.then(Body.read(call, body -> call.store().commit(batch.apply(body), withDocs)), outcome -> {
+            Consumer<Outcome> answer = outcome -> {
                 mistakes.warn();
                 answer(call, path, outcome);
-            });
+            };
+            // The node that passes a request on does its waiting, since only that one knows whether the client is
+            // there.
+            if (wait.isZero() || call.relay() != null) {
+                call.then(Body.read(call, body -> call.store().commit(batch.apply(body), withDocs)), answer);
+            } else {
+                call.countAsWatcher();
+                call.then(
+                        Body.read(call, body -> {
+                            WriteBatch parsed = batch.apply(body);
+                            Supplier<CompletableFuture<Outcome>> commit =
+                                    () -> call.store().commit(authorized(call, parsed, withDocs), withDocs);
+                            return call.whileThere(call.store()
+                                    .await(parsed, wait, new WaitingCall(call, body, node, commit, answer)));
+                        }),
+                        Runnable::run);
+            }
             return;
+        }
+        if (params.has("wait")) {
+            throw StoreException.invalid("\"wait\" does not go with \"tx\": a staged write is decided at the commit");
         }
         if (withDocs) {
             throw StoreException.invalid("A staged write has no value yet; put \"return\" on the transaction's commit");
@@ -164,6 +239,14 @@ final class WriteRoutes {
 
     private static WriteBatch authorized(Call call, WriteBatch batch, boolean withDocs) {
         for (BatchedWrite step : batch.writes()) {
+            Selection selection = step.write().selection();
+            if (selection != null) {
+                call.caller().requireReadAll(selection.prefix());
+                if (!step.isCheck()) {
+                    call.caller().requireWriteAll(selection.prefix());
+                }
+                continue;
+            }
             if (!step.isCheck()) {
                 call.caller().requireWrite(step.write().target());
             }
@@ -212,6 +295,7 @@ final class WriteRoutes {
                         .put("seq", written.seq())
                         .put("hash", readable ? written.hash() : null)
                         .put("doc", readable ? written.doc() : null)
+                        .put("expires", readable ? Times.format(written.expires()) : null)
                         .build());
             }
         }

@@ -8,11 +8,13 @@ import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.Action;
 import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.Write;
 import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.service.FailureExcerpts;
 import dev.logd.storage.service.VersionCondition;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
@@ -22,15 +24,19 @@ import dev.logd.storage.write.CommitDraft;
 import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.LogCondition;
 import dev.logd.storage.write.Step;
+import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What one write does to a draft: its conditions, and then its action. */
 public record WriteStep(BatchedWrite batched, Write write) implements Step {
-    private static final int MAX_SHOWN = 200;
 
     public WriteStep(BatchedWrite batched) {
         this(batched, batched.write());
+    }
+
+    public static Step of(BatchedWrite batched) {
+        return batched.write().selection() == null ? new WriteStep(batched) : new SelectionStep(batched);
     }
 
     public static CommitRequest requestOf(WriteBatch batch, boolean withDocs) {
@@ -38,7 +44,7 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
                 ? List.of()
                 : batch.unless().stream().map(LogCondition::of).toList();
         return new CommitRequest(
-                batch.writes().stream().map(WriteStep::new).toList(), conditions, batch.keys(), null, withDocs);
+                batch.writes().stream().map(WriteStep::of).toList(), conditions, batch.keys(), null, withDocs);
     }
 
     @Override
@@ -49,6 +55,11 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
     @Override
     public @Nullable Json identity() {
         return batched.isCheck() ? null : WriteJson.identityOf(write);
+    }
+
+    @Override
+    public int format() {
+        return write.ttl() == null || write.ttl().isZero() ? 1 : 2;
     }
 
     @Override
@@ -93,12 +104,16 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
             return mismatch(
                     draft, Code.HASH_MISMATCH, "its hash", new Mismatch("", Json.of(hash), Json.of(before.hash())));
         }
-        Mismatch found = write.match() == null ? null : write.match().mismatch(draft.value(target), draft.budget());
-        return found == null || mismatch(draft, Code.MATCH_FAILED, placeOf(found), found);
+        Mismatch found = write.match() == null
+                ? null
+                : write.match().at(draft.nowMillis()).mismatch(draft.value(target), draft.budget());
+        return found == null || mismatch(draft, Code.MATCH_FAILED, FailureExcerpts.placeOf(found), found);
     }
 
     private boolean needsDocument() {
-        return write.action() instanceof Action.Delete || write.action() instanceof Action.Edit;
+        return write.action() instanceof Action.Delete
+                || write.action() instanceof Action.Edit
+                || (write.action() instanceof Action.Check && write.ttl() != null);
     }
 
     private void act(CommitDraft draft) {
@@ -109,27 +124,36 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
         } else if (needsDocument() && draft.value(target) == null) {
             draft.fail(target, Code.NOT_FOUND, "there is no such document");
         } else {
-            Applied applied = apply(draft.value(target), draft.limits(), draft.budget());
+            Applied applied = apply(draft.value(target), draft.limits(), draft.budget(), draft.nowMillis());
             if (applied.failedTest() != null) {
-                mismatch(draft, Code.MATCH_FAILED, placeOf(applied.failedTest()), applied.failedTest());
+                mismatch(draft, Code.MATCH_FAILED, FailureExcerpts.placeOf(applied.failedTest()), applied.failedTest());
             } else {
+                if (write.ttl() != null) {
+                    draft.setDeadline((DocPath) target, deadlineAfter(0, draft.nowMillis()));
+                }
                 draft.write(target, applied.value(), write.labels(), null, batched.txSeq());
             }
         }
+    }
+
+    /** A document's deadline after this write, or 0. */
+    public long deadlineAfter(long before, long nowMillis) {
+        Duration ttl = write.ttl();
+        return ttl == null ? before : ttl.isZero() ? 0 : nowMillis + ttl.toMillis();
     }
 
     /** A document after an action, or the JSON Patch test that stopped it. */
     public record Applied(@Nullable Json value, @Nullable Mismatch failedTest) {}
 
     /** The action alone, without the conditions. One that needs a document leaves an absent one absent. */
-    public Applied apply(@Nullable Json value, ValueLimits limits, Budget budget) {
+    public Applied apply(@Nullable Json value, ValueLimits limits, Budget budget, long nowMillis) {
         Action action = write.action();
         if (action instanceof Action.Put put) {
             limits.check(put.value());
             return new Applied(put.value(), null);
         }
         if (action instanceof Action.Merge merge) {
-            return new Applied(merge.patch().apply(value, limits, budget), null);
+            return new Applied(merge.patch().at(nowMillis).apply(value, limits, budget), null);
         }
         if (action instanceof Action.Edit edit && value != null) {
             JsonPatch.Result result = edit.operations().apply(value, limits, budget);
@@ -140,19 +164,9 @@ public record WriteStep(BatchedWrite batched, Write write) implements Step {
         return new Applied(action instanceof Action.Delete ? null : value, null);
     }
 
-    private static String placeOf(Mismatch mismatch) {
-        return mismatch.pointer().isEmpty() ? "the document" : cut(mismatch.pointer());
-    }
-
     private boolean mismatch(CommitDraft draft, Code code, String what, Mismatch mismatch) {
-        Json actual = mismatch.actual() == null ? null : FailureExcerpts.of(mismatch.actual());
-        String detail = what + " is " + (actual == null ? "absent" : cut(actual.toString())) + ", expected "
-                + cut(FailureExcerpts.of(mismatch.expected()).toString());
-        draft.fail(write.target(), code, detail, new Mismatch(mismatch.pointer(), mismatch.expected(), actual));
+        Mismatch shown = FailureExcerpts.shorten(mismatch);
+        draft.fail(write.target(), code, FailureExcerpts.describe(what, shown), shown);
         return false;
-    }
-
-    private static String cut(String text) {
-        return FailureExcerpts.cut(text, MAX_SHOWN);
     }
 }

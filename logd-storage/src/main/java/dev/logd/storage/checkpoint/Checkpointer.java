@@ -279,6 +279,8 @@ public final class Checkpointer {
                 run.add(commit, previousMillis);
                 previousMillis = commit.timeMillis();
             }
+            table.entries().addTo(run);
+            run.add(published.catalog().toPair());
             index.write(table.first(), last.commit(), last.timeMillis(), run);
             ids.write(table.first(), last.commit(), last.timeMillis(), table.ids(), table.lastOrdinal());
             seq.commit(changed, checkpointAt(last.commit(), last.timeMillis(), created, changed.size()));
@@ -307,7 +309,7 @@ public final class Checkpointer {
     public void mergeInBackground() {
         var unused = scheduler.call(Scheduler.Lane.MERGE, () -> {
             if (room.lack() == null && !halted) {
-                merge(() -> index.mergeSome(IndexKeys.beyond(history.horizon())));
+                merge(() -> index.mergeSome(published.sieve(IndexKeys.beyond(history.horizon()))));
                 merge(() -> ids.merge(published.idCutoff(options)));
             }
             return true;

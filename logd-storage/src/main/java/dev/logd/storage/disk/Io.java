@@ -17,4 +17,8 @@ public final class Io {
     public interface Function<T, R> {
         R apply(T value) throws IOException;
     }
+
+    public interface Source<T> {
+        T get() throws IOException;
+    }
 }

@@ -4,10 +4,12 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.WriteStep;
+import dev.logd.storage.building.RuleChanges;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
@@ -15,9 +17,14 @@ import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.disk.SyncFailure;
+import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.journal.LocalJournal;
+import dev.logd.storage.live.LiveSelection;
+import dev.logd.storage.live.Steps;
+import dev.logd.storage.live.Subscriptions;
+import dev.logd.storage.live.Waiters;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
 import dev.logd.storage.schedule.Clock;
@@ -25,8 +32,11 @@ import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
 import dev.logd.storage.service.BackupSink;
 import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.LiveFeed;
 import dev.logd.storage.service.StoreStatus;
+import dev.logd.storage.service.WaitingWrite;
 import dev.logd.storage.service.WriteBatch;
+import dev.logd.storage.state.Change;
 import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.stream.Streams;
@@ -36,6 +46,7 @@ import dev.logd.storage.tx.TxReads;
 import dev.logd.storage.upkeep.Backup;
 import dev.logd.storage.upkeep.Compaction;
 import dev.logd.storage.upkeep.DataDirectory;
+import dev.logd.storage.upkeep.Reaper;
 import dev.logd.storage.write.CommitResult;
 import dev.logd.storage.write.Pipeline;
 import java.io.Closeable;
@@ -46,6 +57,7 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -71,6 +83,11 @@ public final class Engine implements AutoCloseable {
     private final Compaction compaction;
     private final Backup backup;
     private final DiskReserve room;
+    private final Subscriptions subscriptions;
+    private final Waiters waiters;
+    private final RuleChanges rules;
+    private final Reaper documentReaper;
+    private final Reaper streamReaper;
     private final PeriodicTasks chores;
     private final AtomicBoolean closed = new AtomicBoolean();
 
@@ -153,15 +170,44 @@ public final class Engine implements AutoCloseable {
                 () -> published.tables().stream().mapToLong(Memtable::diskBytes).sum());
         watchers = new Watchers(published, scheduler);
         checkpointer = new Checkpointer(files, published, room, scheduler, options, journal, this::halt);
-        pipeline = new Pipeline(published, journal, scheduler, options, checkpointer, watchers);
+        pipeline = new Pipeline(published, journal, scheduler, options, checkpointer, this::afterPublishing);
         reads = new Reads(published, watchers, scheduler, options);
         streams = new Streams(pipeline, reads, watchers, scheduler);
         PendingFiles pending = new PendingFiles(files.disk(), files.layout());
         transactions = new Transactions(pipeline, published, pending, scheduler, options);
         backup = new Backup(files, checkpointer, published);
-        LongSupplier oldestNeeded = () -> Math.min(transactions.oldestSnapshot(), backup.checkpointInUse());
+        subscriptions = new Subscriptions(published, scheduler);
+        waiters = new Waiters(published, subscriptions, watchers, scheduler);
+        rules = new RuleChanges(files, checkpointer, published, pipeline, scheduler, options);
+        documentReaper = reaper(
+                true,
+                published.clock()::deadlineMillis,
+                paths -> pipeline.expire(paths.stream().map(DocPath::new).toList()));
+        streamReaper = reaper(false, published.clock()::cautiousMillis, streams::expire);
+        LongSupplier oldestNeeded =
+                () -> Math.min(transactions.oldestSnapshot(), Math.min(backup.checkpointInUse(), rules.oldestNeeded()));
         compaction = new Compaction(files, checkpointer, published, room, oldestNeeded);
         chores = new PeriodicTasks(scheduler);
+    }
+
+    private Reaper reaper(
+            boolean ofDocuments, LongSupplier clock, Function<List<String>, CompletableFuture<?>> expire) {
+        return new Reaper(
+                reads,
+                scheduler,
+                new Reaper.Kind(
+                        ofDocuments, () -> journal.takesWrites() && !closed.get() ? clock.getAsLong() : 0, expire));
+    }
+
+    private void afterPublishing(CommitRecord record, List<Change> changes) {
+        watchers.wake(record);
+        subscriptions.dispatch(record.commit(), changes);
+        for (Change change : changes) {
+            if (change.after().expiresMillis() != 0) {
+                (change.isOfDocument() ? documentReaper : streamReaper)
+                        .note(change.after().expiresMillis());
+            }
+        }
     }
 
     private void start() throws IOException {
@@ -171,6 +217,7 @@ public final class Engine implements AutoCloseable {
                     options.dedupCapacity());
         }
         room.check();
+        published.loadCatalog();
         journal.start(published.commit(), files.seq().stopped(), pipeline.feed());
         published.clock().start();
         transactions.restore();
@@ -196,10 +243,9 @@ public final class Engine implements AutoCloseable {
         });
         chores.every(1, "Measuring the disk", Scheduler.Lane.WORK, checkpointer::tendRoom);
         chores.every(1, "Ending expired transactions", Scheduler.Lane.WORK, () -> transactions.sweep(false));
-        chores.every(
-                30,
-                "Ending expired streams",
-                () -> journal.takesWrites() ? streams.reap(clock.cautiousMillis()) : completedFuture(null));
+        chores.every(1, "Ending what has expired", this::tickReapers);
+        chores.every(1, "Building an index", rules::buildMissing);
+        var unused = rules.buildMissing().thenCompose(built -> tickReapers());
         chores.every(3600, "Dropping expired ids", Scheduler.Lane.WORK, checkpointer::mergeInBackground);
         chores.every(1, "Compaction", Scheduler.Lane.COMPACTION, this::resumeCompaction);
         Duration retain = options.retain();
@@ -208,6 +254,12 @@ public final class Engine implements AutoCloseable {
             chores.every(seconds, "Compaction", Scheduler.Lane.COMPACTION, () -> compaction.retain(retain));
         }
         chores.start();
+    }
+
+    private CompletableFuture<Void> tickReapers() {
+        documentReaper.tick();
+        streamReaper.tick();
+        return completedFuture(null);
     }
 
     private void halt(SyncFailure failure) {
@@ -227,6 +279,27 @@ public final class Engine implements AutoCloseable {
 
     public CompletableFuture<Outcome> commit(WriteBatch batch, boolean withDocs) {
         return pipeline.submit(WriteStep.requestOf(batch, withDocs)).thenApply(CommitResult::outcome);
+    }
+
+    /** As {@link #commit(WriteBatch, boolean)}, but while a pattern or a count is false, waits up to this long. */
+    public CompletableFuture<Outcome> commit(WriteBatch batch, boolean withDocs, Duration wait) {
+        return waiters.submit(
+                batch,
+                wait,
+                () -> commit(batch, withDocs)
+                        .thenApply(outcome -> new WaitingWrite.Tried<>(outcome, WaitingWrite.mayWait(outcome))));
+    }
+
+    public Waiters waiters() {
+        return waiters;
+    }
+
+    public LiveFeed follow(Steps steps) {
+        return new LiveSelection(reads, watchers, scheduler, subscriptions, steps);
+    }
+
+    public RuleChanges rules() {
+        return rules;
     }
 
     public Pipeline pipeline() {
@@ -306,7 +379,8 @@ public final class Engine implements AutoCloseable {
                 files.damage().files(),
                 published.clock().steps(),
                 room.freeBytes(),
-                compaction.progress());
+                compaction.progress(),
+                rules.progress());
     }
 
     /** Ends watches, answers what is under way, and leaves nothing in the journal that the diff files lack. */
@@ -319,6 +393,7 @@ public final class Engine implements AutoCloseable {
             chores.stop();
             watchers.end();
             compaction.stop();
+            scheduler.await(rules.stop());
             scheduler.await(pipeline.drain());
 
             if (pipeline.halted() == null) {

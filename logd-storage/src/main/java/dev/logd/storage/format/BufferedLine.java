@@ -11,6 +11,8 @@ import org.jspecify.annotations.Nullable;
  * An entry as it is held until its checkpoint: its bytes, and what the index needs to know of it.
  *
  * @param offset where it lies in its target's history
+ * @param expiresMillis the target's deadline after it, or 0
+ * @param format see {@link Mutation#format}
  * @param quiet whether queries pass over it
  */
 public record BufferedLine(
@@ -20,6 +22,8 @@ public record BufferedLine(
         byte[] bytes,
         Labels labels,
         @Nullable StreamExtent extent,
+        long expiresMillis,
+        int format,
         boolean anchor,
         boolean appends,
         boolean deleted,
@@ -37,10 +41,12 @@ public record BufferedLine(
                 bytes,
                 change.labels(),
                 stream == null ? null : stream.extent(),
+                stream == null ? change.deadline().millis() : stream.extent().expiresMillis(),
+                change.format(),
                 entry.isAnchor(),
                 stream != null && stream.content() != null,
                 change.deleted(),
-                stream != null && stream.event() == StreamPart.Event.UPKEEP);
+                stream == null ? change.target().equals(Layout.RULES) : stream.event() == StreamPart.Event.UPKEEP);
     }
 
     public long end() {

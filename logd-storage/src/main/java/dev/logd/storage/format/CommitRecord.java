@@ -35,8 +35,12 @@ public record CommitRecord(
         }
         List<String> ids = new ArrayList<>(retry.keys());
         for (BufferedLine line : lines) {
-            if (line.labels().id() != null) {
-                ids.add(line.labels().id());
+            // A write to a selection has its id on each of its lines.
+            String id = line.labels().id();
+            if (id != null
+                    && (ids.size() == retry.keys().size()
+                            || !ids.get(ids.size() - 1).equals(id))) {
+                ids.add(id);
             }
         }
         if (retry.tx() != null) {

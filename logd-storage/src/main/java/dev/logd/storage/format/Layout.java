@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.reserved.ReservedPath;
+import dev.logd.storage.service.Fields;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -23,6 +25,9 @@ import java.util.Locale;
  * </pre>
  */
 public record Layout(Path root) {
+    /** The document that holds the rules of all prefixes. No listing and no query of the log shows it. */
+    public static final DocPath RULES = new DocPath(ReservedPath.RULES);
+
     private static final String SUFFIX = ".diff";
     private static final int MAX_NAME = 120;
     private static final int MAX_RELATIVE_PATH = 600;
@@ -31,6 +36,16 @@ public record Layout(Path root) {
 
     public Layout {
         root = root.toAbsolutePath().normalize();
+    }
+
+    /** The document that a stored path names. */
+    public static DocPath documentOf(String path) {
+        return path.equals(RULES.value()) ? RULES : new DocPath(path);
+    }
+
+    /** The target of a stored line. */
+    public static Target targetOf(Fields line) {
+        return RULES.value().equals(line.optionalText("path")) ? RULES : line.target();
     }
 
     public Path meta() {
@@ -92,6 +107,9 @@ public record Layout(Path root) {
     }
 
     public Path history(Target target) {
+        if (target.equals(RULES)) {
+            return meta().resolve("rules" + SUFFIX);
+        }
         List<String> names = new ArrayList<>();
         for (String segment : target.value().substring(1).split("/", -1)) {
             names.add(escape(segment));

@@ -1,9 +1,11 @@
 package dev.logd.storage.format;
 
+import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.Labels;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.service.Fields;
@@ -12,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What one write did, resolved, so that history never depends on how an operator is implemented. A stream's value is
  * its settings, which change by diffs as a document does.
+ *
+ * @param rules for a write to {@link Layout#RULES}, the prefix whose rules it changes
  */
 public record Mutation(
         Target target,
@@ -19,14 +23,32 @@ public record Mutation(
         boolean created,
         boolean deleted,
         @Nullable JsonArray diff,
-        @Nullable StreamPart stream) {
+        @Nullable StreamPart stream,
+        Deadline deadline,
+        @Nullable Prefix rules) {
+    /**
+     * A document's deadline after the write, or 0. Every line has it, so that it is known without a replay.
+     *
+     * @param passed whether this is the delete that the deadline called for
+     */
+    public record Deadline(long millis, boolean passed) {
+        public static final Deadline NONE = new Deadline(0, false);
+        public static final Deadline PASSED = new Deadline(0, true);
+
+        public static Deadline at(long millis) {
+            return millis == 0 ? NONE : new Deadline(millis, false);
+        }
+    }
 
     /** The bytes that the hash covers. */
     public byte[] toBytes() {
         JsonObject.Builder fields = Fields.of(target)
+                .put("rules", rules == null ? null : rules.value())
                 .put("created", created ? JsonLiteral.TRUE : null)
                 .put("deleted", deleted ? JsonLiteral.TRUE : null)
-                .put("diff", diff);
+                .put("diff", diff)
+                .put("expires", deadline.millis() == 0 ? null : Json.of(deadline.millis()))
+                .put("expired", deadline.passed() ? JsonLiteral.TRUE : null);
         if (stream != null) {
             stream.writeTo(fields);
         }
@@ -38,14 +60,22 @@ public record Mutation(
         return stream != null && stream.content() instanceof JsonArray messages ? messages.size() : 1;
     }
 
+    /** The oldest storage format that has such a line. */
+    public int format() {
+        return target.equals(Layout.RULES) || !deadline.equals(Deadline.NONE) ? 2 : 1;
+    }
+
     static Mutation from(Fields fields) {
-        Target target = fields.target();
+        Target target = Layout.targetOf(fields);
+        boolean isStream = target instanceof StreamPath;
         return new Mutation(
                 target,
                 fields.labels(),
                 fields.flag("created"),
                 fields.flag("deleted"),
                 fields.has("diff") ? fields.list("diff") : null,
-                target instanceof StreamPath ? StreamPart.from(fields) : null);
+                isStream ? StreamPart.from(fields) : null,
+                fields.flag("expired") ? Deadline.PASSED : Deadline.at(isStream ? 0 : fields.count("expires", 0)),
+                fields.has("rules") ? new Prefix(fields.text("rules")) : null);
     }
 }

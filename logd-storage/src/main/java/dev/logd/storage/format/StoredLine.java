@@ -79,7 +79,15 @@ public record StoredLine(
 
     /** The entry that stands for this one and all before it, given the value that they led to. */
     public StoredLine asBase(@Nullable Json value) {
-        Mutation rest = new Mutation(target(), Labels.NONE, false, value == null, null, change.stream());
+        Mutation rest = new Mutation(
+                target(),
+                Labels.NONE,
+                false,
+                value == null,
+                null,
+                change.stream(),
+                Mutation.Deadline.at(change.deadline().millis()),
+                null);
         return new StoredLine(stamp, hash, rest, null, value, true);
     }
 

@@ -134,7 +134,7 @@ public final class SeqFile {
                             line,
                             path,
                             offset,
-                            fields -> new Reach(fields.target(), fields.count("seq"), fields.count("bytes"))));
+                            fields -> new Reach(Layout.targetOf(fields), fields.count("seq"), fields.count("bytes"))));
                 }
             }
         }

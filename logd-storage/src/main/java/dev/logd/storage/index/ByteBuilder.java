@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.Layout;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 
@@ -20,9 +21,21 @@ public final class ByteBuilder {
     }
 
     public ByteBuilder put(byte[] more) {
-        reserve(more.length);
-        System.arraycopy(more, 0, bytes, size, more.length);
-        size += more.length;
+        return put(more, 0, more.length);
+    }
+
+    public ByteBuilder put(byte[] more, int from, int to) {
+        reserve(to - from);
+        System.arraycopy(more, from, bytes, size, to - from);
+        size += to - from;
+        return this;
+    }
+
+    /** Flips every bit from an offset on, which reverses the order of what was put there. */
+    public ByteBuilder invertFrom(int offset) {
+        for (int i = offset; i < size; i++) {
+            bytes[i] = (byte) ~bytes[i];
+        }
         return this;
     }
 
@@ -87,10 +100,21 @@ public final class ByteBuilder {
     public static Target getTarget(ByteBuffer from) {
         byte kind = from.get();
         String path = new String(getSized(from), UTF_8);
-        return kind == 'D' ? new DocPath(path) : new StreamPath(path);
+        return kind == 'D' ? Layout.documentOf(path) : new StreamPath(path);
     }
 
     public static boolean startsWith(byte[] key, byte[] prefix) {
         return key.length >= prefix.length && Arrays.equals(key, 0, prefix.length, prefix, 0, prefix.length);
+    }
+
+    /** The least key above all that start with this one, which must have a byte below 0xff. */
+    public static byte[] beyond(byte[] prefix) {
+        int length = prefix.length;
+        while (prefix[length - 1] == -1) {
+            length--;
+        }
+        byte[] next = Arrays.copyOf(prefix, length);
+        next[length - 1]++;
+        return next;
     }
 }

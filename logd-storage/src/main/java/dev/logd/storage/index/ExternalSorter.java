@@ -25,8 +25,12 @@ public final class ExternalSorter implements Closeable {
     }
 
     public void add(ByteBuilder key, ByteBuilder value) throws IOException {
-        pairs.add(new KeyValue(key.toArray(), value.toArray()));
-        heapBytes += key.size() + value.size() + 64;
+        add(new KeyValue(key.toArray(), value.toArray()));
+    }
+
+    public void add(KeyValue pair) throws IOException {
+        pairs.add(pair);
+        heapBytes += pair.key().length + pair.value().length + 64;
         if (heapBytes > MEMORY_BYTES) {
             Path path = prefix.resolveSibling(prefix.getFileName() + "-" + spilled.size());
             disk.writeTemporary(path, out -> RunWriter.write(KeyValues.sorted(pairs), 0, out));
@@ -34,6 +38,10 @@ public final class ExternalSorter implements Closeable {
             pairs.clear();
             heapBytes = 0;
         }
+    }
+
+    public boolean isEmpty() {
+        return pairs.isEmpty() && spilled.isEmpty();
     }
 
     public KeyValues sorted() throws IOException {

@@ -12,6 +12,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,9 +42,14 @@ public final class Index implements Closeable {
     /** Decides which pairs go into a file. It may put blocks of its own between theirs. */
     public interface Sieve {
         KeyValues apply(KeyValues pairs, Appender out) throws IOException;
+
+        /** What a merge makes of two pairs with one key. */
+        default KeyValue combine(KeyValue newer, KeyValue older) {
+            return newer;
+        }
     }
 
-    private record Range(long first, long last) {
+    record Range(long first, long last) {
         static @Nullable Range parse(String name) {
             if (!name.matches("\\d{1,18}-\\d{1,18}\\.run")) {
                 return null;
@@ -99,7 +105,7 @@ public final class Index implements Closeable {
     /** The last commit that the open files cover. */
     public long reach() {
         List<SortedRun> runs = runs();
-        return runs.isEmpty() ? 0 : Range.of(runs.get(runs.size() - 1)).last();
+        return runs.isEmpty() ? 0 : runs.get(runs.size() - 1).lastCommit;
     }
 
     /** Not retained, so only what they have in memory may be used. */
@@ -159,7 +165,7 @@ public final class Index implements Closeable {
     public void mergeSome(Sieve sieve) throws IOException {
         synchronized (merging) {
             for (List<SortedRun> due = dueForMerge(); !due.isEmpty(); due = dueForMerge()) {
-                merge(due, sieve);
+                merge(due, List.of(), List.of(), sieve);
             }
         }
     }
@@ -174,7 +180,7 @@ public final class Index implements Closeable {
         synchronized (merging) {
             List<SortedRun> chosen = choice.apply(runs());
             if (!chosen.isEmpty()) {
-                merge(chosen, sieve);
+                merge(chosen, List.of(), List.of(), sieve);
             }
         }
     }
@@ -197,8 +203,30 @@ public final class Index implements Closeable {
         return (Long.SIZE + 1 - Long.numberOfLeadingZeros(run.byteSize / SMALL_RUN_BYTES)) / 2;
     }
 
-    private void merge(List<SortedRun> runs, Sieve sieve) throws IOException {
-        KeyValues pairs = SortedRun.merged(runs, new byte[0], false).filter(pair -> {
+    /** Adds pairs that are as of a commit which the files cover, below those of later commits, and a new catalog. */
+    public void insert(long commit, KeyValues pairs, KeyValue catalog, Sieve sieve) throws IOException {
+        synchronized (merging) {
+            List<SortedRun> all = runs();
+            int first = all.size() - 1;
+            while (first > 0 && all.get(first - 1).lastCommit > commit) {
+                first--;
+            }
+            merge(
+                    all.subList(first, all.size()),
+                    List.of(pairs),
+                    List.of(KeyValues.sorted(Arrays.asList(catalog))),
+                    sieve);
+        }
+    }
+
+    private void merge(List<SortedRun> runs, List<KeyValues> older, List<KeyValues> newer, Sieve sieve)
+            throws IOException {
+        List<KeyValues> sources = new ArrayList<>(older);
+        for (SortedRun run : runs) {
+            sources.add(run.from(new byte[0], false));
+        }
+        sources.addAll(newer);
+        KeyValues pairs = KeyValues.merged(sources, false, sieve::combine).filter(pair -> {
             if (closing) {
                 throw Faults.closed();
             }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Horizon;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -16,9 +17,13 @@ import java.nio.ByteBuffer;
  * A target commit       offset of the commit's last line that needs no earlier one
  * C commit              time, and each line's target, offset and length
  * D path, S path        the head of a document or a stream
+ * F index entry         whether an index of fields, or that of deadlines, has the entry; see FieldPairs
+ * G index entry commit  an entry that the commit removed
  * M stream epoch end    offset of the append that ends there
+ * N                     the indexes of fields that are whole in these files
  * P term commit         up to 128 commits that have the term, of which this is the last
  * R ~commit             the ids that the commit answers to; only format 1 wrote these
+ * V                     present once any line needs format 2
  * X stream commit       offset of the line that deleted the stream
  * </pre>
  */
@@ -29,10 +34,14 @@ public final class IndexKeys {
     static final int ANCHOR = 'A';
     static final int COMMIT = 'C';
     static final int DOCUMENT = 'D';
+    static final int FIELD = 'F';
+    static final int FORMER_FIELD = 'G';
     static final int MESSAGE = 'M';
+    static final int CATALOG = 'N';
     static final int POSTING = 'P';
     static final int RETRY = 'R';
     static final int STREAM = 'S';
+    static final int FORMAT = 'V';
     static final int DELETION = 'X';
 
     private IndexKeys() {}
@@ -48,7 +57,7 @@ public final class IndexKeys {
 
     public static Target targetOfHead(byte[] key) {
         String path = new String(key, 1, key.length - 1, UTF_8);
-        return key[0] == DOCUMENT ? new DocPath(path) : new StreamPath(path);
+        return key[0] == DOCUMENT ? Layout.documentOf(path) : new StreamPath(path);
     }
 
     static ByteBuilder of(int kind, Target target) {
@@ -103,6 +112,7 @@ public final class IndexKeys {
                                 .anyMatch(place -> place.target() instanceof StreamPath);
             case POSTING ->
                 pair.keyNumber() > horizon || !IndexTerms.isOfDocuments(new String(ByteBuilder.getSized(key), UTF_8));
+            case FORMER_FIELD -> pair.keyNumber() > horizon;
             case RETRY -> false;
             default -> true;
         };

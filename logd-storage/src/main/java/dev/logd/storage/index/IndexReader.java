@@ -10,6 +10,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -64,6 +65,14 @@ public final class IndexReader implements Closeable {
         return () -> headOf(pairs.next(), IndexKeys.DOCUMENT);
     }
 
+    /** The heads of documents below this path or prefix, last first. */
+    public Heads documentHeadsBelow(byte[] path) throws IOException {
+        byte[] key = new ByteBuilder().put(IndexKeys.DOCUMENT).put(path).toArray();
+        KeyValues pairs =
+                KeyValues.merged(between(new byte[] {IndexKeys.DOCUMENT}, key, true), true, (newer, older) -> newer);
+        return () -> headOf(pairs.next(), IndexKeys.DOCUMENT);
+    }
+
     public Heads streamHeads(String from, boolean cached) throws IOException {
         KeyValues pairs = SortedRun.merged(runs, IndexKeys.head(IndexKeys.STREAM, from), cached);
         return () -> headOf(pairs.next(), IndexKeys.STREAM);
@@ -79,6 +88,50 @@ public final class IndexReader implements Closeable {
 
     private static @Nullable TargetHead headOf(@Nullable KeyValue pair, int kind) {
         return pair == null || pair.key()[0] != kind ? null : TargetHead.of(IndexKeys.targetOfHead(pair.key()), pair);
+    }
+
+    /** The last commit that it covers. */
+    public long reach() {
+        return runs.isEmpty() ? 0 : runs.get(runs.size() - 1).lastCommit;
+    }
+
+    /** The oldest storage format that has all lines that were ever written. */
+    public int format() throws IOException {
+        return get(new byte[] {IndexKeys.FORMAT}) == null ? 1 : 2;
+    }
+
+    /** See {@link FieldPairs#catalog}. */
+    public @Nullable KeyValue catalog() throws IOException {
+        return get(new byte[] {IndexKeys.CATALOG});
+    }
+
+    /** Each run's pairs from one key up to another, oldest run first. */
+    public List<KeyValues> between(byte[] from, byte[] to, boolean descending) throws IOException {
+        List<KeyValues> sources = new ArrayList<>(runs.size() + 2);
+        for (SortedRun run : runs) {
+            sources.add(run.between(from, to, descending));
+        }
+        return sources;
+    }
+
+    /** The entries of an index in a range that may have been there at a commit, and were removed later. */
+    public List<KeyValues> removedSince(long commit, byte[] from, byte[] to, boolean descending) throws IOException {
+        List<KeyValues> sources = new ArrayList<>();
+        for (SortedRun run : runs) {
+            if (run.lastCommit > commit) {
+                KeyValues former = run.between(FieldPairs.inPast(from), FieldPairs.inPast(to), descending);
+                sources.add(() -> {
+                    for (KeyValue pair = former.next(); pair != null; pair = former.next()) {
+                        KeyValue revived = FieldPairs.revived(pair, commit);
+                        if (revived != null) {
+                            return revived;
+                        }
+                    }
+                    return null;
+                });
+            }
+        }
+        return sources;
     }
 
     public @Nullable CommitLocation locate(long commit) throws IOException {
@@ -144,7 +197,7 @@ public final class IndexReader implements Closeable {
     /** Visits the commits that have ids, oldest first, in an index that format 1 wrote. */
     public void forEachFormat1Retry(Io.Visitor<CommittedIds> visitor) throws IOException {
         for (SortedRun run : runs) {
-            KeyValues retries = run.below(new byte[] {IndexKeys.RETRY + 1});
+            KeyValues retries = run.below(new byte[] {IndexKeys.RETRY + 1}, false);
             for (KeyValue pair = retries.next();
                     pair != null && pair.key()[0] == IndexKeys.RETRY;
                     pair = retries.next()) {

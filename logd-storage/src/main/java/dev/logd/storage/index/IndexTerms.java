@@ -59,7 +59,7 @@ public final class IndexTerms {
         }
         item.tags().forEach(tag -> groups.add(List.of("g" + tag)));
         if (item.prefix() != null) {
-            groups.add(List.of("u" + shortened(item.prefix())));
+            groups.add(List.of(of(item.prefix())));
         }
         if (!item.types().isEmpty()) {
             groups.add(item.types().stream().map(type -> "y" + type).toList());
@@ -97,5 +97,10 @@ public final class IndexTerms {
 
     public static String of(Target target) {
         return (target instanceof DocPath ? "d" : "s") + target.value();
+    }
+
+    /** Every document below the prefix has it, and so may others. */
+    public static String of(Prefix prefix) {
+        return "u" + shortened(prefix);
     }
 }

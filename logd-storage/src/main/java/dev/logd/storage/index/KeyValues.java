@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.PriorityQueue;
+import java.util.function.BinaryOperator;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Pairs in the order of their keys. */
@@ -32,10 +34,16 @@ public interface KeyValues {
 
     /** Of pairs with one key, the one from the last source wins. */
     static KeyValues merged(List<KeyValues> sources) throws IOException {
+        return merged(sources, false, (newer, older) -> newer);
+    }
+
+    /** Of pairs with one key, a function makes one. It gets those of later sources first. */
+    static KeyValues merged(List<KeyValues> sources, boolean descending, BinaryOperator<KeyValue> combine)
+            throws IOException {
         record Front(KeyValue pair, int source) {}
         PriorityQueue<Front> fronts = new PriorityQueue<>((a, b) -> {
             int order = KeyValue.BY_KEY.compare(a.pair(), b.pair());
-            return order != 0 ? order : b.source() - a.source();
+            return order == 0 ? b.source() - a.source() : descending ? -order : order;
         });
         for (int i = 0; i < sources.size(); i++) {
             KeyValue first = sources.get(i).next();
@@ -44,18 +52,17 @@ public interface KeyValues {
             }
         }
         return () -> {
-            Front winner = fronts.peek();
-            while (winner != null
-                    && !fronts.isEmpty()
-                    && Arrays.equals(
-                            fronts.element().pair().key(), winner.pair().key())) {
-                int source = fronts.remove().source();
-                KeyValue following = sources.get(source).next();
+            KeyValue winner = null;
+            while (!fronts.isEmpty()
+                    && (winner == null || Arrays.equals(fronts.element().pair().key(), winner.key()))) {
+                Front front = fronts.remove();
+                winner = winner == null ? front.pair() : combine.apply(winner, front.pair());
+                KeyValue following = sources.get(front.source()).next();
                 if (following != null) {
-                    fronts.add(new Front(following, source));
+                    fronts.add(new Front(following, front.source()));
                 }
             }
-            return winner == null ? null : winner.pair();
+            return winner;
         };
     }
 
@@ -66,6 +73,14 @@ public interface KeyValues {
                 pair = next();
             }
             return pair;
+        };
+    }
+
+    /** Ends before the first pair that fails a test. */
+    default KeyValues takeWhile(Predicate<KeyValue> test) {
+        return () -> {
+            KeyValue pair = next();
+            return pair != null && test.test(pair) ? pair : null;
         };
     }
 }

@@ -17,6 +17,8 @@ public final class RunBuilder {
     private final Map<Target, TargetHead> heads = new HashMap<>();
     private final Map<String, Postings> postings = new HashMap<>();
 
+    private boolean needsFormat2;
+
     private static final class Postings {
         ByteBuilder gaps = new ByteBuilder();
         int count;
@@ -40,6 +42,10 @@ public final class RunBuilder {
     /** Records where reading must start to reach a line. For a base entry, which is no part of the log, that is all. */
     public void addPlace(BufferedLine line, long offset) {
         heads.put(line.target(), TargetHead.after(line));
+        if (line.format() > 1 && !needsFormat2) {
+            needsFormat2 = true;
+            add(new KeyValue(new byte[] {IndexKeys.FORMAT}, new byte[0]));
+        }
         if (line.anchor()) {
             point(IndexKeys.of(IndexKeys.ANCHOR, line.target()).putLong(line.commit()), offset);
         }
@@ -53,6 +59,10 @@ public final class RunBuilder {
                             .putLong(extent.end()),
                     offset);
         }
+    }
+
+    public void add(KeyValue pair) {
+        pairs.add(pair);
     }
 
     public int size() {

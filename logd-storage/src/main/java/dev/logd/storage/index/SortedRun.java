@@ -29,6 +29,9 @@ final class SortedRun {
     /** The time of the run's last commit, which tells it from a run of another history. */
     final long stamp;
 
+    /** The last commit that it covers; 0 for a scratch file. */
+    final long lastCommit;
+
     private final Block root;
     private final @Nullable IdFilter filter;
     private final AtomicInteger users = new AtomicInteger();
@@ -41,6 +44,8 @@ final class SortedRun {
     SortedRun(Disk disk, Path path, @Nullable Memory memory, DamagedFiles damage) throws IOException {
         this.damage = damage;
         this.path = path;
+        Index.Range range = Index.Range.parse(path.getFileName().toString());
+        this.lastCommit = range == null ? 0 : range.last();
         this.cache = memory == null ? null : memory.blocks();
         this.file = disk.read(path);
         try {
@@ -90,10 +95,17 @@ final class SortedRun {
     }
 
     /** The pairs below this key, last first. */
-    KeyValues below(byte[] key) throws IOException {
-        Cursor cursor = new Cursor(key, false);
+    KeyValues below(byte[] key, boolean cached) throws IOException {
+        Cursor cursor = new Cursor(key, cached);
         cursor.move(-1);
         return cursor.walk(-1);
+    }
+
+    /** The pairs from one key up to another, which is left out. */
+    KeyValues between(byte[] from, byte[] to, boolean descending) throws IOException {
+        return descending
+                ? below(to, true).takeWhile(pair -> Arrays.compareUnsigned(pair.key(), from) >= 0)
+                : from(from, true).takeWhile(pair -> Arrays.compareUnsigned(pair.key(), to) < 0);
     }
 
     @Nullable

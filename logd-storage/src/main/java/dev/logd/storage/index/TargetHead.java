@@ -4,11 +4,11 @@ import dev.logd.storage.Target;
 import dev.logd.storage.format.BufferedLine;
 import java.nio.ByteBuffer;
 
-/** A target as of a checkpoint: its seq, the length of its history, whether it exists, and when a stream expires. */
+/** A target as of a checkpoint: its seq, the length of its history, whether it exists, and its deadline. */
 public record TargetHead(Target target, long seq, long bytes, boolean exists, long expiresMillis) {
     static TargetHead after(BufferedLine line) {
-        long expiresMillis = line.extent() == null ? 0 : line.extent().expiresMillis();
-        return new TargetHead(line.target(), line.commit(), line.end(), !line.deleted(), expiresMillis);
+
+        return new TargetHead(line.target(), line.commit(), line.end(), !line.deleted(), line.expiresMillis());
     }
 
     static TargetHead of(Target target, KeyValue pair) {

@@ -12,6 +12,7 @@ import dev.logd.storage.Target;
 import dev.logd.storage.format.Mutation;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.service.Times;
 import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 import java.time.Instant;
@@ -98,6 +99,10 @@ public final class LogReader {
         List<LogPage.Entry> entries = new ArrayList<>();
         for (StoredLine entry : selected.entries()) {
             Mutation change = entry.change();
+            if (change.rules() != null) {
+                return new LogPage.Commit(
+                        selected.commit(), Instant.ofEpochMilli(selected.timeMillis()), List.of(), change.rules());
+            }
             StreamPart stream = change.stream();
             long txSeq = entry.stamp().txSeq();
             if (stream == null) {
@@ -110,7 +115,9 @@ public final class LogReader {
                         null,
                         false,
                         false,
-                        change.deleted()));
+                        change.deleted(),
+                        Times.deadline(change.deadline().millis()),
+                        change.deadline().passed()));
                 continue;
             }
             for (int i = 0; i < change.txSeqs(); i++) {

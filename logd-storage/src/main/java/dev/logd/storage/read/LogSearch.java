@@ -8,6 +8,7 @@ import dev.logd.storage.StreamPath;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.IndexReader;
 import dev.logd.storage.index.IndexTerms;
+import dev.logd.storage.select.PathCursor;
 import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -55,7 +56,7 @@ public final class LogSearch {
     }
 
     private void addStreams(Prefix prefix, long after, long maxItems) throws IOException {
-        PathCursor paths = new PathCursor(view, PathCursor.Kind.STREAMS, prefix, null, after);
+        PathCursor paths = new PathCursor(view, PathCursor.Kind.STREAMS, prefix.value(), null, after);
         for (String path = paths.next(); path != null && items.size() <= maxItems; path = paths.next()) {
             items.add(List.of(List.of(IndexTerms.of(new StreamPath(path)))));
         }

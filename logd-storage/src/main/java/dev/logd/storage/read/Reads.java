@@ -2,24 +2,30 @@ package dev.logd.storage.read;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.logd.match.Budget;
 import dev.logd.storage.At;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
-import dev.logd.storage.ListQuery;
-import dev.logd.storage.Listing;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Io;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.select.DocumentView;
+import dev.logd.storage.select.Finder;
+import dev.logd.storage.select.Overlay;
+import dev.logd.storage.select.PageToken;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.state.TargetState;
+import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Reads outside transactions. What is in memory is answered at once, and the rest on a worker. */
 public final class Reads {
@@ -47,25 +53,63 @@ public final class Reads {
     }
 
     public CompletableFuture<Document> get(DocPath path, At at) {
-        if (at instanceof At.Now) {
-            return newest(path).thenApply(state -> new Document(path, state.seq(), state.hash(), state.value()));
-        }
-        return get(path, at, Overlay.NONE);
+        return at instanceof At.Now
+                ? newest(path)
+                        .thenApply(state -> state.asOf(scheduler.nowMillis()).asDocument(path))
+                : get(path, at, null);
     }
 
-    public CompletableFuture<Document> get(DocPath path, At at, Overlay overlay) {
-        return onView(view -> {
-            long commit = CommitResolver.resolve(view, at, scheduler.nowMillis());
-            view.horizon().require(commit);
-            return overlay.apply(path, view.state(path, commit));
-        });
+    /** A transaction's staged writes, given the documents as of its start. */
+    public interface Staged {
+        Overlay over(ReadView view, long at, long nowMillis) throws IOException;
     }
 
-    public CompletableFuture<Listing> list(ListQuery query, Overlay overlay, Predicate<Target> visible) {
-        return onView(view -> {
-            long commit = CommitResolver.resolve(view, query.at(), scheduler.nowMillis());
-            return Lister.list(view, commit, query, overlay, visible, new Budget(options.maxMatchSteps()));
-        });
+    public CompletableFuture<Document> get(DocPath path, At at, @Nullable Staged staged) {
+        return onView(view -> documents(view, at, staged, scheduler.nowMillis(), any -> true)
+                .state(path, false)
+                .asDocument(path));
+    }
+
+    public CompletableFuture<Found> find(Find find, @Nullable Staged staged, Predicate<Target> visible) {
+        return find(find, staged, nowMillisOf(find), visible);
+    }
+
+    /** The time that a request's {@code $now} stands for. */
+    public long nowMillisOf(Find find) {
+        PageToken token = PageToken.of(find);
+        return token != null ? token.nowMillis() : scheduler.nowMillis();
+    }
+
+    public CompletableFuture<Found> find(
+            Find find, @Nullable Staged staged, long nowMillis, Predicate<Target> visible) {
+        PageToken token = PageToken.of(find);
+        return onView(view -> Finder.find(
+                token == null || staged != null
+                        ? documents(view, find.at(), staged, nowMillis, visible)
+                        : new DocumentView(
+                                view,
+                                CommitResolver.check(token.commit(), view.commit()),
+                                Overlay.NONE,
+                                token.expiryMillis(),
+                                visible),
+                find,
+                token,
+                nowMillis,
+                options));
+    }
+
+    /** A read at a commit count shows what that commit has, whatever its deadlines. A transaction's is of the present. */
+    private static DocumentView documents(
+            ReadView view, At at, @Nullable Staged staged, long nowMillis, Predicate<Target> visible)
+            throws IOException {
+        long commit = CommitResolver.resolve(view, at, nowMillis);
+        long expiry = at instanceof At.Time time
+                ? Math.min(
+                        nowMillis,
+                        time.time().isBefore(Instant.EPOCH) ? 0 : time.time().toEpochMilli())
+                : at instanceof At.Commit && staged == null ? DocumentView.TIMELESS : nowMillis;
+        return new DocumentView(
+                view, commit, staged == null ? Overlay.NONE : staged.over(view, commit, nowMillis), expiry, visible);
     }
 
     public CompletableFuture<LogPage> log(LogQuery query, At at, Predicate<Target> visible) {

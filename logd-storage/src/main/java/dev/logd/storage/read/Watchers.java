@@ -7,8 +7,8 @@ import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.index.IndexTerms;
 import dev.logd.storage.schedule.Scheduler;
-import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.TablesSince;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
@@ -26,6 +26,7 @@ public final class Watchers {
     private final PublishedState published;
     private final Scheduler scheduler;
     private final Map<String, Set<Waiter>> byTerm = new ConcurrentHashMap<>();
+    private final Set<Waiter> pauses = ConcurrentHashMap.newKeySet();
     private volatile boolean ended;
 
     private record Waiter(@Nullable Query query, CompletableFuture<Void> woken) {
@@ -76,13 +77,30 @@ public final class Watchers {
         });
         // What was published before the waiter was filed has woken nobody.
         long newest = published.commit();
-        Memtable oldest = published.tables().get(0);
+        TablesSince oldest = published.sinceOldest();
         Predicate<CommitRecord> wanted =
                 record -> record.commit() <= newest && (query == null || record.matches(query));
         if (ended || (newest > after && (oldest.first() > after + 1 || oldest.firstAfter(after, wanted) > 0))) {
             waiter.woken().complete(null);
         }
         return waiter.woken();
+    }
+
+    /** Completes when the time is up, or when watches end. Completing it from outside gives up the wait. */
+    public CompletableFuture<Void> pause(long millis) {
+        CompletableFuture<Void> over = new CompletableFuture<>();
+        Waiter pause = new Waiter(null, over);
+        pauses.add(pause);
+        Runnable cancelTimer =
+                ended || millis <= 0 ? () -> {} : scheduler.after(millis * 1000, () -> over.complete(null));
+        var unused = over.whenComplete((nothing, fault) -> {
+            cancelTimer.run();
+            pauses.remove(pause);
+        });
+        if (ended || millis <= 0) {
+            over.complete(null);
+        }
+        return over;
     }
 
     /** Call it after the commit is published. */
@@ -116,6 +134,7 @@ public final class Watchers {
 
     public void end() {
         ended = true;
+        pauses.forEach(pause -> pause.woken().complete(null));
         byTerm.values()
                 .forEach(waiters -> waiters.forEach(waiter -> waiter.woken().complete(null)));
     }

@@ -89,6 +89,11 @@ public final class Clock {
         return Math.min(nowMillis(), steadyMillis());
     }
 
+    /** The time by which documents expire unasked: the present, unless the clock has stepped ahead in this run and that is still in doubt. */
+    public long deadlineMillis() {
+        return steps.get() == 0 ? nowMillis() : cautiousMillis();
+    }
+
     /** How many steps have been seen since the start. */
     public long steps() {
         return steps.get();

@@ -18,13 +18,22 @@ public interface Scheduler extends AutoCloseable {
         CHECKPOINT,
         MERGE,
         COMPACTION,
-        BACKUP
+        BACKUP,
+        /** Building indexes, and checking documents against new rules. */
+        BUILD
     }
 
     void run(Lane lane, Runnable task);
 
     /** Runs a short task after a delay, unless the returned action is run first. */
     Runnable after(long delayMicros, Runnable task);
+
+    /** Never completes if the scheduler closes first. */
+    default CompletableFuture<Void> delay(long micros) {
+        CompletableFuture<Void> over = new CompletableFuture<>();
+        after(micros, () -> over.complete(null));
+        return over;
+    }
 
     /** Keeps this task's thread awake for a moment, in the hope of a condition that would otherwise have to wake it. */
     default void linger(BooleanSupplier until) {}

@@ -1,14 +1,16 @@
 package dev.logd.storage.service;
 
+import dev.logd.match.Json;
 import dev.logd.storage.At;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
-import dev.logd.storage.ListQuery;
-import dev.logd.storage.Listing;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Prefix;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.StreamPath;
@@ -17,7 +19,7 @@ import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
-import dev.logd.storage.read.Overlay;
+import dev.logd.storage.live.Steps;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.upkeep.DataDirectory;
 import dev.logd.storage.upkeep.DirectorySink;
@@ -72,10 +74,33 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
         return tx == null ? engine.reads().get(path, at) : engine.txReads().get(tx, path);
     }
 
-    public CompletableFuture<Listing> list(@Nullable String tx, ListQuery query, Predicate<Target> visible) {
+    public CompletableFuture<Found> find(@Nullable String tx, Find find, Predicate<Target> visible) {
         return tx == null
-                ? engine.reads().list(query, Overlay.NONE, visible)
-                : engine.txReads().list(tx, query, visible);
+                ? engine.reads().find(find, null, visible)
+                : engine.txReads().find(tx, find, visible);
+    }
+
+    /** Follows a selection, for a copy that is as of a commit, or else from the start. */
+    public LiveFeed follow(Selection selection, @Nullable Long after, Predicate<Target> visible) {
+        return engine.follow(Steps.of(selection, after, visible, options()));
+    }
+
+    public LiveFeed follow(DocPath path, @Nullable Long after, Predicate<Target> visible) {
+        return engine.follow(Steps.of(path, after, visible, options()));
+    }
+
+    /** Tries a write again whenever its refusal may have come to an end. Cancelling the result ends the wait. */
+    public <T> CompletableFuture<T> await(WriteBatch batch, Duration wait, WaitingWrite<T> write) {
+        return engine.waiters().submit(batch, wait, write);
+    }
+
+    /** By prefix, in order. */
+    public Map<String, Json> rules() {
+        return engine.rules().all();
+    }
+
+    public CompletableFuture<Outcome> changeRules(RulesChange change) {
+        return engine.rules().change(change);
     }
 
     /** Outside a transaction, waits while there is nothing. Cancelling the result ends the wait. */

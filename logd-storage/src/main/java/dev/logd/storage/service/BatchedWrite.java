@@ -1,8 +1,10 @@
 package dev.logd.storage.service;
 
 import dev.logd.storage.Action;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Write;
+import dev.logd.storage.order.SortOrder;
 
 /**
  * A write with what a request adds to it.
@@ -11,9 +13,21 @@ import dev.logd.storage.Write;
  */
 public record BatchedWrite(Write write, VersionCondition versions, long txSeq) {
     public BatchedWrite {
-        if (write.action() instanceof Action.Check && !hasCondition(write)) {
+        boolean acts = !(write.action() instanceof Action.Check) || write.ttl() != null;
+        Selection selection = write.selection();
+        if (selection != null) {
+            var unused = SortOrder.parse(selection.sort());
+            if (selection.limit() == null ? acts : selection.limit() == 0) {
+                throw StoreException.invalid(
+                        "A write to a prefix needs a \"limit\" of at least 1: the most documents that it may change");
+            }
+            if (!acts && write.expectedCount() == null) {
+                throw StoreException.invalid(
+                        "A write to a prefix needs one of patch, jsonPatch, delete and ttl, or a \"count\" to check");
+            }
+        } else if (!acts && !hasCondition(write)) {
             throw StoreException.invalid(
-                    "A write needs one of patch, jsonPatch, put, delete and append, or a condition to check");
+                    "A write needs one of patch, jsonPatch, put, delete, append and ttl, or a condition to check");
         }
     }
 
@@ -26,7 +40,7 @@ public record BatchedWrite(Write write, VersionCondition versions, long txSeq) {
     }
 
     public boolean isCheck() {
-        return write.action() instanceof Action.Check;
+        return write.action() instanceof Action.Check && write.ttl() == null;
     }
 
     /** Whether its outcome can tell the sender something about the target's value or version. */

@@ -66,8 +66,9 @@ public final class QueryJson {
     public static List<Unless> parseUnless(Fields request) {
         List<Unless> all = new ArrayList<>();
         for (Json each : request.list("unless")) {
-            Fields unless = new Fields(each, "An \"unless\"").only(List.of("query", "after"));
-            all.add(new Unless(parse(unless.get("query")), unless.count("after", 0)));
+            Fields unless = new Fields(each, "An \"unless\"").only(List.of("query", "after", "match"));
+            all.add(new Unless(
+                    parse(unless.get("query")), unless.count("after", 0), WriteJson.patternOf(unless, "match")));
         }
         if (all.stream().mapToLong(unless -> unless.query().items().size()).sum() > MAX_UNLESS_ITEMS) {
             throw StoreException.invalid(
@@ -97,6 +98,9 @@ public final class QueryJson {
                 unless -> JsonObject.builder()
                         .put("query", toJson(unless.query()))
                         .put("after", unless.after())
+                        .put(
+                                "match",
+                                unless.match() == null ? null : unless.match().toJson())
                         .build());
     }
 }

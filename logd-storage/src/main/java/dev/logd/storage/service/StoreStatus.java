@@ -24,4 +24,5 @@ public record StoreStatus(
         Map<Path, String> damaged,
         long clockSteps,
         long freeBytes,
-        @Nullable CompactionProgress compaction) {}
+        @Nullable CompactionProgress compaction,
+        @Nullable BuildProgress building) {}

@@ -8,6 +8,7 @@ import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** Times as text: RFC 3339 in UTC, to the millisecond. */
 public final class Times {
@@ -20,6 +21,15 @@ public final class Times {
     private static volatile Second last = new Second(0, TO_SECOND.format(Instant.EPOCH));
 
     private Times() {}
+
+    /** Null for 0, which stands for no deadline. */
+    public static @Nullable Instant deadline(long epochMillis) {
+        return epochMillis == 0 ? null : Instant.ofEpochMilli(epochMillis);
+    }
+
+    public static @Nullable String format(@Nullable Instant time) {
+        return time == null ? null : format(time.toEpochMilli());
+    }
 
     public static String format(long epochMillis) {
         long epochSecond = Math.floorDiv(epochMillis, 1000);

@@ -1,6 +1,7 @@
 package dev.logd.storage.service;
 
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,13 @@ public record VersionCondition(@Nullable List<String> oneOf, List<String> noneOf
 
     public boolean holdsNoneOf(boolean exists, long seq, String hash) {
         return noneOf.isEmpty() || !names(noneOf, exists, seq, hash);
+    }
+
+    /** For something whose version is a plain tag, or null if it is absent. */
+    public boolean holdsFor(@Nullable String version) {
+        Predicate<List<String>> names =
+                versions -> version != null && (versions.contains("*") || versions.contains(version));
+        return (oneOf == null || names.test(oneOf)) && !names.test(noneOf);
     }
 
     private static boolean names(List<String> versions, boolean exists, long seq, String hash) {

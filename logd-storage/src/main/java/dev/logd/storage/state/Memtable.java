@@ -16,9 +16,6 @@ import java.util.Map;
 import java.util.NavigableSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListSet;
-import java.util.function.Consumer;
-import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 
 /** The published commits that one checkpoint will take. The publishing thread writes it, and any thread reads it. */
 public final class Memtable {
@@ -43,10 +40,10 @@ public final class Memtable {
     private final NavigableSet<String> streams = new ConcurrentSkipListSet<>(PATH_ORDER);
     private final Map<String, AppendOnlyList<BufferedLine>> postings = new ConcurrentHashMap<>();
     private final Map<String, CommittedId> ids = new ConcurrentHashMap<>();
+    private final RecentEntries entries = new RecentEntries();
     private volatile long lastOrdinal;
     private volatile long heapBytes;
     private volatile long diskBytes;
-    private volatile @Nullable Memtable next;
 
     /** One target's lines here, and its state after the last of them. */
     public static final class Recent {
@@ -118,9 +115,7 @@ public final class Memtable {
     }
 
     Memtable startNext() {
-        Memtable following = new Memtable(first + commits().size(), lastOrdinal);
-        next = following;
-        return following;
+        return new Memtable(first + commits().size(), lastOrdinal);
     }
 
     public long first() {
@@ -128,12 +123,16 @@ public final class Memtable {
     }
 
     public long heapBytes() {
-        return heapBytes;
+        return heapBytes + entries.heapBytes();
     }
 
     /** About how much room its checkpoint will take. */
     public long diskBytes() {
-        return diskBytes;
+        return diskBytes + entries.heapBytes();
+    }
+
+    public RecentEntries entries() {
+        return entries;
     }
 
     public Map<String, CommittedId> ids() {
@@ -165,45 +164,5 @@ public final class Memtable {
                 ? AppendOnlyList.first(lines, line -> line.commit() > commit) - 1
                 : AppendOnlyList.first(lines, line -> line.commit() >= commit);
         return at >= 0 && at < lines.size() ? lines.get(at).commit() : 0;
-    }
-
-    /** A target's newest state in this table or any later one, even after their checkpoints. */
-    public @Nullable TargetState newest(Target target) {
-        TargetState newest = null;
-        for (Memtable table = this; table != null; table = table.next) {
-            Recent recent = table.targets.get(target);
-            newest = recent == null ? newest : recent.state;
-        }
-        return newest;
-    }
-
-    /** An id's latest use in this table or any later one. */
-    public @Nullable CommittedId newest(String id) {
-        CommittedId newest = null;
-        for (Memtable table = this; table != null; table = table.next) {
-            newest = table.ids.getOrDefault(id, newest);
-        }
-        return newest;
-    }
-
-    /** Visits the commits after a count, in this table and all later ones. */
-    public void forEachAfter(long after, Consumer<CommitRecord> visitor) {
-        firstAfter(after, record -> {
-            visitor.accept(record);
-            return false;
-        });
-    }
-
-    /** The first commit after a count that passes a test, in this table or any later one; 0 if there is none. */
-    public long firstAfter(long after, Predicate<CommitRecord> test) {
-        for (Memtable table = this; table != null; table = table.next) {
-            List<CommitRecord> records = table.commits();
-            for (long i = Math.max(0, after + 1 - table.first); i < records.size(); i++) {
-                if (test.test(records.get((int) i))) {
-                    return table.first + i;
-                }
-            }
-        }
-        return 0;
     }
 }

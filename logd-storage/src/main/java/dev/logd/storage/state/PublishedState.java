@@ -7,13 +7,16 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
 import dev.logd.storage.index.CommittedId;
+import dev.logd.storage.index.FieldPairs;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.index.IndexReader;
 import dev.logd.storage.index.TargetHead;
+import dev.logd.storage.rules.RuleBook;
 import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.schedule.Scheduler;
 import java.io.IOException;
@@ -22,6 +25,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,11 +39,18 @@ public final class PublishedState {
     private final Clock clock;
     private final StateCache cache;
     private final AtomicLong txSeq;
+    private final EntryGaps gaps = new EntryGaps();
 
     /** Oldest first: the one being checkpointed, if any, and the one that grows. */
     private volatile List<Memtable> tables;
 
     private volatile Position position;
+
+    private volatile TablesSince sinceOldest;
+    private volatile TablesSince sinceGrowing;
+
+    /** Changed only under this object's lock, and so between two commits. */
+    private volatile Catalog catalog = Catalog.of(RuleBook.EMPTY, null);
 
     public record Position(long commit, long timeMillis) {}
 
@@ -51,10 +62,46 @@ public final class PublishedState {
         this.cache = new StateCache(cacheBytes);
         this.txSeq = new AtomicLong(checkpoint.txSeq());
         this.tables = List.of(new Memtable(checkpoint.commit() + 1, ids.lastOrdinal()));
+        this.sinceOldest = new TablesSince(tables.get(0));
+        this.sinceGrowing = sinceOldest;
         this.position = new Position(checkpoint.commit(), checkpoint.timeMillis());
         this.clock = new Clock(scheduler, checkpoint.steadyMillis(), () -> {
             Position newest = position;
             return new Clock.Dated(newest.commit(), newest.timeMillis());
+        });
+    }
+
+    /** Reads the rules as of the checkpoint. Call it before any commit is published. */
+    public synchronized void loadCatalog() throws IOException {
+        try (IndexReader lookup = index.lookup()) {
+            catalog = Catalog.of(rulesOf(loadForReplay(Layout.RULES)), lookup.catalog());
+        }
+    }
+
+    private RuleBook rulesOf(TargetState stored) {
+        return stored.damage() != null
+                ? RuleBook.unknown(stored.damage())
+                : catalog.rules().changedTo(stored.value());
+    }
+
+    public Catalog catalog() {
+        return catalog;
+    }
+
+    /** Changes the catalog between two commits. */
+    public synchronized Catalog changeCatalog(UnaryOperator<Catalog> change) {
+        Catalog changed = change.apply(catalog);
+        catalog = changed;
+        return changed;
+    }
+
+    /** Adds to a sieve for the index what its entries for fields need. */
+    public Index.Sieve sieve(Index.Sieve rest) {
+        return FieldPairs.merging(rest, () -> {
+            Catalog now = catalog;
+            try (IndexReader lookup = index.lookup()) {
+                return now.idsWith(lookup.catalog());
+            }
         });
     }
 
@@ -90,6 +137,14 @@ public final class PublishedState {
 
     public List<Memtable> tables() {
         return tables;
+    }
+
+    public TablesSince sinceOldest() {
+        return sinceOldest;
+    }
+
+    public TablesSince sinceGrowing() {
+        return sinceGrowing;
     }
 
     public Memtable growing() {
@@ -146,7 +201,7 @@ public final class PublishedState {
                 TargetHead head = requireNonNull(lookup.head(target));
                 // This fails again if the damage is in the index, which a rebuild mends.
                 lookup.anchor(target, head.seq());
-                return new TargetState(head.seq(), "", null, null, head.bytes(), 0, 0, fault);
+                return new TargetState(head.seq(), "", null, null, head.expiresMillis(), head.bytes(), 0, 0, fault);
             } catch (IOException failure) {
                 throw new UncheckedIOException(failure);
             }
@@ -157,13 +212,24 @@ public final class PublishedState {
         // In this order, each has at least what the one before it leads a reader to expect.
         Position at = position;
         List<Memtable> recent = tables;
-        return new ReadView(this, at, recent, index.lookup(), history);
+        Catalog indexes = catalog;
+        return new ReadView(this, at, recent, indexes, index.lookup(), history);
     }
 
-    public synchronized void add(CommitRecord record, Map<Target, TargetState> states) {
+    EntryGaps gaps() {
+        return gaps;
+    }
+
+    public synchronized void add(CommitRecord record, Map<Target, TargetState> states, List<Change> changes) {
         // A clock that is behind for a moment must not shorten an id's time in the window.
         long idMillis = record.retry() == null ? 0 : Math.max(record.timeMillis(), clock.steadyMillis());
         growing().add(record, states, position.timeMillis(), idMillis);
+        for (Change change : changes) {
+            growing().entries().record(catalog, change, gaps);
+            if (change.target().equals(Layout.RULES)) {
+                catalog = catalog.under(rulesOf(change.after()));
+            }
+        }
         position = new Position(record.commit(), record.timeMillis());
     }
 
@@ -174,7 +240,9 @@ public final class PublishedState {
             if (oldest.commits().isEmpty()) {
                 return null;
             }
-            tables = List.of(oldest, oldest.startNext());
+            Memtable next = oldest.startNext();
+            sinceGrowing = sinceGrowing.append(next);
+            tables = List.of(oldest, next);
         }
         return oldest;
     }
@@ -184,6 +252,7 @@ public final class PublishedState {
         tables.get(0).targets().forEach((target, recent) -> cache.put(target, recent.state()));
         synchronized (this) {
             tables = List.of(growing());
+            sinceOldest = sinceGrowing;
         }
     }
 }

@@ -2,6 +2,7 @@ package dev.logd.storage.state;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.logd.match.JsonLiteral;
 import dev.logd.storage.Query;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
@@ -31,6 +32,7 @@ public final class ReadView implements Closeable {
     private final PublishedState.Position position;
     private final List<Memtable> tables;
     private final long lastOnDisk;
+    private final Catalog catalog;
     private final IndexReader index;
     private final History history;
 
@@ -41,12 +43,14 @@ public final class ReadView implements Closeable {
             PublishedState published,
             PublishedState.Position position,
             List<Memtable> tables,
+            Catalog catalog,
             IndexReader index,
             History history) {
         this.published = published;
         this.position = position;
         this.tables = tables;
         this.lastOnDisk = tables.get(0).first() - 1;
+        this.catalog = catalog;
         this.index = index;
         this.history = history;
     }
@@ -68,6 +72,24 @@ public final class ReadView implements Closeable {
         return index;
     }
 
+    public Catalog catalog() {
+        return catalog;
+    }
+
+    /** The entries of an index from one key up to another, which is left out. */
+    public EntryCursor entries(long at, byte[] from, byte[] to, boolean descending) {
+        return new EntryCursor(this, published.gaps(), at, from, to, descending);
+    }
+
+    /** The targets that a commit wrote, without reading their files. */
+    public List<Target> targetsOf(long commit) throws IOException {
+        return commit > lastOnDisk
+                ? recent(commit).lines().stream().map(BufferedLine::target).toList()
+                : locate(commit).places().stream()
+                        .map(CommitLocation.Place::target)
+                        .toList();
+    }
+
     public TargetState state(Target target, long at) throws IOException {
         TargetState newest = published.inMemory(tables, target);
         if (newest != null && newest.seq() <= at) {
@@ -86,6 +108,30 @@ public final class ReadView implements Closeable {
                 startsAtAnchor(sinceAnchor) ? TargetState.NEVER : stored(target, Math.min(at, lastOnDisk)));
         sinceAnchor.forEach(line -> replay.add(line.parse(), line));
         return replay.state();
+    }
+
+    /** As {@link #state}, for a target that is likely to be read again. */
+    public TargetState cachedState(Target target, long at) throws IOException {
+        TargetState newest = published.inMemory(tables, target);
+        newest = newest == null && at >= lastOnDisk ? published.load(target) : newest;
+        return newest != null && newest.seq() <= at ? newest : state(target, at);
+    }
+
+    /** A state of which only the seq, the deadline and whether it has a value are right. Those seldom need its file. */
+    public TargetState outline(Target target, long at) throws IOException {
+        TargetHead head = published.inMemory(tables, target) == null ? index.head(target) : null;
+        return head == null || head.seq() > at
+                ? state(target, at)
+                : new TargetState(
+                        head.seq(),
+                        "",
+                        head.exists() ? JsonLiteral.NULL : null,
+                        null,
+                        head.expiresMillis(),
+                        0,
+                        0,
+                        0,
+                        null);
     }
 
     private static boolean startsAtAnchor(ArrayDeque<BufferedLine> lines) {

@@ -19,7 +19,7 @@ final class StateCache {
     private static final int BYTES_FOR_EACH_TREE = 16 << 10;
     private static final int ENTRY_HEAP_BYTES = 180;
     private static final int HASH_BYTES = 16;
-    private static final int HEADER_BYTES = HASH_BYTES + 3 * Long.BYTES + Integer.BYTES;
+    private static final int HEADER_BYTES = HASH_BYTES + 4 * Long.BYTES + Integer.BYTES;
 
     /** Each value is a {@link TargetState} or a packed one's {@code byte[]}. A wrapper would add to every entry. */
     private final Cache<Target, Object> cache;
@@ -66,6 +66,7 @@ final class StateCache {
         return ByteBuffer.allocate(HEADER_BYTES + (int) value.byteSize())
                 .put(HexFormat.of().parseHex(state.hash()))
                 .putLong(state.seq())
+                .putLong(state.expiresMillis())
                 .putLong(state.bytes())
                 .putInt(state.diffs())
                 .putLong(state.diffBytes())
@@ -83,6 +84,7 @@ final class StateCache {
                 HexFormat.of().formatHex(packed, 0, HASH_BYTES),
                 Documents.readJson(packed, HEADER_BYTES, packed.length - HEADER_BYTES),
                 null,
+                header.getLong(),
                 header.getLong(),
                 header.getInt(),
                 header.getLong(),

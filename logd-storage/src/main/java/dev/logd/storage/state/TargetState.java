@@ -1,16 +1,20 @@
 package dev.logd.storage.state;
 
 import dev.logd.match.Json;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Document;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.service.StreamExtent;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.Times;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A target after some write.
  *
  * @param value the document, or a stream's settings; null if absent
+ * @param expiresMillis its deadline, or 0
  * @param bytes the length of its history
  * @param diffs how many lines follow its last anchor
  * @param diffBytes the size of those lines
@@ -21,11 +25,12 @@ public record TargetState(
         String hash,
         @Nullable Json value,
         @Nullable StreamExtent extent,
+        long expiresMillis,
         long bytes,
         int diffs,
         long diffBytes,
         @Nullable StoreException damage) {
-    public static final TargetState NEVER = new TargetState(0, "", null, null, 0, 0, 0, null);
+    public static final TargetState NEVER = new TargetState(0, "", null, null, 0, 0, 0, 0, null);
 
     @Override
     public @Nullable Json value() {
@@ -45,6 +50,7 @@ public record TargetState(
                 nextHash,
                 nextValue,
                 line.extent(),
+                line.expiresMillis(),
                 line.end(),
                 line.anchor() ? 0 : diffs + 1,
                 line.anchor() ? 0 : diffBytes + line.bytes().length,
@@ -52,7 +58,25 @@ public record TargetState(
     }
 
     TargetState withValue(Json next) {
-        return new TargetState(seq, hash, next, extent, bytes, diffs, diffBytes, null);
+        return with(next, expiresMillis);
+    }
+
+    public TargetState with(@Nullable Json next, long deadlineMillis) {
+        return new TargetState(
+                seq, hash, next, extent, next == null ? 0 : deadlineMillis, bytes, diffs, diffBytes, null);
+    }
+
+    public boolean hasExpired(long nowMillis) {
+        return expiresMillis != 0 && expiresMillis <= nowMillis;
+    }
+
+    /** A document as a reader sees it at this time: absent, if it only awaits its delete. */
+    public TargetState asOf(long nowMillis) {
+        return hasExpired(nowMillis) ? with(null, 0) : this;
+    }
+
+    public Document asDocument(DocPath path) {
+        return new Document(path, seq, hash, value(), Times.deadline(expiresMillis));
     }
 
     public long heapBytes() {

@@ -11,14 +11,13 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.disk.Faults;
 import dev.logd.storage.format.StreamPart;
-import dev.logd.storage.index.IndexReader;
-import dev.logd.storage.index.TargetHead;
 import dev.logd.storage.read.LongPoll;
-import dev.logd.storage.read.PathCursor;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.select.PathCursor;
 import dev.logd.storage.service.AppendToStream;
 import dev.logd.storage.service.CreateStream;
 import dev.logd.storage.service.Fields;
@@ -32,7 +31,6 @@ import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.Pipeline;
 import dev.logd.storage.write.Step;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,7 +43,7 @@ import org.jspecify.annotations.Nullable;
 /** What the stream protocol asks of the store. */
 public final class Streams {
     private static final int CHUNK_BYTES = 1 << 20;
-    private static final int MAX_REAPED = 1000;
+
     private static final long MIN_WAIT_MILLIS = 100;
 
     private final Pipeline pipeline;
@@ -203,7 +201,8 @@ public final class Streams {
             Consumer<StreamPath> damaged) {
         return reads.onView(view -> {
             Map<StreamPath, StreamState> found = new LinkedHashMap<>();
-            PathCursor paths = new PathCursor(view, PathCursor.Kind.STREAMS, prefix, after, view.commit());
+            PathCursor paths = new PathCursor(
+                    view, PathCursor.Kind.STREAMS, prefix.value(), after == null ? null : after.value(), view.commit());
             for (String next = paths.next(); next != null && found.size() < limit; next = paths.next()) {
                 StreamPath path = new StreamPath(next);
                 try {
@@ -221,24 +220,13 @@ public final class Streams {
         });
     }
 
-    /** Ends the streams whose time was up by this one, although nobody has asked for them. */
-    public CompletableFuture<Void> reap(long millis) {
-        return reads.onView(view -> {
-                    List<StreamPath> expired = new ArrayList<>();
-                    IndexReader.Heads heads = view.index().streamHeads("", false);
-                    for (TargetHead head = heads.next();
-                            head != null && expired.size() < MAX_REAPED;
-                            head = heads.next()) {
-                        if (head.expiresMillis() != 0
-                                && head.expiresMillis() <= millis
-                                && view.unchangedSince(head.target(), head.seq())) {
-                            expired.add((StreamPath) head.target());
-                        }
-                    }
-                    return expired;
-                })
-                .thenCompose(expired -> CompletableFuture.allOf(
-                                expired.stream().map(path -> tend(path, false)).toArray(CompletableFuture<?>[]::new))
-                        .thenCompose(done -> expired.size() == MAX_REAPED ? reap(millis) : completedFuture(null)));
+    /** Ends those of these streams whose time is up. */
+    public CompletableFuture<?> expire(List<String> paths) {
+        return CompletableFuture.allOf(paths.stream()
+                .map(path -> tend(new StreamPath(path), false).exceptionally(failure -> {
+                    DamagedFiles.only(Faults.of(failure));
+                    return null;
+                }))
+                .toArray(CompletableFuture<?>[]::new));
     }
 }

@@ -1,21 +1,16 @@
 package dev.logd.storage.tx;
 
-import dev.logd.match.Budget;
-import dev.logd.match.Json;
+import dev.logd.match.Pattern;
 import dev.logd.storage.Action;
 import dev.logd.storage.Code;
-import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Query;
-import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.WriteStep;
-import dev.logd.storage.read.Overlay;
 import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.QueryJson;
 import dev.logd.storage.service.TxStatus;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
-import dev.logd.storage.state.Memtable;
 import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.LogCondition;
 import java.time.Instant;
@@ -24,11 +19,8 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** An open transaction. Its own lock guards it. */
@@ -51,8 +43,7 @@ final class OpenTx {
     final List<WriteBatch> batches = new ArrayList<>();
     final Map<String, Staged> stagedById = new HashMap<>();
 
-    /** Null stands for a read of the whole log. */
-    final Set<@Nullable Query> reads = new LinkedHashSet<>();
+    final Set<LogCondition> reads = new LinkedHashSet<>();
 
     /** When it expires by the monotonic clock, which alone decides. */
     long deadlineMillis;
@@ -90,6 +81,11 @@ final class OpenTx {
                         .sum();
     }
 
+    /** A null query stands for the whole log. */
+    LogCondition readOf(@Nullable Query query, @Nullable Pattern match) {
+        return new LogCondition(query, snapshot, Code.READ_CONFLICT, match);
+    }
+
     TxStatus.Open describe() {
         return new TxStatus.Open(id, snapshot, Instant.ofEpochMilli(expiresMillis), writes());
     }
@@ -112,30 +108,8 @@ final class OpenTx {
         }
         // Reads alone are serializable as of the snapshot.
         if (!writes.stream().allMatch(BatchedWrite::isCheck)) {
-            reads.forEach(query -> conditions.add(new LogCondition(query, snapshot, Code.READ_CONFLICT)));
+            conditions.addAll(reads);
         }
-        return new CommitRequest(writes.stream().map(WriteStep::new).toList(), conditions, keys, id, withDocs);
-    }
-
-    /** The staged actions, without their conditions. */
-    Overlay overlay(StoreOptions options) {
-        Map<String, List<BatchedWrite>> steps = new HashMap<>();
-        for (BatchedWrite step : writes()) {
-            if (step.write().target() instanceof DocPath path) {
-                steps.computeIfAbsent(path.value(), unused -> new ArrayList<>()).add(step);
-            }
-        }
-        Budget budget = new Budget(options.maxMatchSteps());
-        NavigableMap<String, UnaryOperator<@Nullable Json>> byPath = new TreeMap<>(Memtable.PATH_ORDER);
-        steps.forEach((path, inOrder) -> byPath.put(path, before -> {
-            Json value = before;
-            for (BatchedWrite step : inOrder) {
-                value = new WriteStep(step)
-                        .apply(value, options.values(), budget)
-                        .value();
-            }
-            return value;
-        }));
-        return new Overlay(byPath);
+        return new CommitRequest(writes.stream().map(WriteStep::of).toList(), conditions, keys, id, withDocs);
     }
 }

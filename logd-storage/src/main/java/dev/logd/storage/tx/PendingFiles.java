@@ -1,9 +1,12 @@
 package dev.logd.storage.tx;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
+import dev.logd.match.Pattern;
 import dev.logd.match.ValueException;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
@@ -18,6 +21,7 @@ import dev.logd.storage.service.Times;
 import dev.logd.storage.service.VersionCondition;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.service.WriteJson;
+import dev.logd.storage.write.LogCondition;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -92,7 +96,7 @@ public final class PendingFiles {
                         .put("txSeq", batch.writes().get(0).txSeq())
                         .put("writes", batch.writes().size())
                         .build());
-        Json reads = Fields.arrayOf(tx.reads, query -> query == null ? JsonLiteral.NULL : QueryJson.toJson(query));
+        Json reads = Fields.arrayOf(tx.reads, PendingFiles::describeRead);
         return JsonObject.builder()
                 .put("id", tx.id)
                 .put("commit", tx.snapshot)
@@ -100,6 +104,22 @@ public final class PendingFiles {
                 .put("batches", batches)
                 .put("reads", reads)
                 .build();
+    }
+
+    /** Null for the whole log, a query, or a query with a pattern. */
+    private static Json describeRead(LogCondition read) {
+        Json query = read.query() == null ? JsonLiteral.NULL : QueryJson.toJson(read.query());
+        return read.match() == null
+                ? query
+                : JsonObject.EMPTY
+                        .with("query", query)
+                        .with("match", read.match().toJson());
+    }
+
+    private static LogCondition parseRead(OpenTx tx, Json read) {
+        return read instanceof JsonObject both
+                ? tx.readOf(QueryJson.parse(both.get("query")), Pattern.of(requireNonNull(both.get("match"))))
+                : tx.readOf(read == JsonLiteral.NULL ? null : QueryJson.parse(read), null);
     }
 
     /** Checks what a clean stop left. Changes nothing. */
@@ -123,8 +143,7 @@ public final class PendingFiles {
                 LOG.warn("The open transaction {} is aborted: {}", tx.id, refused.getMessage());
                 continue;
             }
-            fields.list("reads")
-                    .forEach(query -> tx.reads.add(query == JsonLiteral.NULL ? null : QueryJson.parse(query)));
+            fields.list("reads").forEach(read -> tx.reads.add(parseRead(tx, read)));
             open.add(tx);
         }
         return open;
@@ -152,7 +171,7 @@ public final class PendingFiles {
 
     private static Write parseWrite(Fields fields) {
         try {
-            return WriteJson.parse(fields, fields.target());
+            return WriteJson.parse(fields);
         } catch (ValueException refusal) {
             throw new RefusedWrite(refusal);
         }

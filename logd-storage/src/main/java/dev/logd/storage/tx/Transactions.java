@@ -3,18 +3,21 @@ package dev.logd.storage.tx;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.logd.match.Pattern;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.Receipt;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.read.CommitResolver;
-import dev.logd.storage.read.Overlay;
+import dev.logd.storage.read.Reads;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.QueryJson;
@@ -24,6 +27,7 @@ import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.CommitResult;
+import dev.logd.storage.write.LogCondition;
 import dev.logd.storage.write.Pipeline;
 import java.io.IOException;
 import java.security.SecureRandom;
@@ -61,7 +65,7 @@ public final class Transactions {
     private final EndedTransactions endings;
 
     /** What a read in a transaction sees. */
-    public record Snapshot(At at, Overlay overlay) {}
+    public record Snapshot(At at, Reads.Staged staged) {}
 
     public Transactions(
             Pipeline pipeline,
@@ -198,19 +202,44 @@ public final class Transactions {
         tx.heapBytes += bytes;
     }
 
-    /** Records that the transaction reads what a query selects (the whole log, for null). */
-    public CompletableFuture<Snapshot> read(String id, @Nullable Query query) {
+    /** Records that the transaction reads what a query selects (the whole log, for null), or the matches of that. */
+    public CompletableFuture<Snapshot> read(String id, @Nullable Query query, @Nullable Pattern match) {
         return scheduler.call(Scheduler.Lane.WORK, () -> {
             OpenTx tx = find(id);
             synchronized (tx) {
                 requireOpen(tx);
-                if (!tx.reads.contains(query)) {
-                    charge(tx, query == null ? 0 : QueryJson.toJson(query).heapBytes());
-                    tx.reads.add(query);
+                noteRead(tx, query, match);
+                List<BatchedWrite> staged = tx.writes();
+                for (BatchedWrite step : staged) {
+                    // The read shows what a staged selection picks now, so the commit must pick the same.
+                    Selection selection = step.isCheck() ? null : step.write().selection();
+                    if (selection != null
+                            && query != null
+                            && query.items().stream().anyMatch(item -> overlaps(item, selection.prefix()))) {
+                        noteRead(tx, Query.under(selection.prefix()), selection.match());
+                    }
                 }
-                return new Snapshot(new At.Commit(tx.snapshot), tx.overlay(options));
+                return new Snapshot(new At.Commit(tx.snapshot), new StagedWrites(staged, options));
             }
         });
+    }
+
+    private static boolean overlaps(Query.Item item, Prefix prefix) {
+        return (item.path() != null && prefix.covers(item.path()))
+                || (item.prefix() != null
+                        && (item.prefix().value().startsWith(prefix.value())
+                                || prefix.value().startsWith(item.prefix().value())));
+    }
+
+    private void noteRead(OpenTx tx, @Nullable Query query, @Nullable Pattern match) {
+        LogCondition read = tx.readOf(query, match);
+        if (!tx.reads.contains(read)) {
+            charge(
+                    tx,
+                    (query == null ? 0 : QueryJson.toJson(query).heapBytes())
+                            + (match == null ? 0 : 2 * match.toJson().heapBytes()));
+            tx.reads.add(read);
+        }
     }
 
     /** Commits all or aborts. Asked again, it gives the same receipt. */

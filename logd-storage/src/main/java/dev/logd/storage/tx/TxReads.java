@@ -4,14 +4,16 @@ import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
-import dev.logd.storage.ListQuery;
-import dev.logd.storage.Listing;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.read.Reads;
+import dev.logd.storage.select.Filter;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 
@@ -27,30 +29,37 @@ public final class TxReads {
 
     public CompletableFuture<Document> get(String tx, DocPath path) {
         return transactions
-                .read(tx, Query.of(path))
-                .thenCompose(snapshot -> reads.get(path, snapshot.at(), snapshot.overlay()));
+                .read(tx, Query.of(path), null)
+                .thenCompose(snapshot -> reads.get(path, snapshot.at(), snapshot.staged()));
     }
 
-    public CompletableFuture<Listing> list(String tx, ListQuery query, Predicate<Target> visible) {
-        if (!query.at().equals(At.NOW)) {
+    public CompletableFuture<Found> find(String tx, Find find, Predicate<Target> visible) {
+        if (!find.at().equals(At.NOW)) {
             throw StoreException.invalid("A read in a transaction is as of its start; leave \"at\" out");
         }
+        Prefix prefix = find.selection().prefix();
+        long nowMillis = reads.nowMillisOf(find);
         return transactions
-                .read(tx, Query.under(query.prefix()))
-                .thenCompose(snapshot -> reads.list(query.at(snapshot.at()), snapshot.overlay(), visible))
+                .read(
+                        tx,
+                        Query.under(prefix),
+                        Filter.of(find.selection()).at(nowMillis).match())
+                .thenCompose(snapshot -> reads.find(find.at(snapshot.at()), snapshot.staged(), nowMillis, visible))
                 .thenApply(listing -> {
                     // What a transaction writes may rest on a document's absence.
                     if (!listing.damaged().isEmpty()) {
                         throw new StoreException(
                                 Code.DAMAGED,
                                 "The file of " + listing.damaged().get(0) + " is damaged, so a transaction cannot list "
-                                        + query.prefix());
+                                        + prefix);
                     }
                     return listing;
                 });
     }
 
     public CompletableFuture<LogPage> log(String tx, LogQuery query, Predicate<Target> visible) {
-        return transactions.read(tx, query.filter()).thenCompose(snapshot -> reads.log(query, snapshot.at(), visible));
+        return transactions
+                .read(tx, query.filter(), null)
+                .thenCompose(snapshot -> reads.log(query, snapshot.at(), visible));
     }
 }

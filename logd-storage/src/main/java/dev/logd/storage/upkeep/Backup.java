@@ -4,6 +4,7 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
+import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
@@ -43,6 +44,14 @@ public final class Backup {
             IndexReader ids,
             List<CommitRecord> later)
             implements Closeable {
+        /** Rules and deadlines have no form in format 1. */
+        int format() throws IOException {
+            return later.stream()
+                    .flatMap(record -> record.lines().stream())
+                    .mapToInt(BufferedLine::format)
+                    .reduce(index.format(), Math::max);
+        }
+
         @Override
         public void close() throws IOException {
             seq.close();
@@ -67,9 +76,10 @@ public final class Backup {
      * Returns the commit. Damaged files are copied as they are, and then named in a fault. A copy in format 1 has no
      * index, which a start rebuilds. Call it on the backup lane.
      */
-    public long copyTo(BackupSink sink, int format) throws IOException {
+    public long copyTo(BackupSink sink, int wantedFormat) throws IOException {
         boolean checkpointed = checkpointer.tryCheckpoint();
         try (Moment moment = checkpointer.exclusively(seq -> momentOf(seq, checkpointed))) {
+            int format = Math.max(wantedFormat, moment.format());
             List<String> damaged = new ArrayList<>();
             moment.index().forEachHead(head -> {
                 try {

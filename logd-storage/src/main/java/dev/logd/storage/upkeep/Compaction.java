@@ -82,7 +82,7 @@ public final class Compaction {
             throw done.lackOfRoom;
         }
         try (IndexReader index = files.index().lookup()) {
-            files.index().mergeAll(IndexKeys.beyond(horizon, new LiveLabels(index, files.history())));
+            files.index().mergeAll(published.sieve(IndexKeys.beyond(horizon, new LiveLabels(index, files.history()))));
         }
         Horizon old = horizon();
         if (old.cleaned() < horizon) {

@@ -1,7 +1,9 @@
 package dev.logd.storage.write;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.logd.match.Budget;
 import dev.logd.storage.Failure;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
@@ -12,18 +14,21 @@ import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.schedule.Clock;
+import dev.logd.storage.state.Change;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.state.TargetState;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +37,9 @@ import org.jspecify.annotations.Nullable;
  * and the retry window. Nothing here reads a file or completes a future while it holds the lock.
  */
 final class Acceptor {
+    /** For all the patterns that the second check of one request evaluates. */
+    private static final long CHECK_BUDGET = 200_000;
+
     private final PublishedState published;
     private final Journal journal;
 
@@ -48,7 +56,13 @@ final class Acceptor {
     private final RetryWindow window;
 
     @GuardedBy("this")
-    private Set<Target> reserved = Set.of();
+    private Predicate<Target> reserved = target -> false;
+
+    /** The reads of the decisions under way, each of which is given the commits that it has missed. */
+    @GuardedBy("this")
+    private final Set<PrefixRead> following = new LinkedHashSet<>();
+
+    private volatile @Nullable Proposal proposal;
 
     /** Changes whenever accepted commits are abandoned, which voids every decision under way. */
     private final AtomicLong era = new AtomicLong();
@@ -98,6 +112,7 @@ final class Acceptor {
     }
 
     synchronized Verdict accept(Job job, Decision decision) {
+        unfollow(decision.draft().reads);
         Verdict retry = asRetry(job, decision.ids());
         if (retry != null) {
             return retry;
@@ -105,7 +120,9 @@ final class Acceptor {
         if (stopped != null) {
             throw stopped;
         }
-        if (decision.era() != era.get() || hasMoved(decision, job.place == Job.Place.CONTENDED)) {
+        if (decision.era() != era.get()
+                || hasMoved(decision, job.place == Job.Place.CONTENDED)
+                || isOutdated(decision)) {
             return new Verdict.Raced();
         }
         if (decision.fault() != null) {
@@ -119,7 +136,8 @@ final class Acceptor {
                 restsOn = Math.max(restsOn, slot.noted.seq());
             }
             return new Verdict.Settled(
-                    new CommitResult(new Refusal(failures), decision.notedStates()), unpublished(restsOn));
+                    new CommitResult(new Refusal(failures), decision.notedStates()),
+                    decision.draft().reads.isEmpty() ? unpublished(restsOn) : newest());
         }
 
         AcceptedCommit newest = newest();
@@ -135,12 +153,22 @@ final class Acceptor {
                 last.commit() + 1,
                 timeAfter(last.timeMillis()),
                 published.txSeq(),
-                job.ids.isEmpty() ? null : new RetryIdentity(job.digest, job.request.keys(), job.request.tx()));
+                job.ids.isEmpty() ? null : new RetryIdentity(job.digest, keysOf(job, decision), job.request.tx()));
         states.putAll(commit.answer().states());
         window.accept(commit.record().committedIds());
         bytes.addAndGet(commit.record().byteSize());
         queued.add(commit);
+        if (!following.isEmpty()) {
+            following.forEach(read -> read.addLater(commit.changes()));
+        }
         return new Verdict.Queued(commit.published());
+    }
+
+    private static List<String> keysOf(Job job, Decision decision) {
+        List<String> more = decision.draft().idsWithoutLines;
+        return more.isEmpty()
+                ? job.request.keys()
+                : Stream.concat(job.request.keys().stream(), more.stream()).toList();
     }
 
     /** Times stand still through a small step back of the clock, and follow a large one. Format 1 has no such step. */
@@ -170,11 +198,55 @@ final class Acceptor {
             TargetState newest = states.get(slot.getKey());
             newest = newest != null ? newest : decision.since().newest(slot.getKey());
             if ((newest != null && newest.seq() != slot.getValue().noted.seq())
-                    || (!holdsReservation && slot.getValue().last != null && reserved.contains(slot.getKey()))) {
+                    || (!holdsReservation && slot.getValue().last != null && reserved.test(slot.getKey()))) {
                 return true;
             }
         }
         return false;
+    }
+
+    /** The rest of the second check: are the rules the same, and would each read of a prefix give the same? */
+    @GuardedBy("this")
+    @SuppressWarnings("ReferenceEquality")
+    private boolean isOutdated(Decision decision) {
+        if (decision.proposal() != proposal
+                || decision.rules() != published.catalog().rules()) {
+            return true;
+        }
+        if (decision.draft().reads.isEmpty()) {
+            return false;
+        }
+        Budget budget = new Budget(CHECK_BUDGET);
+        return decision.draft().reads.stream().anyMatch(read -> read.isOutdated(budget));
+    }
+
+    synchronized PrefixRead follow(Prefix prefix) {
+        AcceptedCommit newest = newest();
+        PrefixRead read = new PrefixRead(
+                prefix, newest == null ? published.commit() : newest.record().commit());
+        taken.forEach(commit -> read.addUnpublished(commit.changes()));
+        queued.forEach(commit -> read.addUnpublished(commit.changes()));
+        following.add(read);
+        return read;
+    }
+
+    void unfollow(List<PrefixRead> reads) {
+        if (!reads.isEmpty()) {
+            synchronized (this) {
+                reads.forEach(following::remove);
+            }
+        }
+    }
+
+    @Nullable
+    Proposal proposal() {
+        return proposal;
+    }
+
+    /** Voids every decision under way. Returns the last commit that was accepted before, unless that is published. */
+    synchronized @Nullable AcceptedCommit propose(@Nullable Proposal next) {
+        proposal = next;
+        return newest();
     }
 
     @GuardedBy("this")
@@ -203,7 +275,7 @@ final class Acceptor {
     }
 
     /** Keeps all other requests from writing these targets, until the next call. */
-    synchronized void reserve(Set<Target> targets) {
+    synchronized void reserve(Predicate<Target> targets) {
         reserved = targets;
     }
 
@@ -243,11 +315,11 @@ final class Acceptor {
     }
 
     /** Publishes a commit that was not accepted here, in one step as far as any request can tell. */
-    synchronized void adopt(CommitRecord record, Map<Target, TargetState> after) {
+    synchronized void adopt(CommitRecord record, Map<Target, TargetState> after, List<Change> changes) {
         if (newest() != null) {
             throw new IllegalStateException("Commit " + record.commit() + " arrived while others were accepted here");
         }
-        published.add(record, after);
+        published.add(record, after, changes);
         window.publish(record.committedIds());
     }
 

@@ -60,6 +60,10 @@ final class BackPressure {
         scheduler.after(pause, () -> job.run(() -> whenThereIsRoom(job, waitedMicros + pause, next)));
     }
 
+    boolean isClosing() {
+        return closing;
+    }
+
     CompletableFuture<Void> drain() {
         closing = true;
         if (inFlight.get() == 0) {

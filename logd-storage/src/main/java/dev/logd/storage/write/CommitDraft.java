@@ -4,17 +4,24 @@ import dev.logd.match.Budget;
 import dev.logd.match.Diff;
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
 import dev.logd.match.Mismatch;
 import dev.logd.match.ValueLimits;
 import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Labels;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
+import dev.logd.storage.disk.Io;
+import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.Mutation;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.select.DocumentView;
+import dev.logd.storage.select.Overlay;
 import dev.logd.storage.service.StreamExtent;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.state.TargetState;
@@ -31,6 +38,7 @@ public final class CommitDraft {
     private static final int MAX_DIFFS_A_SNAPSHOT = 400;
     private static final long MAX_REPLAY_BYTES = 1 << 18;
     private static final int BYTES_A_STEP = 16;
+    private static final int READ_STEPS = 1000;
 
     /** The quick attempt on the caller's thread has met something that only a worker may do. */
     static final class NeedsWorker extends RuntimeException {
@@ -54,6 +62,9 @@ public final class CommitDraft {
         @Nullable
         Planned last;
 
+        long expiresMillis;
+        int step;
+
         int diffs;
         long diffBytes;
 
@@ -61,6 +72,7 @@ public final class CommitDraft {
             this.noted = noted;
             this.value = noted.value();
             this.extent = noted.extent();
+            this.expiresMillis = noted.expiresMillis();
             this.diffs = noted.diffs();
             this.diffBytes = noted.diffBytes();
         }
@@ -87,11 +99,17 @@ public final class CommitDraft {
         TargetState state(Target target);
 
         ReadView view();
+
+        PrefixRead follow(Prefix prefix);
     }
 
     final Map<Target, Slot> slots = new LinkedHashMap<>(4);
     final List<Planned> planned = new ArrayList<>(2);
     final List<Failure> failures = new ArrayList<>(0);
+    final List<PrefixRead> reads = new ArrayList<>(0);
+
+    /** The ids of steps that wrote nothing, which no line would remember. */
+    final List<String> idsWithoutLines = new ArrayList<>(0);
 
     private final Source source;
     private final StoreOptions options;
@@ -128,6 +146,47 @@ public final class CommitDraft {
         return source.view();
     }
 
+    public StoreOptions options() {
+        return options;
+    }
+
+    /** The position of the step that is being decided. */
+    public int step() {
+        return step;
+    }
+
+    /** How many lines the steps so far will write. */
+    public int lines() {
+        return planned.size();
+    }
+
+    /** Starts a read that the second check will look at. */
+    public PrefixRead beginRead(Prefix prefix) {
+        PrefixRead read = source.follow(prefix);
+        reads.add(read);
+        return read;
+    }
+
+    /** Runs a task on the documents of a read, with or without what the steps so far have made of them. */
+    public <T> T evaluate(PrefixRead read, boolean afterSteps, Io.Function<DocumentView, T> task) throws IOException {
+        Map<String, Overlay.Edit> edits = new LinkedHashMap<>();
+        read.unpublished.forEach(change -> edits.put(change.target().value(), stored -> change.after()));
+        read.unpublished.clear();
+        budget.spend(READ_STEPS + slots.size());
+        slots.forEach((target, slot) -> {
+            if (afterSteps && slot.last != null && target instanceof DocPath && read.prefix.covers(target)) {
+                edits.put(target.value(), stored -> slot.noted.with(slot.value, slot.expiresMillis));
+            }
+        });
+        try (ReadView view = view()) {
+            DocumentView docs = new DocumentView(
+                    view, Math.min(view.commit(), read.accepted), new Overlay(edits), nowMillis, any -> true);
+            T result = task.apply(docs);
+            Postponed.ifAny(docs.expired());
+            return result;
+        }
+    }
+
     /** A target before the commit. The commit goes through only if this still holds under the lock. */
     public TargetState before(Target target) {
         return slot(target).noted;
@@ -140,6 +199,14 @@ public final class CommitDraft {
 
     public @Nullable StreamExtent extent(Target target) {
         return slot(target).extent;
+    }
+
+    public boolean hasFailed() {
+        return !failures.isEmpty();
+    }
+
+    public void fail(Failure failure) {
+        failures.add(failure);
     }
 
     public void fail(Target target, Code code, String detail) {
@@ -159,6 +226,42 @@ public final class CommitDraft {
      */
     public void write(Target target, @Nullable Json value, Labels labels, @Nullable StreamPart stream, long txSeq) {
         Slot slot = slot(target);
+        plan(
+                target,
+                value,
+                labels,
+                stream,
+                Mutation.Deadline.at(value == null || stream != null ? 0 : slot.expiresMillis),
+                null,
+                txSeq);
+    }
+
+    /** Gives a document a deadline, or 0 for none, from its next write on. */
+    public void setDeadline(DocPath path, long millis) {
+        slot(path).expiresMillis = millis;
+    }
+
+    void expireIfDue(DocPath path) {
+        Slot slot = note(path);
+        if (slot.value != null && slot.noted.hasExpired(nowMillis)) {
+            plan(path, null, Labels.NONE, null, Mutation.Deadline.PASSED, null, 0);
+        }
+    }
+
+    /** Takes the rules of all prefixes, and the one that has changed. */
+    public void writeRules(JsonObject all, Prefix changed) {
+        plan(Layout.RULES, all, Labels.NONE, null, Mutation.Deadline.NONE, changed, 0);
+    }
+
+    private void plan(
+            Target target,
+            @Nullable Json value,
+            Labels labels,
+            @Nullable StreamPart stream,
+            Mutation.Deadline deadline,
+            @Nullable Prefix rules,
+            long txSeq) {
+        Slot slot = note(target);
         JsonArray diff = value == null ? null : Diff.between(slot.value, value, budget);
         Json content = stream == null ? null : stream.content();
         Json returned = withValues && stream == null ? value : null;
@@ -167,7 +270,14 @@ public final class CommitDraft {
 
         boolean unchangedSettings = stream != null && diff != null && diff.size() == 0;
         Mutation change = new Mutation(
-                target, labels, slot.value == null, value == null, unchangedSettings ? null : diff, stream);
+                target,
+                labels,
+                slot.value == null,
+                value == null,
+                unchangedSettings ? null : diff,
+                stream,
+                deadline,
+                rules);
         if (change.txSeqs() > options.maxWrites()) {
             // Each message is an entry of the log, which gives commits whole.
             throw new StoreException(
@@ -175,6 +285,8 @@ public final class CommitDraft {
         }
         slot.last = new Planned(change, txSeq, returned);
         planned.add(slot.last);
+        slot.step = step;
+        slot.expiresMillis = deadline.millis();
         slot.value = value;
         slot.extent = stream == null ? null : stream.extent();
         boolean anchor = change.created() || change.deleted();
@@ -184,7 +296,12 @@ public final class CommitDraft {
 
     void decide(List<? extends Step> steps) throws IOException {
         for (step = 0; step < steps.size(); step++) {
+            int lines = planned.size();
             steps.get(step).decide(this);
+            String id = steps.get(step).id();
+            if (id != null && planned.size() == lines) {
+                idsWithoutLines.add(id);
+            }
         }
         if (failures.isEmpty()) {
             slots.values().forEach(this::snapshotIfDue);
@@ -206,6 +323,14 @@ public final class CommitDraft {
     }
 
     private Slot slot(Target target) {
+        Slot slot = note(target);
+        if (target instanceof DocPath path && slot.noted.hasExpired(nowMillis)) {
+            Postponed.ifAny(List.of(path));
+        }
+        return slot;
+    }
+
+    private Slot note(Target target) {
         Slot slot = slots.get(target);
         if (slot == null) {
             budget.spend(100);

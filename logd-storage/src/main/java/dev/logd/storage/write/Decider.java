@@ -2,15 +2,17 @@ package dev.logd.storage.write;
 
 import dev.logd.match.Budget;
 import dev.logd.match.ValueException;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.schedule.Scheduler;
-import dev.logd.storage.state.Memtable;
+import dev.logd.storage.state.Catalog;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.TablesSince;
 import dev.logd.storage.state.TargetState;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -49,30 +51,37 @@ final class Decider {
         CommitRequest request = job.request;
         boolean quick = job.place == Job.Place.CALLER;
         long era = acceptor.era();
-        Memtable since = published.growing();
+        TablesSince since = published.sinceGrowing();
+        // In this order: a proposal is withdrawn only after its rules are published.
+        Proposal proposal = acceptor.proposal();
+        Catalog catalog = published.catalog();
         Budget budget = new Budget(quick ? Math.min(QUICK_BUDGET, options.maxMatchSteps()) : options.maxMatchSteps());
         CommitDraft draft =
                 new CommitDraft(new States(quick), options, budget, scheduler.nowMillis(), request.withValues());
         LogConditions conditions = new LogConditions(request.conditions());
         RetryWindow.Stored stored =
-                new RetryWindow.Stored(published.tables().get(0), job.ids.isEmpty() ? Map.of() : new HashMap<>());
+                new RetryWindow.Stored(published.sinceOldest(), job.ids.isEmpty() ? Map.of() : new HashMap<>());
         StoreException fault = null;
         try {
             findStored(job.ids, stored, quick);
             if (!conditions.isEmpty()) {
-                try (ReadView view = draft.view()) {
-                    conditions.search(view);
-                }
+                conditions.search(draft);
             }
             draft.decide(request.steps());
+            RuleCheck.run(draft, catalog, proposal);
             fault = refusalForRoom(draft);
         } catch (IOException | UncheckedIOException | StoreException | ValueException failure) {
             fault = Faults.of(failure);
+        } catch (RuntimeException | Error abandoned) {
+            acceptor.unfollow(draft.reads);
+            if (!(abandoned instanceof Postponed && quick && budget.exhausted())) {
+                throw abandoned;
+            }
         }
         if (quick && budget.exhausted()) {
             throw new CommitDraft.NeedsWorker();
         }
-        return new Decision(draft, era, since, conditions, stored, fault);
+        return new Decision(draft, era, since, catalog.rules(), proposal, conditions, stored, fault);
     }
 
     private void findStored(List<String> ids, RetryWindow.Stored stored, boolean quick) throws IOException {
@@ -109,7 +118,7 @@ final class Decider {
 
     @Nullable
     CommittedId recall(String id) {
-        RetryWindow.Stored stored = new RetryWindow.Stored(published.tables().get(0), new HashMap<>());
+        RetryWindow.Stored stored = new RetryWindow.Stored(published.sinceOldest(), new HashMap<>());
         try {
             findStored(List.of(id), stored, false);
         } catch (IOException failure) {
@@ -142,6 +151,14 @@ final class Decider {
                 throw new CommitDraft.NeedsWorker();
             }
             return published.view();
+        }
+
+        @Override
+        public PrefixRead follow(Prefix prefix) {
+            if (quick) {
+                throw new CommitDraft.NeedsWorker();
+            }
+            return acceptor.follow(prefix);
         }
     }
 }

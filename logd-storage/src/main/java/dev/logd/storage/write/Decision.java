@@ -11,7 +11,10 @@ import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.CommitStamp;
 import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.format.StoredLine;
-import dev.logd.storage.state.Memtable;
+import dev.logd.storage.rules.RuleBook;
+import dev.logd.storage.service.Times;
+import dev.logd.storage.state.Change;
+import dev.logd.storage.state.TablesSince;
 import dev.logd.storage.state.TargetState;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -26,14 +29,17 @@ import org.jspecify.annotations.Nullable;
  * What deciding found, and what the check under the lock needs in order to see what has happened since.
  *
  * @param era the acceptor's era at the start
- * @param since the memtable that was growing at the start; later ones follow from it
+ * @param since the memtables from the one that was growing at the start
+ * @param rules what the draft was held against, together with the proposal
  * @param ids what the disk has of the request's ids
  * @param fault why the request could not be decided; it counts only if the request is not a retry
  */
 record Decision(
         CommitDraft draft,
         long era,
-        Memtable since,
+        TablesSince since,
+        RuleBook rules,
+        @Nullable Proposal proposal,
         LogConditions conditions,
         RetryWindow.Stored ids,
         @Nullable StoreException fault) {
@@ -65,13 +71,26 @@ record Decision(
             lines.add(line);
             states.put(target, previous.after(line, hash, slot.value));
             if (!line.quiet()) {
-                written.add(new Receipt.Written(target, commit, hash, planned.change.created(), planned.returned));
+                written.add(new Receipt.Written(
+                        target,
+                        commit,
+                        hash,
+                        planned.change.created(),
+                        planned.returned,
+                        Times.deadline(planned.change.deadline().millis())));
             }
         }
+        List<Change> changes = new ArrayList<>(states.size());
+        draft.slots.forEach((target, slot) -> {
+            if (slot.last != null) {
+                changes.add(new Change(target, slot.noted, requireNonNull(states.get(target))));
+            }
+        });
         Receipt receipt = new Receipt(commit, Instant.ofEpochMilli(timeMillis), written, false);
         return new AcceptedCommit(
                 new CommitRecord(commit, timeMillis, List.copyOf(lines), retry),
                 new CommitResult(receipt, states),
+                changes,
                 new CompletableFuture<>());
     }
 }

@@ -1,8 +1,10 @@
 package dev.logd.storage.write;
 
+import dev.logd.storage.Prefix;
 import dev.logd.storage.disk.Faults;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** One request in the pipeline, through all its attempts. One thread works on it at a time. */
 final class Job {
@@ -22,10 +24,18 @@ final class Job {
     Place place = Place.CALLER;
     int racesLost;
 
+    /** The prefix on which it waits for its turn, if it has one. */
+    final @Nullable Prefix turn;
+
     Job(CommitRequest request) {
         this.request = request;
         this.ids = request.ids();
         this.digest = ids.isEmpty() ? "" : request.digest();
+        Prefix selected = null;
+        for (Step step : request.steps()) {
+            selected = selected != null ? selected : step.selects();
+        }
+        this.turn = selected;
     }
 
     /** Runs some of its work, and answers with whatever that throws. */

@@ -1,5 +1,6 @@
 package dev.logd.storage.write;
 
+import dev.logd.match.Pattern;
 import dev.logd.storage.Code;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Query;
@@ -10,10 +11,15 @@ import org.jspecify.annotations.Nullable;
  * A condition on the log: no entry after a count may match the query; for null, there may be no entry at all.
  *
  * @param code {@link Code#QUERY_MATCHED} for an {@code unless}, {@link Code#READ_CONFLICT} for a transaction's read
+ * @param match with a query of one prefix: only a document that matched this then, or does now, counts
  */
-public record LogCondition(@Nullable Query query, long after, Code code) {
+public record LogCondition(
+        @Nullable Query query,
+        long after,
+        Code code,
+        @Nullable Pattern match) {
     public static LogCondition of(Unless unless) {
-        return new LogCondition(unless.query(), unless.after(), Code.QUERY_MATCHED);
+        return new LogCondition(unless.query(), unless.after(), Code.QUERY_MATCHED, unless.match());
     }
 
     Failure failure(long commit) {

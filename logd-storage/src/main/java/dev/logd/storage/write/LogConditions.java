@@ -1,13 +1,24 @@
 package dev.logd.storage.write;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
+import dev.logd.storage.Labels;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.index.IndexTerms;
 import dev.logd.storage.read.CommitResolver;
 import dev.logd.storage.read.LogSearch;
+import dev.logd.storage.select.ChangedPaths;
+import dev.logd.storage.select.Deadlines;
+import dev.logd.storage.select.Filter;
+import dev.logd.storage.select.PathSource;
+import dev.logd.storage.state.Change;
 import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.TargetState;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -42,12 +53,58 @@ final class LogConditions {
         return searchedTo;
     }
 
-    void search(ReadView view) throws IOException {
+    void search(CommitDraft draft) throws IOException {
+        try (ReadView view = draft.view()) {
+            search(view);
+            // A document that was read and has expired since is a change too, although its delete is yet to come.
+            Postponed.ifAny(Deadlines.overdue(view, draft.nowMillis(), this::mayConcern));
+        }
+        for (int i = 0; i < brokenBy.length; i++) {
+            if (all.get(i).match() != null) {
+                brokenBy[i] = compare(draft, all.get(i));
+            }
+        }
+    }
+
+    private boolean mayConcern(DocPath path) {
+        return all.stream()
+                .anyMatch(condition ->
+                        condition.query() != null && condition.query().matches(path, Labels.NONE));
+    }
+
+    /** The commit that last wrote a document which matches now or did then, or 0. */
+    private static long compare(CommitDraft draft, LogCondition condition) throws IOException {
+        Prefix prefix =
+                requireNonNull(requireNonNull(condition.query()).items().get(0).prefix());
+        Filter filter = new Filter(prefix.value(), condition.match()).at(draft.nowMillis());
+        PrefixRead read = draft.beginRead(prefix);
+        read.dependsOn(filter::isTouchedBy);
+        return draft.evaluate(read, false, docs -> {
+            docs.view().horizon().require(condition.after());
+            PathSource changed = docs.overlay()
+                    .addTo(ChangedPaths.since(docs.view(), filter, condition.after(), null), filter, null);
+            for (String next = changed.next(); next != null; next = changed.next()) {
+                DocPath path = new DocPath(next);
+                TargetState now = docs.state(path, false);
+                if (now.seq() > condition.after()
+                        && filter.isTouchedBy(
+                                new Change(path, docs.view().state(path, condition.after()), now), draft.budget())) {
+                    return now.seq();
+                }
+            }
+            return 0L;
+        });
+    }
+
+    private void search(ReadView view) throws IOException {
         searchedTo = view.commit();
         for (int i = 0; i < brokenBy.length; i++) {
             LogCondition condition = all.get(i);
-            brokenBy[i] =
-                    LogSearch.firstMatch(view, condition.query(), CommitResolver.check(condition.after(), searchedTo));
+            CommitResolver.check(condition.after(), searchedTo);
+            if (condition.match() != null) {
+                continue;
+            }
+            brokenBy[i] = LogSearch.firstMatch(view, condition.query(), condition.after());
             if (condition.query() == null) {
                 file(IndexTerms.EVERYTHING, new Filed(i, null));
                 continue;

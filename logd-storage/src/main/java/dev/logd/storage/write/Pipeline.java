@@ -5,30 +5,36 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.logd.match.Json;
 import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.journal.Journal;
-import dev.logd.storage.read.Watchers;
+import dev.logd.storage.rules.PrefixRules;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.SyncObserver;
+import dev.logd.storage.state.Change;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.write.Acceptor.Verdict;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The way of a write, from a request to its answer. The six stages stand in order, and what they need follows. */
 public final class Pipeline {
     private static final int MAX_RACES = 3;
+    private static final long POSTPONED_MICROS = 100_000;
 
     private final PublishedState published;
     private final Journal journal;
@@ -39,6 +45,12 @@ public final class Pipeline {
     private final Decider decider;
     private final Acceptor acceptor;
     private final Publisher publisher;
+    private final Turns turns;
+
+    /** Is told of each commit once it is published, in order, on a thread that must not be kept. */
+    public interface Listener {
+        void published(CommitRecord record, List<Change> changes);
+    }
 
     public Pipeline(
             PublishedState published,
@@ -46,16 +58,17 @@ public final class Pipeline {
             Scheduler scheduler,
             StoreOptions options,
             Checkpointer checkpointer,
-            Watchers watchers) {
+            Listener listener) {
         this.published = published;
         this.journal = journal;
         this.scheduler = scheduler;
         this.options = options;
         this.checkpointer = checkpointer;
+        this.turns = new Turns(scheduler);
         this.backPressure = new BackPressure(scheduler, this::backlog, this::fault);
         this.acceptor = new Acceptor(published, journal, options);
         this.decider = new Decider(published, acceptor, scheduler, options, checkpointer::lackOfRoom);
-        this.publisher = new Publisher(acceptor, published, watchers, this::afterSync, checkpointer::startIfDue);
+        this.publisher = new Publisher(acceptor, published, listener, this::afterSync, checkpointer::startIfDue);
     }
 
     /** Never blocks. The answer comes on one of the store's threads, once all that it rests on is on disk. */
@@ -71,7 +84,13 @@ public final class Pipeline {
     }
 
     private void attempt(Job job) {
-        Decision decision = decider.decide(job); // 2. Decide, with no lock.
+        Decision decision;
+        try {
+            decision = decider.decide(job); // 2. Decide, with no lock.
+        } catch (Postponed postponed) {
+            attemptLater(job, postponed);
+            return;
+        }
         Verdict verdict = acceptor.accept(job, decision); // 3. Accept, under the lock.
         if (verdict instanceof Verdict.Queued queued) {
             job.answerWith(queued.published());
@@ -89,25 +108,98 @@ public final class Pipeline {
     }
 
     private void attemptHereOrOnWorker(Job job) {
+        if (job.turn != null) {
+            attemptOnWorker(job);
+            return;
+        }
         try {
             attempt(job);
         } catch (CommitDraft.NeedsWorker tooMuch) {
-            job.place = Job.Place.WORKER;
-            scheduler.run(Scheduler.Lane.WORK, () -> job.run(() -> attempt(job)));
+            attemptOnWorker(job);
         }
     }
 
+    private void attemptOnWorker(Job job) {
+        job.place = Job.Place.WORKER;
+        Runnable task = () -> job.run(() -> attempt(job));
+        if (job.turn != null) {
+            turns.run(job.turn, task);
+        } else {
+            scheduler.run(Scheduler.Lane.WORK, task);
+        }
+    }
+
+    private void attemptLater(Job job, Postponed postponed) {
+        if (backPressure.isClosing()) {
+            throw Faults.closed();
+        }
+        CompletableFuture<?> ready = postponed.until != null
+                ? postponed.until
+                : postponed.expired.isEmpty() ? scheduler.delay(POSTPONED_MICROS) : expire(postponed.expired);
+        var unused = ready.whenComplete((done, failure) -> job.run(() -> {
+            if (failure != null) {
+                throw inDoubt(Faults.of(failure));
+            }
+            attemptOnWorker(job);
+        }));
+    }
+
+    /** Deletes those of these documents whose time is up, in as few commits as the limits allow. */
+    public CompletableFuture<?> expire(List<DocPath> paths) {
+        Supplier<CompletableFuture<Object>> inHalves = () -> expire(paths.subList(0, paths.size() / 2))
+                .thenCompose(done ->
+                        expire(paths.subList(paths.size() / 2, paths.size())).thenApply(rest -> rest));
+        if (paths.size() > options.maxWrites()) {
+            return inHalves.get();
+        }
+        return submit(new CommitRequest(List.of(new ExpiryStep(paths)), List.of(), List.of(), null, false))
+                .<Object>thenApply(result -> result)
+                .exceptionallyCompose(failure -> {
+                    Code code = Faults.of(failure).code();
+                    return paths.size() > 1 && (code == Code.TOO_LARGE || code == Code.MATCH_ERROR)
+                            ? inHalves.get()
+                            : failedFuture(failure);
+                });
+    }
+
+    /**
+     * Holds back every write that would break these rules, until the next call; null holds back none. Completes once all
+     * that was accepted before is published.
+     */
+    public CompletableFuture<?> propose(@Nullable PrefixRules rules) {
+        Proposal old = acceptor.proposal();
+        AcceptedCommit last = acceptor.propose(rules == null ? null : new Proposal(rules, new CompletableFuture<>()));
+        if (old != null) {
+            old.superseded().complete(null);
+        }
+        return last == null
+                ? completedFuture(null)
+                : last.published().exceptionally(failure -> {
+                    throw inDoubt(Faults.of(failure));
+                });
+    }
+
+    /** Changes whenever commits may have come, or gone, that this pipeline did not decide. */
+    public long era() {
+        return acceptor.era();
+    }
+
     private void retryAfterRace(Job job, Decision lost) {
-        if (job.place == Job.Place.CALLER && job.racesLost++ < MAX_RACES) {
+        boolean triesAgain = job.place == Job.Place.CALLER
+                || (job.place == Job.Place.WORKER && !lost.draft().reads.isEmpty());
+        if (triesAgain && job.racesLost++ < MAX_RACES) {
             attempt(job);
             return;
         }
         job.place = Job.Place.CONTENDED;
         Set<Target> targets = Set.copyOf(lost.draft().slots.keySet());
+        List<Prefix> prefixes =
+                lost.draft().reads.stream().map(read -> read.prefix).distinct().toList();
         scheduler.run(Scheduler.Lane.CONTENDED, () -> {
-            acceptor.reserve(targets);
+            acceptor.reserve(target -> targets.contains(target)
+                    || (target instanceof DocPath && prefixes.stream().anyMatch(prefix -> prefix.covers(target))));
             job.run(() -> attempt(job));
-            acceptor.reserve(Set.of());
+            acceptor.reserve(target -> false);
         });
     }
 

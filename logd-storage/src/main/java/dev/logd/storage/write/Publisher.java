@@ -1,5 +1,7 @@
 package dev.logd.storage.write;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
@@ -10,8 +12,8 @@ import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.journal.Divergence;
 import dev.logd.storage.journal.Fingerprint;
 import dev.logd.storage.journal.Journal;
-import dev.logd.storage.read.Watchers;
 import dev.logd.storage.service.SyncObserver;
+import dev.logd.storage.state.Change;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.state.StateReplay;
@@ -20,6 +22,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntConsumer;
@@ -33,7 +36,7 @@ final class Publisher implements Journal.Feed {
 
     private final Acceptor acceptor;
     private final PublishedState published;
-    private final Watchers watchers;
+    private final Pipeline.Listener listener;
     private final IntConsumer afterSync;
     private final Runnable afterReplay;
     volatile SyncObserver observer = (commits, nanos) -> {};
@@ -46,13 +49,13 @@ final class Publisher implements Journal.Feed {
     Publisher(
             Acceptor acceptor,
             PublishedState published,
-            Watchers watchers,
+            Pipeline.Listener listener,
             IntConsumer afterSync,
             Runnable afterReplay) {
         this.afterSync = afterSync;
         this.acceptor = acceptor;
         this.published = published;
-        this.watchers = watchers;
+        this.listener = listener;
         this.afterReplay = afterReplay;
     }
 
@@ -108,14 +111,14 @@ final class Publisher implements Journal.Feed {
         synchronized (this) {
             batch = acceptor.oldestTaken(count);
             for (AcceptedCommit commit : batch) {
-                published.add(commit.record(), commit.answer().states());
+                published.add(commit.record(), commit.answer().states(), commit.changes());
                 extendFingerprint(commit.record());
             }
             acceptor.retire(batch);
         }
         for (AcceptedCommit commit : batch) {
             commit.published().complete(commit.answer());
-            watchers.wake(commit.record());
+            listener.published(commit.record(), commit.changes());
         }
         observer.synced(count, syncNanos);
     }
@@ -146,11 +149,13 @@ final class Publisher implements Journal.Feed {
     }
 
     private void adopt(List<StoredLine> entries, List<byte[]> bytes) {
+        Map<Target, TargetState> before = new LinkedHashMap<>();
         Map<Target, TargetState> states = new HashMap<>();
         List<BufferedLine> lines = new ArrayList<>();
         for (int i = 0; i < entries.size(); i++) {
             StoredLine entry = entries.get(i);
             TargetState previous = states.computeIfAbsent(entry.target(), published::loadForReplay);
+            before.putIfAbsent(entry.target(), previous);
             checkContinues(entry, previous);
             BufferedLine line = BufferedLine.of(entry, previous.bytes(), bytes.get(i));
             lines.add(line);
@@ -163,9 +168,11 @@ final class Publisher implements Journal.Feed {
         StoredLine first = entries.get(0);
         CommitRecord record =
                 new CommitRecord(first.commit(), first.stamp().timeMillis(), List.copyOf(lines), first.retry());
-        acceptor.adopt(record, states);
+        List<Change> changes = new ArrayList<>(before.size());
+        before.forEach((target, state) -> changes.add(new Change(target, state, requireNonNull(states.get(target)))));
+        acceptor.adopt(record, states, changes);
         extendFingerprint(record);
-        watchers.wake(record);
+        listener.published(record, changes);
         afterReplay.run();
     }
 

@@ -8,6 +8,7 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.StoredLine;
+import dev.logd.storage.service.Times;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.state.StateReplay;
 import dev.logd.storage.state.TargetState;
@@ -43,7 +44,12 @@ public final class ReplayedReceipts {
             }
             if (!line.quiet()) {
                 written.add(new Receipt.Written(
-                        target, commit, entry.hash(), entry.change().created(), doc));
+                        target,
+                        commit,
+                        entry.hash(),
+                        entry.change().created(),
+                        doc,
+                        Times.deadline(entry.change().deadline().millis())));
             }
         }
         return new CommitResult(new Receipt(commit, Instant.ofEpochMilli(stored.timeMillis()), written, true), states);

@@ -3,8 +3,8 @@ package dev.logd.storage.write;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.format.CommittedIds;
 import dev.logd.storage.index.CommittedId;
-import dev.logd.storage.state.Memtable;
 import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.state.TablesSince;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -26,9 +26,9 @@ final class RetryWindow {
     /**
      * What was found with no lock held.
      *
-     * @param since the oldest memtable before the disk was searched; it and its successors have all later ids
+     * @param since the memtables from before the disk was searched on, which have all later ids
      */
-    record Stored(Memtable since, Map<String, CommittedId> honoured) {}
+    record Stored(TablesSince since, Map<String, CommittedId> honoured) {}
 
     RetryWindow(PublishedState published, StoreOptions options) {
         this.published = published;

@@ -1,6 +1,7 @@
 package dev.logd.storage.write;
 
 import dev.logd.match.Json;
+import dev.logd.storage.Prefix;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +19,11 @@ public interface Step {
     }
 
     default @Nullable String id() {
+        return null;
+    }
+
+    /** The prefix below which it picks documents to change, if it does. */
+    default @Nullable Prefix selects() {
         return null;
     }
 }

@@ -9,11 +9,11 @@ import dev.logd.storage.Action;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
-import dev.logd.storage.ListQuery;
-import dev.logd.storage.Listing;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
-import dev.logd.storage.read.Overlay;
 import dev.logd.storage.service.CompactionResult;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -58,11 +58,13 @@ class DamageTest {
         assertThat(store.engine.status().fault()).isNull();
         assertThat(faultOf(() -> store.get("/bad", At.NOW), Code.DAMAGED)).hasMessageContaining(BAD.toString());
         faultOf(() -> store.commit(count("/bad", 9)), Code.DAMAGED);
-        Listing listing = store.await(store.engine.reads().list(ListQuery.under("/"), Overlay.NONE, target -> true));
+        Found listing = store.await(store.engine.reads().find(Find.of(Selection.under("/")), null, target -> true));
         assertThat(listing.docs()).map(doc -> doc.path().value()).containsExactly("/good");
         assertThat(listing.damaged()).containsExactly(new DocPath("/bad"));
         String tx = store.engine.transactions().begin(null).id();
-        faultOf(() -> store.await(store.engine.txReads().list(tx, ListQuery.under("/"), target -> true)), Code.DAMAGED);
+        faultOf(
+                () -> store.await(store.engine.txReads().find(tx, Find.of(Selection.under("/")), target -> true)),
+                Code.DAMAGED);
 
         CompactionResult compacted = store.compactAll();
         assertThat(compacted.files()).isEqualTo(1);

@@ -10,13 +10,14 @@ import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
-import dev.logd.storage.ListQuery;
-import dev.logd.storage.Listing;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Query;
 import dev.logd.storage.Receipt;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Unless;
@@ -25,7 +26,6 @@ import dev.logd.storage.disk.Faults;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.model.Model;
 import dev.logd.storage.model.Workload;
-import dev.logd.storage.read.Overlay;
 import dev.logd.storage.service.StreamChunk;
 import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamState;
@@ -127,9 +127,9 @@ final class Ledger {
                         commit.entries().stream().map(LogPage.Entry::hash).toList())
                 .isEqualTo(hashes.subList((int) horizon, hashes.size()));
         for (long at : new long[] {model.newest(), horizon, Math.max(horizon, workload.position())}) {
-            Listing all = await(
+            Found all = await(
                     engine,
-                    engine.reads().list(ListQuery.under("/").at(new At.Commit(at)), Overlay.NONE, target -> true));
+                    engine.reads().find(Find.of(Selection.under("/")).at(new At.Commit(at)), null, target -> true));
             assertThat(all.docs().stream()
                             .collect(Collectors.toMap(doc -> doc.path().value(), Document::value)))
                     .isEqualTo(model.documents(at));
@@ -148,7 +148,10 @@ final class Ledger {
     /** Whatever the clock has done, the time of day names the newest commit. */
     private void checkPresent(Engine engine) {
         At now = new At.Time(Instant.ofEpochMilli(engine.scheduler().nowMillis()));
-        assertThat(await(engine, engine.reads().list(ListQuery.under("/").at(now), Overlay.NONE, target -> true))
+        assertThat(await(
+                                engine,
+                                engine.reads()
+                                        .find(Find.of(Selection.under("/")).at(now), null, target -> true))
                         .commit())
                 .as("the present, by its time")
                 .isEqualTo(model.newest());
@@ -156,7 +159,7 @@ final class Ledger {
 
     /** A damaged document is right or named, and every other one is right. */
     void checkAllBut(DocPath victim, Engine engine) {
-        Listing all = await(engine, engine.reads().list(ListQuery.under("/"), Overlay.NONE, target -> true));
+        Found all = await(engine, engine.reads().find(Find.of(Selection.under("/")), null, target -> true));
         Map<String, Json> expected = new HashMap<>(model.documents(model.newest()));
         all.damaged().forEach(path -> expected.remove(path.value()));
         assertThat(all.damaged()).isSubsetOf(victim);

@@ -12,7 +12,15 @@ class StateCacheTest {
     private static TargetState stateOf(int number) {
         byte[] text = ("{\"z\":600.00,\"é\\ud800\":[" + number + ",null,\"😀\"],\"a\":{}}").getBytes(UTF_8);
         return new TargetState(
-                number + 1, Hashes.of(text), Documents.readJson(text, 0, text.length), null, 7L << 32, 3, 500, null);
+                number + 1,
+                Hashes.of(text),
+                Documents.readJson(text, 0, text.length),
+                null,
+                number,
+                7L << 32,
+                3,
+                500,
+                null);
     }
 
     @Test

@@ -10,21 +10,21 @@ import dev.logd.match.ValueLimits;
 import dev.logd.storage.At;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
-import dev.logd.storage.ListQuery;
-import dev.logd.storage.Listing;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.Refusal;
+import dev.logd.storage.Selection;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.model.Trees;
-import dev.logd.storage.read.Overlay;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.AppendToStream;
 import dev.logd.storage.service.BatchedWrite;
@@ -207,8 +207,8 @@ final class Sample {
                             then));
                 }
             }
-            Listing listing = scheduler.await(
-                    engine.reads().list(ListQuery.under("/").at(new At.Commit(horizon)), Overlay.NONE, target -> true));
+            Found listing = scheduler.await(engine.reads()
+                    .find(Find.of(Selection.under("/")).at(new At.Commit(horizon)), null, target -> true));
             listing.damaged().forEach(path -> scheduler.await(engine.reads().get(path, new At.Commit(horizon))));
             for (Document doc : listing.docs()) {
                 facts.add(line("at horizon", doc.path(), doc.seq(), doc.hash(), doc.value()));

@@ -1,0 +1,112 @@
+package dev.logd.server.routes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.EventStream;
+import dev.logd.server.http.Params;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.LiveStep;
+import dev.logd.storage.Selection;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.LiveFeed;
+import io.undertow.util.Methods;
+import java.io.ByteArrayOutputStream;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** {@code watch=true}: a selection, or one document, as server-sent events. */
+final class LiveRoutes {
+    private final Duration heartbeat;
+
+    LiveRoutes(Duration heartbeat) {
+        this.heartbeat = heartbeat;
+    }
+
+    void follow(Call call, Selection selection) {
+        call.params().only("prefix", "match", "sort", "limit", "docs", "after", "watch", "stale");
+        start(
+                call,
+                after -> call.store()
+                        .follow(
+                                selection,
+                                after,
+                                target -> call.caller().rights().mayRead(target)),
+                () -> call.caller().rights());
+    }
+
+    void follow(Call call, DocPath path) {
+        call.params().only("after", "watch", "stale");
+        start(
+                call,
+                after -> call.store().follow(path, after, any -> true),
+                () -> call.caller().requireRead(path));
+    }
+
+    /** The rights are checked again for each event, so that a watch ends when its token is revoked. */
+    private void start(Call call, Function<@Nullable Long, LiveFeed> open, Runnable checkRights) {
+        checkRights.run();
+        String last = call.header(LogdHeaders.LAST_EVENT_ID);
+        Long after = last != null && !last.isEmpty()
+                ? Long.valueOf(Params.count("Last-Event-ID", last))
+                : call.params().parsed("after", text -> Params.count("after", text));
+        boolean withValues = ListingRoutes.showsValues(call.params());
+        boolean head = call.exchange().getRequestMethod().equals(Methods.HEAD);
+        if (!head) {
+            call.countAsWatcher();
+        }
+        LiveFeed feed = open.apply(after);
+        call.exchange().addExchangeCompleteListener((exchange, next) -> {
+            feed.close();
+            next.proceed();
+        });
+        call.then(
+                new Follower(feed, checkRights, withValues).events(Duration.ZERO, false),
+                first -> EventStream.start(call, head ? new EventStream.Events(first.text(), null) : first));
+    }
+
+    private final class Follower {
+        private final LiveFeed feed;
+        private final Runnable checkRights;
+        private final boolean withValues;
+
+        Follower(LiveFeed feed, Runnable checkRights, boolean withValues) {
+            this.feed = feed;
+            this.checkRights = checkRights;
+            this.withValues = withValues;
+        }
+
+        CompletableFuture<EventStream.Events> events(Duration wait, boolean withinStep) {
+            return feed.next(wait).thenApply(part -> {
+                checkRights.run();
+                ByteArrayOutputStream text = new ByteArrayOutputStream();
+                if (part.reset()
+                        || withinStep
+                        || !part.set().isEmpty()
+                        || !part.removed().isEmpty()) {
+                    text.writeBytes("data: ".getBytes(UTF_8));
+                    text.writeBytes(toJson(part).toBytes());
+                } else {
+                    text.writeBytes(": heartbeat".getBytes(UTF_8));
+                }
+                text.writeBytes((part.commit() == null ? "\n\n" : "\nid: " + part.commit() + "\n\n").getBytes(UTF_8));
+                return new EventStream.Events(text.toByteArray(), () -> events(heartbeat, part.commit() == null));
+            });
+        }
+
+        private Json toJson(LiveStep part) {
+            Function<DocPath, Json> name = path -> Json.of(path.value());
+            return JsonObject.builder()
+                    .put("reset", part.reset() ? JsonLiteral.TRUE : null)
+                    .put("set", ListingRoutes.rows(part.set(), withValues))
+                    .put("removed", Fields.arrayOf(part.removed(), name))
+                    .put("order", part.order() == null ? null : Fields.arrayOf(part.order(), name))
+                    .build();
+        }
+    }
+}

@@ -1,0 +1,85 @@
+package dev.logd.server.routes;
+
+import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Body;
+import dev.logd.server.http.Call;
+import dev.logd.server.http.EntityTags;
+import dev.logd.storage.Code;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.service.RulesChange;
+import dev.logd.storage.service.VersionCondition;
+import io.undertow.util.Headers;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+/** {@code /v1/rules}: the indexes, patterns and schemas of prefixes. */
+final class RulesRoutes {
+    private RulesRoutes() {}
+
+    static void list(Call call) {
+        call.params().only("stale");
+        List<Json> all = new ArrayList<>();
+        call.store().rules().forEach((prefix, rules) -> {
+            if (call.caller().rights().mayReadAll(new Prefix(prefix)) && rules instanceof JsonObject parts) {
+                JsonObject.Builder fields = JsonObject.builder().put("prefix", prefix);
+                parts.names().forEach(name -> fields.put(name, parts.get(name)));
+                all.add(fields.build());
+            }
+        });
+        call.set(Headers.CACHE_CONTROL, "no-cache")
+                .reply()
+                .send(200, JsonObject.EMPTY.with("rules", JsonArray.of(all)));
+    }
+
+    static void get(Call call, Prefix prefix) {
+        call.params().only("stale");
+        call.caller().requireReadAll(prefix);
+        Json rules = call.store().rules().get(prefix.value());
+        if (rules == null) {
+            throw new StoreException(Code.NOT_FOUND, "The prefix " + prefix + " has no rules");
+        }
+        String version = RulesChange.versionOf(rules);
+        call.set(Headers.ETAG, EntityTags.quote(version)).set(Headers.CACHE_CONTROL, "no-cache");
+        if (!new VersionCondition(EntityTags.ifMatch(call), List.of()).holdsFor(version)) {
+            throw new StoreException(Code.PRECONDITION_FAILED, "The rules of " + prefix + " have changed");
+        }
+        if (new VersionCondition(null, EntityTags.ifNoneMatch(call)).holdsFor(version)) {
+            call.reply().send(200, rules);
+        } else {
+            call.reply().send(304);
+        }
+    }
+
+    static void change(Call call, Prefix prefix, boolean removes) {
+        UpkeepRoutes.requireAll(call).only();
+        Body.refusePatchTypes(call);
+        VersionCondition versions = new VersionCondition(EntityTags.ifMatch(call), EntityTags.ifNoneMatch(call));
+        CompletableFuture<Map.Entry<RulesChange, Outcome>> changed = Body.read(call, body -> {
+            RulesChange change = new RulesChange(
+                    prefix,
+                    removes ? null : Body.parse(call, body, Documents.Role.RULES),
+                    versions,
+                    LogdHeaders.keys(call));
+            return call.store().changeRules(change).thenApply(outcome -> Map.entry(change, outcome));
+        });
+        call.then(changed, done -> {
+            if (done.getValue() instanceof Receipt receipt) {
+                Json rules = done.getKey().rules();
+                call.set(Headers.ETAG, rules == null ? null : EntityTags.quote(RulesChange.versionOf(rules)))
+                        .set(LogdHeaders.REPLAYED, receipt.replayed() ? true : null);
+                call.reply().send(200, JsonObject.EMPTY.with("commit", Json.of(receipt.commit())));
+            } else {
+                call.reply().refuse((Refusal) done.getValue());
+            }
+        });
+    }
+}

@@ -1,0 +1,28 @@
+package dev.logd.server.routes;
+
+import dev.logd.server.http.Call;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.service.WaitingWrite;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** A write with {@code wait}. Each attempt goes to whichever node leads by then, and gives the way to answer with it. */
+@SuppressWarnings("ArrayRecordComponent")
+record WaitingCall(
+        Call call, byte[] body, Node node, Supplier<CompletableFuture<Outcome>> commit, Consumer<Outcome> answer)
+        implements WaitingWrite<Runnable> {
+    @Override
+    public CompletableFuture<Tried<Runnable>> attempt() {
+        CompletableFuture<Tried<Runnable>> elsewhere = node.tryOnLeader(call, body);
+        return elsewhere != null
+                ? elsewhere
+                : commit.get()
+                        .thenApply(outcome -> new Tried<>(() -> answer.accept(outcome), WaitingWrite.mayWait(outcome)));
+    }
+
+    @Override
+    public CompletableFuture<Boolean> isStillWanted() {
+        return call.isClientThere();
+    }
+}

@@ -1,0 +1,66 @@
+package dev.logd.storage;
+
+import org.jspecify.annotations.Nullable;
+
+/** Asks for one page of a selection. Immutable: each refinement returns a new request. */
+public final class Find {
+    private final Selection selection;
+    private final At at;
+    private final @Nullable String after;
+    private final boolean counts;
+    private final boolean shallow;
+
+    private Find(Selection selection, At at, @Nullable String after, boolean counts, boolean shallow) {
+        this.selection = selection;
+        this.at = at;
+        this.after = after;
+        this.counts = counts;
+        this.shallow = shallow;
+    }
+
+    public static Find of(Selection selection) {
+        return new Find(selection, At.NOW, null, false, false);
+    }
+
+    public Find at(At position) {
+        return new Find(selection, position, after, counts, shallow);
+    }
+
+    /** Takes the {@link Found#next} of the page before. With a sort, that also pins the first page's commit and clock. */
+    public Find after(@Nullable String next) {
+        return new Find(selection, at, next, counts, shallow);
+    }
+
+    /** Also asks how many documents match, on all pages together. With a limit of 0, it asks only that. */
+    public Find withCount() {
+        return new Find(selection, at, after, true, shallow);
+    }
+
+    /** Only the documents directly below the prefix, and the prefixes one level down that hold any. */
+    public Find oneLevel() {
+        if (selection.match() != null || !selection.sort().isEmpty()) {
+            throw StoreException.invalid("A listing of one level (\"depth\") takes neither \"match\" nor \"sort\"");
+        }
+        return new Find(selection, at, after, counts, true);
+    }
+
+    public Selection selection() {
+        return selection;
+    }
+
+    public At at() {
+        return at;
+    }
+
+    public @Nullable String after() {
+        return after;
+    }
+
+    public boolean counts() {
+        return counts;
+    }
+
+    public boolean isOneLevel() {
+        return shallow;
+    }
+}

@@ -1,0 +1,65 @@
+package dev.logd.storage;
+
+import dev.logd.match.Pattern;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Documents chosen by a prefix and a pattern, in an order, up to a limit. It can be read, followed, required and written
+ * to. Immutable: each refinement returns a new selection.
+ *
+ * <pre>{@code
+ * Selection.under("/jobs/").matching(Pattern.parse("{\"state\": \"ready\"}")).sortedBy("-/priority", "/runAt").limit(1)
+ * }</pre>
+ */
+public final class Selection {
+    private final Prefix prefix;
+    private final @Nullable Pattern match;
+    private final List<String> sort;
+    private final @Nullable Integer limit;
+
+    private Selection(Prefix prefix, @Nullable Pattern match, List<String> sort, @Nullable Integer limit) {
+        this.prefix = prefix;
+        this.match = match;
+        this.sort = sort;
+        this.limit = limit;
+    }
+
+    public static Selection under(String prefix) {
+        return new Selection(new Prefix(prefix), null, List.of(), null);
+    }
+
+    /** Only the documents that satisfy this pattern; all, for null. */
+    public Selection matching(@Nullable Pattern pattern) {
+        return new Selection(prefix, pattern, sort, limit);
+    }
+
+    /** Each field is a JSON Pointer or {@code path}, after a {@code -} for descending. Ties go by ascending path. */
+    public Selection sortedBy(String... fields) {
+        return new Selection(prefix, match, List.of(fields), limit);
+    }
+
+    /** The first so many. For a read that is the size of a page, which is 100 unless given. */
+    public Selection limit(int count) {
+        if (count < 0) {
+            throw StoreException.invalid("\"limit\" must not be negative");
+        }
+        return new Selection(prefix, match, sort, count);
+    }
+
+    public Prefix prefix() {
+        return prefix;
+    }
+
+    public @Nullable Pattern match() {
+        return match;
+    }
+
+    public List<String> sort() {
+        return sort;
+    }
+
+    public @Nullable Integer limit() {
+        return limit;
+    }
+}

@@ -1,0 +1,219 @@
+package dev.logd.storage.rules;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.match.Budget;
+import dev.logd.match.Json;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.match.JsonString;
+import dev.logd.match.Mismatch;
+import dev.logd.match.Pattern;
+import dev.logd.match.ValueException;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Failure;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.order.Clause;
+import dev.logd.storage.order.SortOrder;
+import dev.logd.storage.schema.Schema;
+import dev.logd.storage.service.FailureExcerpts;
+import dev.logd.storage.service.Fields;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The rules of one prefix. */
+public final class PrefixRules {
+    private static final int MAX_BYTES = 256 << 10;
+    private static final int MAX_INDEXES = 32;
+
+    /** More than the quick attempt of a write has, which keeps compiling a schema off the I/O thread. */
+    private static final long COMPILE_STEPS = 10_000;
+
+    private final Prefix prefix;
+    private final Json source;
+    private final Map<String, IndexDefinition> indexes = new LinkedHashMap<>();
+    private final @Nullable Pattern match;
+    private final @Nullable Json schemaSource;
+
+    /** Stored rules compile it at its first use, so that a start does not load the library. */
+    private volatile @Nullable Schema schema;
+
+    /** Why a document is refused: the detail, and the fields of the failure. */
+    public record Breach(Code code, String detail, @Nullable Mismatch mismatch, JsonObject facts) {
+        public Failure toFailure(int write, DocPath path, long seq, String hash) {
+            return new Failure.OfWrite(code, path + ": " + detail, write, path, seq, hash, mismatch, facts);
+        }
+    }
+
+    PrefixRules(Prefix prefix, Json source) {
+        this.prefix = prefix;
+        this.source = source;
+        Fields fields = new Fields(source, "A set of rules").only(List.of("indexes", "match", "schema"));
+        if (fields.has("indexes")) {
+            if (!(fields.get("indexes") instanceof JsonObject named) || named.size() > MAX_INDEXES) {
+                throw StoreException.invalid("\"indexes\" is an object of up to " + MAX_INDEXES + " indexes, by name");
+            }
+            named.names().forEach(name -> indexes.put(name, parseIndex(name, named.get(name))));
+        }
+        this.match = patternOf(fields, "match");
+        this.schemaSource = fields.get("schema");
+    }
+
+    /** Reads what a user gives. Anything wrong is {@link Code#INVALID_RULES}. */
+    public static PrefixRules parse(Prefix prefix, Json source) {
+        try {
+            if (source.byteSize() > MAX_BYTES) {
+                throw StoreException.invalid("The rules of a prefix are limited to " + MAX_BYTES + " bytes");
+            }
+            PrefixRules rules = new PrefixRules(prefix, source);
+            rules.schema = rules.schemaSource == null ? null : Schema.compile(rules.schemaSource);
+            return rules;
+        } catch (StoreException | ValueException malformed) {
+            throw new StoreException(Code.INVALID_RULES, String.valueOf(malformed.getMessage()));
+        }
+    }
+
+    private IndexDefinition parseIndex(String name, @Nullable Json json) {
+        if (name.isEmpty() || name.length() > 100 || name.chars().anyMatch(Character::isISOControl)) {
+            throw StoreException.invalid("The name of an index has 1 to 100 characters, and no control character");
+        }
+        String what = "The index " + Json.of(name);
+        Fields index = new Fields(json, what).only(List.of("fields", "unique", "where"));
+        List<SortOrder.Term> terms = new ArrayList<>();
+        int each = -1;
+        for (Json field : index.list("fields")) {
+            Json pointer = field;
+            if (field instanceof JsonObject object && object.size() == 1 && each < 0) {
+                pointer = object.get("each");
+                each = terms.size();
+            }
+            SortOrder.Term term = pointer instanceof JsonString text ? SortOrder.Term.parse(text.value()) : null;
+            if (term == null) {
+                throw StoreException.invalid(
+                        what
+                                + " needs each field to be a pointer such as \"/email\" or \"-/priority\"; one of them may be {\"each\": \"/tags\"}");
+            }
+            terms.add(term);
+        }
+        if (terms.isEmpty() || terms.size() > SortOrder.MAX_FIELDS) {
+            throw StoreException.invalid(what + " needs 1 to " + SortOrder.MAX_FIELDS + " \"fields\"");
+        }
+        if (index.has("unique") && !index.flag("unique") && index.get("unique") != JsonLiteral.FALSE) {
+            throw StoreException.invalid(what + " needs \"unique\" to be true or false");
+        }
+        IndexDefinition definition =
+                new IndexDefinition(prefix, terms, each, index.flag("unique"), patternOf(index, "where"));
+        if (Clause.mayBeCut(definition.whereClauses())) {
+            throw StoreException.invalid(what + " has too many clauses in \"where\"");
+        }
+        return definition;
+    }
+
+    private static @Nullable Pattern patternOf(Fields fields, String name) {
+        Json json = fields.get(name);
+        Pattern pattern = json == null || json == JsonLiteral.NULL ? null : Pattern.of(json);
+        if (pattern != null && pattern.readsClock()) {
+            throw StoreException.invalid("\"" + name + "\" takes no $now, since a rule holds at all times");
+        }
+        return pattern;
+    }
+
+    public Prefix prefix() {
+        return prefix;
+    }
+
+    public Json toJson() {
+        return source;
+    }
+
+    public Map<String, IndexDefinition> indexes() {
+        return indexes;
+    }
+
+    /** Whether a document that these rules let through may be refused by others. */
+    public boolean isLooserThan(PrefixRules other) {
+        return (other.match != null && !other.match.equals(match))
+                || (other.schemaSource != null && !other.schemaSource.equals(schemaSource));
+    }
+
+    /** The first rule that a document breaks by itself; null if there is none. */
+    public @Nullable Breach judge(Json document, Budget budget) {
+        Mismatch found = match == null ? null : match.mismatch(document, budget);
+        if (found != null) {
+            Mismatch shown = FailureExcerpts.shorten(found);
+            return breach(
+                    FailureExcerpts.describe(FailureExcerpts.placeOf(found), shown), shown, found.pointer(), null);
+        }
+        Schema.Violation violation =
+                schemaSource == null ? null : schema(schemaSource, budget).check(document, budget);
+        if (violation != null) {
+            String place = FailureExcerpts.placeOf(new Mismatch(violation.pointer(), document, null));
+            return breach(
+                    place + " fails the schema: " + violation.message(),
+                    null,
+                    violation.pointer(),
+                    violation.keyword());
+        }
+        for (IndexDefinition index : indexes.values()) {
+            if (index.countMembers(document, budget) > IndexDefinition.MAX_EACH) {
+                String pointer = index.fields().get(index.each()).field().toString();
+                return breach(
+                        pointer + " has more than the " + IndexDefinition.MAX_EACH + " values that an index takes",
+                        null,
+                        pointer,
+                        "each");
+            }
+        }
+        return null;
+    }
+
+    private Schema schema(Json json, Budget budget) {
+        Schema compiled = schema;
+        if (compiled == null) {
+            budget.spend(COMPILE_STEPS);
+            compiled = Schema.compile(json);
+            schema = compiled;
+        }
+        return compiled;
+    }
+
+    private Breach breach(String what, @Nullable Mismatch mismatch, String pointer, @Nullable String keyword) {
+        JsonObject facts = JsonObject.builder()
+                .put("prefix", prefix.value())
+                .put("pointer", pointer)
+                .put("keyword", keyword)
+                .build();
+        return new Breach(Code.RULE_FAILED, what + ", by the rules of " + prefix, mismatch, facts);
+    }
+
+    /** For a document that these rules could not be evaluated on. */
+    public Breach undecided(ValueException fault) {
+        return new Breach(
+                Code.MATCH_ERROR,
+                fault.getMessage() + ", by the rules of " + prefix,
+                null,
+                JsonObject.EMPTY.with("prefix", Json.of(prefix.value())));
+    }
+
+    /** The detail leaves the holder out, since not everyone who sees it may read that path. */
+    public Breach notUnique(String index, DocPath holder) {
+        String fields = requireNonNull(indexes.get(index)).fields().stream()
+                .map(term -> term.field().toString())
+                .collect(Collectors.joining(" and "));
+        return new Breach(
+                Code.NOT_UNIQUE,
+                "another document has the same " + fields + ", which the index " + Json.of(index) + " of " + prefix
+                        + " keeps unique",
+                null,
+                JsonObject.builder()
+                        .put("index", index)
+                        .put("holder", holder.value())
+                        .build());
+    }
+}

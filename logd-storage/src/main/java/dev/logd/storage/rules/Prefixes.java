@@ -1,0 +1,25 @@
+package dev.logd.storage.rules;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Looks up what is filed under the prefixes of a path. */
+public final class Prefixes {
+    private Prefixes() {}
+
+    /** Outermost first. A path that is itself a prefix counts as one of its own. */
+    public static <T> List<T> covering(Map<String, T> byPrefix, String path) {
+        if (byPrefix.isEmpty()) {
+            return List.of();
+        }
+        List<T> found = new ArrayList<>(0);
+        for (int slash = 0; slash >= 0; slash = path.indexOf('/', slash + 1)) {
+            T filed = byPrefix.get(path.substring(0, slash + 1));
+            if (filed != null) {
+                found.add(filed);
+            }
+        }
+        return found;
+    }
+}

@@ -1,0 +1,74 @@
+package dev.logd.storage.rules;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.StoreException;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The rules of all prefixes: the value of {@link Layout#RULES}, which is an object with a field for each, parsed. */
+public final class RuleBook {
+    public static final RuleBook EMPTY = new RuleBook(Map.of(), null);
+    public static final int MAX_PREFIXES = 1000;
+
+    private final Map<String, PrefixRules> byPrefix;
+    private final @Nullable StoreException damage;
+
+    private RuleBook(Map<String, PrefixRules> byPrefix, @Nullable StoreException damage) {
+        this.byPrefix = byPrefix;
+        this.damage = damage;
+    }
+
+    /** Rules that cannot be read. No document may be written, since it might break them. */
+    public static RuleBook unknown(StoreException damage) {
+        return new RuleBook(Map.of(), damage);
+    }
+
+    /** The rules that a stored value holds. What is as it is here is not parsed again. */
+    public RuleBook changedTo(@Nullable Json stored) {
+        Map<String, PrefixRules> next = new HashMap<>();
+        JsonObject all = stored instanceof JsonObject object ? object : JsonObject.EMPTY;
+        for (int i = 0; i < all.size(); i++) {
+            PrefixRules known = byPrefix.get(all.name(i));
+            next.put(
+                    all.name(i),
+                    known != null && known.toJson().equals(all.value(i))
+                            ? known
+                            : new PrefixRules(new Prefix(all.name(i)), all.value(i)));
+        }
+        return new RuleBook(next, null);
+    }
+
+    public void requireKnown() {
+        if (damage != null) {
+            throw damage;
+        }
+    }
+
+    public boolean isEmpty() {
+        return byPrefix.isEmpty() && damage == null;
+    }
+
+    public Collection<PrefixRules> all() {
+        return byPrefix.values();
+    }
+
+    public @Nullable PrefixRules of(Prefix prefix) {
+        return byPrefix.get(prefix.value());
+    }
+
+    /** The rules that hold for a path, or for everything below a prefix. */
+    public List<PrefixRules> covering(String path) {
+        return Prefixes.covering(byPrefix, path);
+    }
+
+    public List<IndexDefinition> indexes() {
+        return all().stream()
+                .flatMap(rules -> rules.indexes().values().stream())
+                .toList();
+    }
+}

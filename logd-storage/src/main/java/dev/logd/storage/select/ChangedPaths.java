@@ -1,0 +1,56 @@
+package dev.logd.storage.select;
+
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Target;
+import dev.logd.storage.index.IndexTerms;
+import dev.logd.storage.state.Memtable;
+import dev.logd.storage.state.ReadView;
+import java.io.IOException;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the documents in a filter's scope that were written after a commit. */
+public final class ChangedPaths {
+    private static final int MAX_FROM_LOG = 20_000;
+
+    private ChangedPaths() {}
+
+    /** They come in order, from after a path, and perhaps with others. A short way is read from the log. */
+    public static PathSource since(ReadView view, Filter filter, long commit, @Nullable String after)
+            throws IOException {
+        NavigableSet<String> paths = new TreeSet<>(Memtable.PATH_ORDER);
+        if (!filter.isOfPrefix()) {
+            paths.add(filter.scope());
+            return PathSource.of(paths, after);
+        }
+        String term = IndexTerms.of(new Prefix(filter.scope()));
+        int writes = 0;
+        for (long next = view.posting(term, commit + 1, false);
+                next != 0 && next <= view.commit();
+                next = view.posting(term, next + 1, false)) {
+            for (Target target : view.targetsOf(next)) {
+                if (++writes > MAX_FROM_LOG) {
+                    return fromHeads(view, filter, commit, after);
+                }
+                if (target instanceof DocPath && filter.covers(target.value())) {
+                    paths.add(target.value());
+                }
+            }
+        }
+        return PathSource.of(paths, after);
+    }
+
+    private static PathSource fromHeads(ReadView view, Filter filter, long commit, @Nullable String after)
+            throws IOException {
+        PathCursor all = new PathCursor(view, PathCursor.Kind.DOCUMENTS, filter.scope(), after, commit);
+        return () -> {
+            String path = all.next();
+            while (path != null && view.unchangedSince(new DocPath(path), commit)) {
+                path = all.next();
+            }
+            return path;
+        };
+    }
+}

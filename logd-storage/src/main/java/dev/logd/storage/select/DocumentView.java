@@ -1,0 +1,89 @@
+package dev.logd.storage.select;
+
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Target;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.TargetState;
+import java.io.IOException;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The documents as one reader sees them: as of a commit, under an overlay, and without those whose time is up. */
+public final class DocumentView {
+    /** As the time, it shows every document that the commit has. */
+    public static final long TIMELESS = 0;
+
+    private static final int MAX_EXPIRED = 500;
+
+    private final ReadView view;
+    private final long at;
+    private final Overlay overlay;
+    private final long nowMillis;
+    private final Predicate<Target> visible;
+    private final Set<DocPath> expired = new LinkedHashSet<>();
+
+    public DocumentView(ReadView view, long at, Overlay overlay, long nowMillis, Predicate<Target> visible) {
+        view.horizon().require(at);
+        this.view = view;
+        this.at = at;
+        this.overlay = overlay;
+        this.nowMillis = nowMillis;
+        this.visible = visible;
+    }
+
+    public ReadView view() {
+        return view;
+    }
+
+    public long at() {
+        return at;
+    }
+
+    public Overlay overlay() {
+        return overlay;
+    }
+
+    long nowMillis() {
+        return nowMillis;
+    }
+
+    public boolean shows(DocPath path) {
+        return visible.test(path);
+    }
+
+    /** Some of the documents that were left out only because their time is up. */
+    public Set<DocPath> expired() {
+        return expired;
+    }
+
+    /** A scan should leave the cache alone. */
+    public TargetState state(DocPath path, boolean cached) throws IOException {
+        Overlay.Edit edit = overlay.byPath().get(path.value());
+        return edit == null ? stored(path, cached) : alive(path, edit.apply(() -> stored(path, cached)));
+    }
+
+    private TargetState stored(DocPath path, boolean cached) throws IOException {
+        return alive(path, cached ? view.cachedState(path, at) : view.state(path, at));
+    }
+
+    /** Seldom reads the document's file. */
+    boolean exists(DocPath path) throws IOException {
+        return (overlay.byPath().containsKey(path.value()) ? state(path, false) : alive(path, view.outline(path, at)))
+                        .value()
+                != null;
+    }
+
+    private TargetState alive(DocPath path, TargetState state) {
+        if (state.hasExpired(nowMillis) && expired.size() < MAX_EXPIRED) {
+            expired.add(path);
+        }
+        return state.asOf(nowMillis);
+    }
+
+    /** The paths that may exist below a prefix, from after one. */
+    PathSource paths(Filter filter, @Nullable String after) throws IOException {
+        return overlay.addTo(new PathCursor(view, PathCursor.Kind.DOCUMENTS, filter.scope(), after, at), filter, after);
+    }
+}

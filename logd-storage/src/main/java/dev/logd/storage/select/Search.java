@@ -1,0 +1,279 @@
+package dev.logd.storage.select;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.logd.match.Budget;
+import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.index.ByteBuilder;
+import dev.logd.storage.order.Clause;
+import dev.logd.storage.order.SortOrder;
+import dev.logd.storage.state.Memtable;
+import dev.logd.storage.state.TargetState;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Evaluates one selection on one view of the documents. For one thread. */
+public final class Search {
+    private static final int DOCUMENTS_A_BUDGET = 10_000;
+    private static final int MAX_SORTED_PATHS = 20_000;
+    static final int MAX_DAMAGED = 1000;
+
+    private final DocumentView docs;
+    private final Filter filter;
+    private final List<Clause> clauses;
+    private final SortOrder order;
+    private final StoreOptions options;
+    private final List<IndexScan> scans = new ArrayList<>(1);
+    private final Set<DocPath> damaged = new LinkedHashSet<>();
+    private @Nullable IndexPlan plan;
+    private @Nullable StoreException firstDamage;
+    private Budget budget;
+    private long read;
+
+    private interface Candidates {
+        /** Returns null at the end. */
+        @Nullable
+        Candidate next() throws IOException;
+    }
+
+    /** The filter must have been given its time. A long scan gets a new budget now and then. */
+    public Search(DocumentView docs, Filter filter, SortOrder order, StoreOptions options, Budget budget) {
+        this.docs = docs;
+        this.filter = filter;
+        this.clauses = filter.clauses();
+        this.order = order.among(clauses);
+        this.options = options;
+        this.budget = budget;
+        this.plan = Planner.plan(docs.view().catalog(), docs.at(), filter.scope(), clauses, this.order);
+    }
+
+    DocumentView docs() {
+        return docs;
+    }
+
+    public Place placeOf(DocPath path, @Nullable Json value) {
+        return Place.of(order, path, value);
+    }
+
+    @Nullable
+    String index() {
+        return plan == null ? null : plan.name();
+    }
+
+    /** How many documents and entries it has looked at. */
+    public long examined() {
+        return read + scans.stream().mapToLong(IndexScan::examined).sum();
+    }
+
+    List<DocPath> damaged() {
+        return List.copyOf(damaged);
+    }
+
+    /** For a caller that relies on having seen every document. */
+    public void requireUndamaged() {
+        if (firstDamage != null) {
+            throw firstDamage;
+        }
+    }
+
+    /** The first so many, without their values. */
+    public Ranking first(int limit) throws IOException {
+        return fill(new Ranking(limit, false), null);
+    }
+
+    Ranking page(int limit, @Nullable Place after) throws IOException {
+        return fill(new Ranking(limit, true), after);
+    }
+
+    private Ranking fill(Ranking ranking, @Nullable Place after) throws IOException {
+        Candidates candidates = candidates(after);
+        long start = read;
+        for (Candidate next = candidates.next();
+                next != null && !ranking.excludes(next.floor());
+                next = candidates.next()) {
+            DocPath path = new DocPath(next.path());
+            // In an order of paths alone, many a document can be ruled out unread.
+            TargetState state =
+                    order.fields().isEmpty() && ranking.excludes(order.keyOf(path, null)) ? null : scanned(path, start);
+            Place place = state == null ? null : placeOf(path, state.value());
+            if (state != null && place != null && (after == null || place.isAfter(after))) {
+                ranking.offer(place, state);
+                if (ranking.excludes(next.floor())) {
+                    break;
+                }
+            }
+        }
+        return ranking;
+    }
+
+    /** How many match, but no more than a bound. They come to the visitor in no particular order. */
+    public long count(long atMost, Consumer<DocPath> visitor) throws IOException {
+        Candidates candidates = candidates(null);
+        long start = read;
+        long count = 0;
+        for (Candidate next; count < atMost && (next = candidates.next()) != null; ) {
+            DocPath path = new DocPath(next.path());
+            boolean needsValue = filter.match() != null || next.entry() != null;
+            if (needsValue ? isCounted(path, next.entry(), start) : exists(path, start)) {
+                visitor.accept(path);
+                count++;
+            }
+        }
+        return count;
+    }
+
+    private boolean exists(DocPath path, long start) throws IOException {
+        boolean exists = docs.shows(path) && docs.exists(path);
+        read += exists ? 1 : 0;
+        checkScan(start);
+        return exists;
+    }
+
+    private boolean isCounted(DocPath path, byte @Nullable [] entry, long start) throws IOException {
+        TargetState state = scanned(path, start);
+        return state != null && (entry == null || requireNonNull(plan).isFirstEntry(entry, path, state));
+    }
+
+    /** First the overlay's paths, of which the index knows nothing, and then the others. */
+    private Candidates candidates(@Nullable Place after) throws IOException {
+        Map<String, Overlay.Edit> edited = docs.overlay().byPath();
+        Iterator<String> ofOverlay = edited.keySet().iterator();
+        Candidates stored = plan != null ? scan(plan, after)::next : allPaths(after);
+        return () -> {
+            while (ofOverlay.hasNext()) {
+                String path = ofOverlay.next();
+                if (filter.covers(path)) {
+                    return new Candidate(path, new byte[0], null);
+                }
+            }
+            Candidate next = stored.next();
+            while (next != null && (!filter.covers(next.path()) || edited.containsKey(next.path()))) {
+                next = stored.next();
+            }
+            return next;
+        };
+    }
+
+    private IndexScan scan(IndexPlan chosen, @Nullable Place after) {
+        IndexScan scan = new IndexScan(docs, chosen, order, after);
+        scans.add(scan);
+        return scan;
+    }
+
+    private Candidates allPaths(@Nullable Place after) throws IOException {
+        boolean inOrder = order.fields().isEmpty();
+        PathCursor paths = new PathCursor(
+                docs.view(),
+                inOrder && order.pathDescending() ? PathCursor.Kind.DOCUMENTS_BACKWARDS : PathCursor.Kind.DOCUMENTS,
+                filter.scope(),
+                inOrder && after != null ? after.path().value() : null,
+                docs.at());
+        return () -> {
+            String path = paths.next();
+            return path == null
+                    ? null
+                    : new Candidate(path, inOrder ? order.withPath(new ByteBuilder(), path) : new byte[0], null);
+        };
+    }
+
+    /** The candidates of an unsorted listing. An index that has very many in another order is no better than a scan. */
+    PathSource inPathOrder(@Nullable DocPath after) throws IOException {
+        String from = after == null ? null : after.value();
+        if (plan == null) {
+            return docs.paths(filter, from);
+        }
+        IndexScan scan = scan(plan, after == null ? null : placeOf(after, null));
+        if (plan.complete()) {
+            return docs.overlay().addTo(distinct(scan, from), filter, from);
+        }
+        NavigableSet<String> paths = new TreeSet<>(Memtable.PATH_ORDER);
+        int entries = 0;
+        for (Candidate next = scan.next(); next != null; next = scan.next()) {
+            if (++entries > MAX_SORTED_PATHS) {
+                plan = null;
+                return docs.paths(filter, from);
+            }
+            if (filter.covers(next.path())) {
+                paths.add(next.path());
+            }
+        }
+        return docs.overlay().addTo(PathSource.of(paths, from), filter, from);
+    }
+
+    private PathSource distinct(IndexScan scan, @Nullable String after) {
+        String[] last = {after == null ? "" : after};
+        return () -> {
+            for (Candidate next = scan.next(); next != null; next = scan.next()) {
+                if (filter.covers(next.path()) && Memtable.PATH_ORDER.compare(next.path(), last[0]) > 0) {
+                    last[0] = next.path();
+                    return next.path();
+                }
+            }
+            return null;
+        };
+    }
+
+    private @Nullable TargetState scanned(DocPath path, long start) throws IOException {
+        long before = read;
+        TargetState state = docs.shows(path) ? matching(path) : null;
+        checkScan(start);
+        if (read > before && read % DOCUMENTS_A_BUDGET == 0) {
+            budget = new Budget(options.maxMatchSteps());
+        }
+        return state;
+    }
+
+    /** A document's state if it matches. A damaged one does not, and is remembered. */
+    @Nullable
+    TargetState matching(DocPath path) throws IOException {
+        TargetState state;
+        try {
+            state = docs.state(path, plan != null);
+            read += state.value() == null ? 0 : 1;
+        } catch (StoreException fault) {
+            firstDamage = DamagedFiles.only(fault);
+            if (damaged.size() < MAX_DAMAGED) {
+                damaged.add(path);
+            }
+            return null;
+        }
+        return filter.holds(state.value(), budget) ? state : null;
+    }
+
+    int damagedCount() {
+        return damaged.size();
+    }
+
+    boolean isOutOfBudget() {
+        return budget.exhausted();
+    }
+
+    private void checkScan(long start) {
+        if (read - start > options.maxScan()) {
+            List<Json> fields = Planner.suggest(clauses, order);
+            throw new StoreException(
+                    Code.NEEDS_INDEX,
+                    "This selection looks at more than " + options.maxScan() + " documents (--max-scan). "
+                            + (fields.isEmpty() || (plan != null && plan.complete())
+                                    ? "Narrow it, or raise that limit"
+                                    : "Add an index to the rules of " + filter.scope() + ", such as "
+                                            + JsonObject.EMPTY.with("fields", JsonArray.of(fields))));
+        }
+    }
+}

@@ -1,0 +1,137 @@
+package dev.logd.storage.state;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.logd.storage.index.ByteBuilder;
+import dev.logd.storage.index.FieldPairs;
+import dev.logd.storage.index.KeyValue;
+import dev.logd.storage.rules.IndexDefinition;
+import dev.logd.storage.rules.Prefixes;
+import dev.logd.storage.rules.RuleBook;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The rules that are published, and the indexes that this node keeps for them. Immutable. */
+public final class Catalog {
+    private final RuleBook rules;
+    private final Map<String, FieldIndex> byDigest = new LinkedHashMap<>();
+    private final Map<String, List<FieldIndex>> byPrefix = new HashMap<>();
+
+    private Catalog(RuleBook rules, Collection<FieldIndex> indexes) {
+        this.rules = rules;
+        indexes.forEach(index -> byDigest.put(FieldIndex.digestOf(index.definition()), index));
+        for (FieldIndex index : byDigest.values()) {
+            if (index.definition() != null) {
+                byPrefix.computeIfAbsent(index.definition().prefix().value(), unused -> new ArrayList<>())
+                        .add(index);
+            }
+        }
+    }
+
+    /** Takes up those indexes of the files that the rules call for. */
+    static Catalog of(RuleBook rules, @Nullable KeyValue stored) {
+        Map<String, FieldIndex> listed = parse(stored);
+        List<FieldIndex> indexes = new ArrayList<>();
+        for (IndexDefinition definition : wantedBy(rules)) {
+            FieldIndex found = listed.get(FieldIndex.digestOf(definition));
+            if (found != null) {
+                indexes.add(new FieldIndex(found.id(), definition, found.since(), true));
+            }
+        }
+        return new Catalog(rules, indexes);
+    }
+
+    private static List<@Nullable IndexDefinition> wantedBy(RuleBook rules) {
+        List<@Nullable IndexDefinition> wanted = new ArrayList<>(rules.indexes());
+        wanted.add(null);
+        return wanted;
+    }
+
+    /** The indexes that a stored catalog lists, by digest, without their definitions. */
+    private static Map<String, FieldIndex> parse(@Nullable KeyValue stored) {
+        Map<String, FieldIndex> listed = new HashMap<>();
+        for (ByteBuffer from = stored == null ? ByteBuffer.allocate(0) : stored.reader(); from.hasRemaining(); ) {
+            listed.put(
+                    new String(ByteBuilder.getSized(from), US_ASCII),
+                    new FieldIndex(from.getLong(), null, ByteBuilder.getVarint(from), true));
+        }
+        return listed;
+    }
+
+    /** Lists the indexes that are ready. */
+    public KeyValue toPair() {
+        ByteBuilder value = new ByteBuilder();
+        byDigest.forEach((digest, index) -> {
+            if (index.ready()) {
+                value.putSized(digest.getBytes(US_ASCII)).putLong(index.id()).putVarint(index.since());
+            }
+        });
+        return FieldPairs.catalog(value.toArray());
+    }
+
+    /** The indexes whose entries a merge must keep: these, and those that a start after a crash would take up. */
+    Set<Long> idsWith(@Nullable KeyValue stored) {
+        return Stream.concat(byDigest.values().stream(), parse(stored).values().stream())
+                .map(FieldIndex::id)
+                .collect(Collectors.toSet());
+    }
+
+    public RuleBook rules() {
+        return rules;
+    }
+
+    /** For null, the index of deadlines. */
+    public @Nullable FieldIndex indexFor(@Nullable IndexDefinition definition) {
+        return byDigest.get(FieldIndex.digestOf(definition));
+    }
+
+    /** Null unless the index can serve a read as of this commit. */
+    public @Nullable FieldIndex readyFor(@Nullable IndexDefinition definition, long at) {
+        FieldIndex index = indexFor(definition);
+        return index != null && index.ready() && index.since() <= at ? index : null;
+    }
+
+    /** What the rules call for and is not ready. Null stands for the index of deadlines. */
+    public List<@Nullable IndexDefinition> missing() {
+        List<@Nullable IndexDefinition> missing = wantedBy(rules);
+        missing.removeIf(definition -> readyFor(definition, Long.MAX_VALUE) != null);
+        return missing;
+    }
+
+    List<List<FieldIndex>> covering(String path) {
+        return Prefixes.covering(byPrefix, path);
+    }
+
+    /** With these rules, and only the indexes that they call for. */
+    public Catalog under(RuleBook next) {
+        return new Catalog(
+                next,
+                wantedBy(next).stream()
+                        .map(this::indexFor)
+                        .filter(Objects::nonNull)
+                        .toList());
+    }
+
+    public Catalog with(List<FieldIndex> more) {
+        return new Catalog(
+                rules, Stream.concat(byDigest.values().stream(), more.stream()).toList());
+    }
+
+    /** Marks indexes as ready, unless they have been dropped meanwhile. */
+    public Catalog withReady(List<FieldIndex> built) {
+        return with(built.stream()
+                .filter(index -> index.equals(indexFor(index.definition())))
+                .map(index -> new FieldIndex(index.id(), index.definition(), index.since(), true))
+                .toList());
+    }
+}

@@ -1,0 +1,139 @@
+package dev.logd.storage.state;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ranges of the indexes that readers have found to hold only removed entries. Those stay in the files until a merge
+ * meets the run that added them, so without this, each claim on a queue would step over all earlier ones.
+ *
+ * <p>A gap is empty from some commit until now: a new entry cuts itself out before its commit is published.
+ */
+final class EntryGaps {
+    private static final int MAX_GAPS = 4096;
+    private static final int MAX_RECENT = 8192;
+
+    /** Neighbours stay apart up to this many, so that a reader who is a little behind can use the older ones. */
+    private static final int MAX_NEIGHBOURS = 16;
+
+    @GuardedBy("this")
+    private final TreeMap<byte[], Gap> gaps = new TreeMap<>(Arrays::compareUnsigned);
+
+    /** The newest entries, oldest first, which a reader that reports a gap may not have seen. */
+    @GuardedBy("this")
+    private final ArrayDeque<Added> recent = new ArrayDeque<>();
+
+    @GuardedBy("this")
+    private long forgottenThrough;
+
+    /** From one key up to another, which is left out. Its weight is about how many removed entries it holds. */
+    private record Gap(byte[] from, byte[] to, long since, long weight) {}
+
+    private record Added(byte[] entry, long commit) {}
+
+    synchronized void noteAdded(byte[] entry, long commit) {
+        recent.add(new Added(entry, commit));
+        if (recent.size() > MAX_RECENT) {
+            forgottenThrough = recent.remove().commit();
+        }
+        cut(entry, following(entry));
+    }
+
+    /** The least key above this one. */
+    static byte[] following(byte[] key) {
+        return Arrays.copyOf(key, key.length + 1);
+    }
+
+    /** Where a reader as of a commit can go on from, which is the same array if there is no gap at that bound. */
+    synchronized byte[] skip(byte[] bound, boolean descending, long at) {
+        byte[] reached = bound;
+        for (Gap gap = next(reached, descending); gap != null && gap.since() <= at; gap = next(reached, descending)) {
+            reached = descending ? gap.from() : gap.to();
+        }
+        return reached;
+    }
+
+    /** The gap that starts with, or holds, the keys which follow a bound in one direction. */
+    @GuardedBy("this")
+    private @Nullable Gap next(byte[] bound, boolean descending) {
+        Map.Entry<byte[], Gap> below = descending ? gaps.lowerEntry(bound) : gaps.floorEntry(bound);
+        int order = below == null ? -1 : Arrays.compareUnsigned(below.getValue().to(), bound);
+        return below != null && (order > 0 || (order == 0 && descending)) ? below.getValue() : null;
+    }
+
+    /** Takes a range that was empty at a commit. */
+    synchronized void noteEmpty(byte[] from, byte[] to, long at, long weight) {
+        if (at < forgottenThrough || Arrays.compareUnsigned(from, to) >= 0) {
+            return;
+        }
+        cut(from, to);
+        gaps.put(from, new Gap(from, to, at, weight));
+        for (Iterator<Added> newest = recent.descendingIterator(); newest.hasNext(); ) {
+            Added added = newest.next();
+            if (added.commit() <= at) {
+                break;
+            }
+            cut(added.entry(), following(added.entry()));
+        }
+        joinNeighbours(from);
+    }
+
+    @GuardedBy("this")
+    private void cut(byte[] from, byte[] to) {
+        for (Gap gap = overlapping(from, to); gap != null; gap = overlapping(from, to)) {
+            gaps.remove(gap.from());
+            if (Arrays.compareUnsigned(gap.from(), from) < 0) {
+                gaps.put(gap.from(), new Gap(gap.from(), from, gap.since(), gap.weight()));
+            }
+            if (Arrays.compareUnsigned(to, gap.to()) < 0) {
+                gaps.put(to, new Gap(to, gap.to(), gap.since(), gap.weight()));
+            }
+        }
+        if (gaps.size() > MAX_GAPS) {
+            gaps.values().stream()
+                    .sorted(Comparator.comparingLong(Gap::weight))
+                    .limit(MAX_GAPS / 2)
+                    .toList()
+                    .forEach(light -> gaps.remove(light.from()));
+        }
+    }
+
+    @GuardedBy("this")
+    private @Nullable Gap overlapping(byte[] from, byte[] to) {
+        Map.Entry<byte[], Gap> last = gaps.lowerEntry(to);
+        return last != null && Arrays.compareUnsigned(last.getValue().to(), from) > 0 ? last.getValue() : null;
+    }
+
+    /** Joins the two neighbours in a row of gaps that have been empty for longest. */
+    @GuardedBy("this")
+    private void joinNeighbours(byte[] within) {
+        List<Gap> row = new ArrayList<>();
+        for (Gap gap = next(skip(within, true, Long.MAX_VALUE), false); gap != null; gap = next(gap.to(), false)) {
+            row.add(gap);
+        }
+        while (row.size() > MAX_NEIGHBOURS) {
+            int oldest = 0;
+            for (int i = 1; i < row.size() - 1; i++) {
+                oldest = joined(row, i).since() < joined(row, oldest).since() ? i : oldest;
+            }
+            Gap both = joined(row, oldest);
+            gaps.remove(row.remove(oldest + 1).from());
+            gaps.put(both.from(), both);
+            row.set(oldest, both);
+        }
+    }
+
+    private static Gap joined(List<Gap> row, int first) {
+        Gap left = row.get(first);
+        Gap right = row.get(first + 1);
+        return new Gap(left.from(), right.to(), Math.max(left.since(), right.since()), left.weight() + right.weight());
+    }
+}

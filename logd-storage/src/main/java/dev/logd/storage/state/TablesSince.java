@@ -1,0 +1,73 @@
+package dev.logd.storage.state;
+
+import dev.logd.storage.Target;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.index.CommittedId;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A memtable and all later ones, even after their checkpoints. The memtables do not point at each other, so that a long
+ * read holds only those that it began with.
+ */
+public final class TablesSince {
+    private final Memtable table;
+    private volatile @Nullable TablesSince next;
+
+    TablesSince(Memtable table) {
+        this.table = table;
+    }
+
+    TablesSince append(Memtable following) {
+        TablesSince rest = new TablesSince(following);
+        next = rest;
+        return rest;
+    }
+
+    /** The first commit that they cover. */
+    public long first() {
+        return table.first();
+    }
+
+    /** A target's newest state in any of them. */
+    public @Nullable TargetState newest(Target target) {
+        TargetState newest = null;
+        for (TablesSince link = this; link != null; link = link.next) {
+            Memtable.Recent recent = link.table.targets().get(target);
+            newest = recent == null ? newest : recent.state();
+        }
+        return newest;
+    }
+
+    /** An id's latest use in any of them. */
+    public @Nullable CommittedId newest(String id) {
+        CommittedId newest = null;
+        for (TablesSince link = this; link != null; link = link.next) {
+            newest = link.table.ids().getOrDefault(id, newest);
+        }
+        return newest;
+    }
+
+    /** Visits the commits after a count. */
+    public void forEachAfter(long after, Consumer<CommitRecord> visitor) {
+        firstAfter(after, record -> {
+            visitor.accept(record);
+            return false;
+        });
+    }
+
+    /** The first commit after a count that passes a test; 0 if there is none. */
+    public long firstAfter(long after, Predicate<CommitRecord> test) {
+        for (TablesSince link = this; link != null; link = link.next) {
+            List<CommitRecord> records = link.table.commits();
+            for (long i = Math.max(0, after + 1 - link.first()); i < records.size(); i++) {
+                if (test.test(records.get((int) i))) {
+                    return link.first() + i;
+                }
+            }
+        }
+        return 0;
+    }
+}

@@ -1,0 +1,72 @@
+package dev.logd.storage.tx;
+
+import dev.logd.match.Budget;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.action.SelectionStep;
+import dev.logd.storage.action.WriteStep;
+import dev.logd.storage.order.SortOrder;
+import dev.logd.storage.read.Reads;
+import dev.logd.storage.select.DocumentView;
+import dev.logd.storage.select.Filter;
+import dev.logd.storage.select.Overlay;
+import dev.logd.storage.select.Search;
+import dev.logd.storage.service.BatchedWrite;
+import dev.logd.storage.state.ReadView;
+import dev.logd.storage.state.TargetState;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+
+/** What a transaction's reads see of its staged writes: their actions, without their conditions. */
+record StagedWrites(List<BatchedWrite> writes, StoreOptions options) implements Reads.Staged {
+    @Override
+    public Overlay over(ReadView view, long at, long nowMillis) throws IOException {
+        Budget budget = new Budget(options.maxMatchSteps());
+        Map<String, List<WriteStep>> steps = new HashMap<>();
+        Overlay overlay = new Overlay(new LinkedHashMap<>());
+        BiConsumer<String, WriteStep> add = (path, step) -> {
+            List<WriteStep> inOrder = steps.computeIfAbsent(path, unused -> new ArrayList<>());
+            inOrder.add(step);
+            overlay.byPath().put(path, stored -> apply(inOrder, stored.get(), budget, nowMillis));
+        };
+        for (BatchedWrite staged : writes) {
+            if (staged.isCheck()) {
+                continue;
+            }
+            if (staged.write().selection() != null) {
+                SelectionStep step = new SelectionStep(staged);
+                Search search = new Search(
+                        new DocumentView(view, at, overlay, nowMillis, any -> true),
+                        Filter.of(step.selection()).at(nowMillis),
+                        SortOrder.parse(step.selection().sort()),
+                        options,
+                        budget);
+                search.first(step.limit(options))
+                        .rows()
+                        .forEach(row -> add.accept(
+                                row.path().value(),
+                                step.stepFor(row.path(), staged.write().action())));
+                search.requireUndamaged();
+            } else if (staged.write().target() instanceof DocPath path) {
+                add.accept(path.value(), new WriteStep(staged));
+            }
+        }
+        return overlay;
+    }
+
+    private TargetState apply(List<WriteStep> steps, TargetState stored, Budget budget, long nowMillis) {
+        TargetState state = stored;
+        for (WriteStep step : steps) {
+            state = state.with(
+                    step.apply(state.value(), options.values(), budget, nowMillis)
+                            .value(),
+                    step.deadlineAfter(state.expiresMillis(), nowMillis));
+        }
+        return state;
+    }
+}

@@ -1,0 +1,29 @@
+package dev.logd.storage.write;
+
+import dev.logd.match.Json;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.StoreException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Deletes those of some documents whose time is up. */
+record ExpiryStep(List<DocPath> paths) implements Step {
+    @Override
+    public void decide(CommitDraft draft) {
+        for (DocPath path : paths) {
+            try {
+                draft.expireIfDue(path);
+            } catch (StoreException fault) {
+                if (fault.code() != Code.DAMAGED || paths.size() == 1) {
+                    throw fault;
+                }
+            }
+        }
+    }
+
+    @Override
+    public @Nullable Json identity() {
+        return null;
+    }
+}
