@@ -1,4 +1,5 @@
--- Requests for wrk: wrk -s load.lua URL -- WORKLOAD [COUNT]. COUNT is the number of documents, or of commits for "past".
+-- Requests for wrk: wrk -s load.lua URL -- WORKLOAD [COUNT]. COUNT is the number of documents, of commits for "past",
+-- or of values for "find".
 local json = { ["Content-Type"] = "application/json" }
 local condition = '"match":{"status":"active","balance":{"$gte":1}}'
 local document = '{"status":"active","balance":1000000000,"owner":"account holder","currency":"EUR","tags":["retail","online"],'
@@ -27,6 +28,16 @@ local function base64(text)
   return table.concat(out)
 end
 
+local function selection(team, more)
+  return wrk.format("GET", "/v1/docs/users/?match=%7B%22team%22:" .. team .. "%7D&" .. more)
+end
+
+-- A claimed job is ready again at once, at the back of the queue, so the queue never runs dry.
+local function claim(target)
+  return wrk.format("PATCH", "/v1/docs" .. target, json, '{"match":{"state":"ready","runAt":{"$lte":{"$now":0}}},'
+    .. '"sort":["-/priority","/runAt"],"limit":1,"patch":{"worker":"w7","runAt":{"$now":0},"tries":{"$inc":1}}}')
+end
+
 -- etcd cannot look inside a value, so its condition is one that always holds: the key's version is above 0.
 local function etcd(...)
   local compares, puts = {}, {}
@@ -50,6 +61,8 @@ local workloads = {
   append = function() return post("/v1/stream/events", document) end,
   large = function() return patch("/large") end,
   watch = function() return wrk.format("GET", "/v1/log?path=/idle/" .. math.random(1e9), { Accept = "text/event-stream" }) end,
+  claim = function() return claim("/jobs/?return=docs") end,
+  waiting_claim = function() return claim("/users/?wait=300") end,
   etcd_write = function() return etcd(any()) end,
   etcd_hot = function() return etcd(0) end,
   etcd_transfer = function() return etcd(pair()) end,
@@ -65,6 +78,9 @@ local fresh = {
   cold = function() return wrk.format("GET", "/v1/docs/a/" .. sent * 7919 % count) end,
   past = function() return wrk.format("GET", "/v1/docs/a/0?at=" .. count - math.random(0, math.floor(count * 0.9))) end,
   page = function() return wrk.format("GET", "/v1/docs/a/?limit=100&after=/a/" .. any()) end,
+  find = function() return selection(any(), "limit=10") end,
+  move = function() return wrk.format("PATCH", "/v1/docs/users/" .. any(), json, '{"patch":{"rank":' .. math.random(1e9) .. "}}") end,
+  idle_selection = function() return selection(-sent, "watch=true") end,
   unless = function()
     return post("/v1/commit", '{"writes":[{"path":"/none","ifSeq":0}],"unless":[{"query":[{"types":["Moved"],"tags":["name:' .. math.random(1e9) .. '"]}]}]}')
   end,

@@ -34,6 +34,8 @@ start_postgres() {
   printf '%s\n' '\set id random(0, 999)' 'select doc from docs where id = :id' >"$scratch/read.sql"
 }
 
+sql() { "$postgres_bin/psql" "${postgres[@]}" -qAt -v ON_ERROR_STOP=1 postgres -c "$1"; }
+
 run_postgres() {
   local rate
   rm -f "$scratch"/latency.*
