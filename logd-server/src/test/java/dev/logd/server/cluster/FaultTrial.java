@@ -44,6 +44,7 @@ class FaultTrial {
     /** {@code compacts} also purges the Raft log, so that a node that is away needs a snapshot. */
     private record Round(Fault fault, boolean hitsLeader, boolean writesMany, boolean compacts, int skewSeconds) {}
 
+    private final List<Logd> skewed = new ArrayList<>();
     private Nodes nodes;
     private Bank bank;
     private long openedAt;
@@ -102,7 +103,11 @@ class FaultTrial {
 
     private String play(Round round, long seed) throws Exception {
         openedAt = nodes.http(nodes.leader()).newest();
-        bank = new Bank(nodes::all);
+        bank = Bank.withSelections(nodes::all);
+        if (round.fault() == Fault.SKEW_CLOCK
+                || nodes.names().stream().map(nodes::process).anyMatch(skewed::contains)) {
+            bank.distrustClocks();
+        }
         AtomicBoolean over = new AtomicBoolean();
         Together.run(CLIENTS + 1, client -> {
             Random random = new Random(seed + client);
@@ -124,6 +129,7 @@ class FaultTrial {
         });
         nodes.await("a last write settles those in doubt", () -> bank.writeThrough(nodes.http(nodes.leader())));
         String checked = bank.check(nodes.http(nodes.follower()));
+        nodes.await("no deadline is left", () -> bank.dropLeases(nodes.http(nodes.leader())));
         nodes.compare();
         for (Http node : nodes.all()) {
             assertThat(node.get("/v1/status").each("/cluster/members")).hasSize(3);
@@ -207,6 +213,7 @@ class FaultTrial {
                                     "1",
                                     "FAKETIME_FORCE_MONOTONIC_FIX",
                                     "0")));
+            skewed.add(nodes.process(name));
         }
     }
 

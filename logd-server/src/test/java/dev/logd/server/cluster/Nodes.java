@@ -7,9 +7,6 @@ import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Together;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.BindException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -27,7 +24,6 @@ import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -56,14 +52,8 @@ public final class Nodes implements AutoCloseable {
 
     /** Returns the new node's replication address. */
     String declare(String name) throws IOException {
-        // Below the range that the system gives to outgoing connections, so that a restart finds its port free.
-        while (!ports.containsKey(name)) {
-            try (ServerSocket probe = new ServerSocket(
-                    ThreadLocalRandom.current().nextInt(20_000, 30_000), 1, InetAddress.getLoopbackAddress())) {
-                ports.put(name, probe.getLocalPort());
-            } catch (BindException taken) {
-                // Try another.
-            }
+        if (!ports.containsKey(name)) {
+            ports.put(name, Logd.freePort());
         }
         links.put(name, new Link(name, ports.get(name), (from, to) -> from.equals(isolated) || to.equals(isolated)));
         return links.get(name).address();

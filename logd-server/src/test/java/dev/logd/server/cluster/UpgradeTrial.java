@@ -130,7 +130,7 @@ class UpgradeTrial {
 
     private static void underLoad(Nodes nodes, Steps steps) throws Exception {
         nodes.leader();
-        Bank bank = new Bank(nodes::all);
+        Bank bank = Bank.ofFirstRelease(nodes::all);
         AtomicBoolean over = new AtomicBoolean();
         Together.run(7, client -> {
             Random random = new Random(client);

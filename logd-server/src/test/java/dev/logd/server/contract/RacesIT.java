@@ -10,11 +10,14 @@ import dev.logd.server.harness.Together;
 import dev.logd.server.harness.Watch;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 
 class RacesIT {
     private static final String[] AS_JSON = {"Content-Type", "application/json"};
+    private static final String UNIQUE = """
+            {"indexes":{"email":{"fields":["/email"],"unique":true}}}""";
 
     private final Http http = Contract.http();
     private final String path = Contract.fresh();
@@ -30,6 +33,56 @@ class RacesIT {
         claims.stream()
                 .filter(claim -> claim.status() == 409)
                 .forEach(claim -> assertThat(claim.number("/failures/0/actual")).isEqualTo(owner));
+    }
+
+    @Test
+    void ofThirtyTwoClientsWithOneUniqueValueOneWins() throws Exception {
+        http.put("/v1/rules" + path + "/", UNIQUE).expect(200);
+        List<Reply> puts = Together.run(32, client -> http.put(doc + "/" + client, "{\"email\":\"x\"}"));
+        assertThat(statuses(puts)).isEqualTo(Map.of(201, 1L, 409, 31L));
+        String winner = http.get(doc + "/").string("/docs/0/path");
+        assertThat(puts)
+                .filteredOn(put -> put.status() == 409)
+                .extracting(put -> put.string("/failures/0/holder"))
+                .containsOnly(winner);
+    }
+
+    @RepeatedTest(5)
+    void aUniqueIndexThatRacesWithDuplicatesIsRefusedOrHolds() throws Exception {
+        http.put(doc + "/first", "{\"email\":\"x\"}").expect(201);
+        List<Reply> replies = Together.run(
+                2,
+                client -> client == 0
+                        ? http.put("/v1/rules" + path + "/", UNIQUE)
+                        : http.put(doc + "/second", "{\"email\":\"x\"}"));
+        assertThat(replies).extracting(Reply::status).isIn(List.of(200, 409), List.of(409, 201));
+    }
+
+    @Test
+    void claimsAreNeverRefusedWhileAJobIsReadyAndNeverShareOne() throws Exception {
+        http.put("/v1/rules" + path + "/", "{\"indexes\":{\"ready\":{\"fields\":[\"/ready\",\"/n\"]}}}")
+                .expect(200);
+        long start = http.commitEach(0, 160, n -> """
+                {"path":"%s/%d","put":{"ready":true,"n":%d}}""".formatted(path, n, n)).number("/commit");
+        String claim = """
+                {"match":{"ready":true},"sort":["/n"],"limit":1,"patch":{"ready":false}}""";
+        Together.run(16, client -> {
+            for (int i = 0; i < 10; i++) {
+                http.patch(doc + "/", claim).expect(200);
+            }
+            return client;
+        });
+        http.patch(doc + "/", claim).expect(409, "count_mismatch");
+        assertThat(http.log("prefix=" + path + "/", start))
+                .extracting(commit -> commit.string("/entries/0/path"))
+                .isEqualTo(IntStream.range(0, 160).mapToObj(n -> path + "/" + n).toList());
+    }
+
+    @RepeatedTest(3)
+    void noPhantomGetsPastACount() throws Exception {
+        List<Reply> bookings = Together.run(16, client -> http.post("/v1/commit", """
+                {"writes":[{"prefix":"%s/","match":{"room":1},"count":{"$lt":3}},{"path":"%s/%d","put":{"room":1}}]}""".formatted(path, path, client)));
+        assertThat(statuses(bookings)).isEqualTo(Map.of(200, 3L, 409, 13L));
     }
 
     @Test

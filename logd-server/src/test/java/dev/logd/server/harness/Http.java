@@ -19,6 +19,9 @@ import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Plain HTTP to a daemon. Headers come as name, value, name, value. */
@@ -91,6 +94,19 @@ public final class Http {
     /** The count of the newest commit. */
     public long newest() {
         return get("/v1/status").expect(200).number("/commit");
+    }
+
+    /** Waits until exactly so many requests wait or follow. The test's timeout bounds that. */
+    public void awaitWatchers(int count) throws InterruptedException {
+        while (get("/v1/status").number("/watchers") != count) {
+            Thread.sleep(5);
+        }
+    }
+
+    /** Makes one commit of a write for each number from {@code from}, up to but without {@code to}. */
+    public Reply commitEach(int from, int to, IntFunction<String> write) {
+        String body = IntStream.range(from, to).mapToObj(write).collect(Collectors.joining(",", "{\"writes\":[", "]}"));
+        return post("/v1/commit", body).expect(200);
     }
 
     /** Begins a transaction, and returns its id. */

@@ -6,10 +6,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.net.BindException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 
 /** The built jar as a process, on a free loopback port. */
@@ -43,6 +47,18 @@ public final class Logd implements AutoCloseable {
             builder.command().addAll(List.of("--port", "0"));
         }
         return start(builder);
+    }
+
+    /** Below the range that the system gives to outgoing connections, so that a restart finds it free again. */
+    public static int freePort() throws IOException {
+        while (true) {
+            try (ServerSocket probe = new ServerSocket(
+                    ThreadLocalRandom.current().nextInt(20_000, 30_000), 1, InetAddress.getLoopbackAddress())) {
+                return probe.getLocalPort();
+            } catch (BindException taken) {
+                // Try another.
+            }
+        }
     }
 
     /** Starts a {@link #command} that serves. */

@@ -1,21 +1,19 @@
 package dev.logd.server.history;
 
+import static dev.logd.server.history.History.ask;
+import static dev.logd.server.history.History.is;
+import static dev.logd.server.history.History.labels;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.logd.match.Json;
-import dev.logd.match.JsonArray;
-import dev.logd.match.JsonLiteral;
 import dev.logd.server.harness.Http;
-import dev.logd.storage.service.Fields;
-import java.io.UncheckedIOException;
-import java.util.ArrayList;
+import dev.logd.server.history.History.Answer;
+import dev.logd.server.history.History.Write;
+import dev.logd.server.history.Observed.State;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Queue;
 import java.util.Random;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -25,25 +23,50 @@ import java.util.stream.IntStream;
 public final class Bank {
     private static final int ACCOUNTS = 4;
     private static final long OPENING_BALANCE = 20;
-    private static final int ATTEMPTS = 5;
+    private static final int ACTS_OF_FIRST_RELEASE = 6;
+    private static final int ALL_ACTS = 14;
 
     private final Supplier<List<Http>> nodes;
-    private final Observed.State first;
-    private final Queue<Observed> history = new ConcurrentLinkedQueue<>();
-    private final AtomicLong tags = new AtomicLong();
+    private final int acts;
+    private final long opened;
+    private final History history;
+    private final Leases leases;
 
-    public Bank(Supplier<List<Http>> nodes) {
+    private Bank(Supplier<List<Http>> nodes, int acts) {
         this.nodes = nodes;
-        String writes = IntStream.range(0, ACCOUNTS)
-                .mapToObj(account -> put(account, OPENING_BALANCE, "opening"))
-                .collect(Collectors.joining(","));
-        long commit = nodes.get()
+        this.acts = acts;
+        opened = nodes.get()
                 .get(0)
-                .post("/v1/commit", "{\"writes\":[" + writes + "]}")
-                .expect(200)
+                .commitEach(0, ACCOUNTS, account -> put(account, OPENING_BALANCE, "opening"))
                 .number("/commit");
-        first = new Observed.State(
-                commit, Collections.nCopies(ACCOUNTS, OPENING_BALANCE), Collections.nCopies(ACCOUNTS, commit));
+        history = new History(new State(
+                opened,
+                Collections.nCopies(ACCOUNTS, OPENING_BALANCE),
+                Collections.nCopies(ACCOUNTS, opened),
+                Map.of()));
+        leases = new Leases(history, "/leases/" + opened + "/");
+    }
+
+    /** Sends only what release 1.0.0 understands. */
+    public static Bank ofFirstRelease(Supplier<List<Http>> nodes) {
+        return new Bank(nodes, ACTS_OF_FIRST_RELEASE);
+    }
+
+    /** Also reads and writes selections through an index, counts, waits, and holds {@link Leases}. */
+    public static Bank withSelections(Supplier<List<Http>> nodes) {
+        nodes.get().get(0).put("/v1/rules/bank/", """
+                {"indexes":{"byBalance":{"fields":["-/balance"]}},"match":{"balance":{"$gte":0}}}""").expect(200);
+        return new Bank(nodes, ALL_ACTS);
+    }
+
+    /** Some node's clock differs from the test's, so the check cannot tell when a deadline has passed. */
+    public void distrustClocks() {
+        leases.distrustClocks();
+    }
+
+    /** Returns whether no lease is left, whose expiry would be a commit. It is for after the check. */
+    public boolean dropLeases(Http node) {
+        return leases.drop(node);
     }
 
     private static String put(int account, long balance, String tag) {
@@ -52,7 +75,7 @@ public final class Bank {
 
     /** Moves nothing, which no balance forbids. Returns whether that was committed. */
     public boolean writeThrough(Http node) {
-        return transfer(() -> node, 0, 1, 0);
+        return transfer(() -> node, 0, 1, 0, "");
     }
 
     public void readThrough(Http node) {
@@ -61,113 +84,151 @@ public final class Bank {
 
     /** Writes many documents that are no accounts, in one commit. Returns whether that was answered. */
     public boolean writeMany(Http node, String prefix, int documents) {
-        String tag = nextTag();
+        String tag = history.nextTag();
         String body = IntStream.range(0, documents)
                 .mapToObj(i -> "{\"path\":\"%s%d\",\"put\":\"%s\"%s}"
-                        .formatted(prefix, i, tag, i > 0 ? "" : ",\"tags\":[\"%s\"],\"id\":\"%s\"".formatted(tag, tag)))
+                        .formatted(prefix, i, tag, i > 0 ? "" : "," + labels(tag)))
                 .collect(Collectors.joining(",", "{\"writes\":[", "]}"));
-        return write(tag, state -> true, Map.of(), () -> node.post("/v1/commit", body));
-    }
-
-    /** Unlike those of any bank before this one, since a tag is also a write's id. */
-    private String nextTag() {
-        return "t" + first.commit() + "-" + tags.incrementAndGet();
+        return history.write(new Write(
+                tag,
+                () -> node.post("/v1/commit", body),
+                (state, answer) -> true,
+                (state, answer) -> false,
+                state -> state));
     }
 
     public void act(Random random) throws InterruptedException {
         int from = random.nextInt(ACCOUNTS);
         int to = (from + 1 + random.nextInt(ACCOUNTS - 1)) % ACCOUNTS;
+        long amount = 1 + random.nextInt(15);
         Supplier<Http> any = () -> {
             List<Http> all = nodes.get();
             return all.get(random.nextInt(all.size()));
         };
-        boolean answered = switch (random.nextInt(6)) {
-            case 0, 1 -> transfer(any, from, to, 1 + random.nextInt(15));
+        boolean answered = switch (random.nextInt(acts)) {
+            case 0, 1 -> transfer(any, from, to, amount, "");
             case 2 -> readAndWrite(any, from, to);
             case 3 -> list(any.get());
-            default -> read(any.get(), from);
+            case 4, 5 -> read(any.get(), from);
+            case 6 -> transfer(any, from, to, amount, "?wait=0.02");
+            case 7, 8 -> levy(any, to, 3 * amount, random.nextBoolean() ? "?wait=0.02" : "");
+            case 9 -> levyIfCounted(any, to, 2 * amount, 1 + random.nextInt(2));
+            case 10 -> listRichest(any.get(), 2 * amount);
+            default -> leases.act(any, random);
         };
         if (!answered) {
             Thread.sleep(50);
         }
     }
 
-    /** Null stands for no answer. */
-    private static Http.Reply ask(Supplier<Http.Reply> request) {
-        try {
-            return request.get();
-        } catch (UncheckedIOException noAnswer) {
-            return null;
-        }
-    }
-
-    private static boolean is(Http.Reply reply, int status) {
-        if (reply != null && reply.status() != status) {
-            assertThat(reply.string("/code"))
-                    .as(reply::text)
-                    .isIn(
-                            "unavailable",
-                            "outcome_unknown",
-                            "match_failed",
-                            "read_conflict",
-                            "tx_unknown",
-                            "tx_aborted");
-        }
-        return reply != null && reply.status() == status;
-    }
-
-    private void saw(long start, Http.Reply reply, Predicate<Observed.State> holds) {
-        history.add(new Observed(start, System.nanoTime(), reply.text(), null, holds, Map.of(), Observed.NOT_WRITTEN));
-    }
-
     private boolean read(Http node, int account) {
-        long start = System.nanoTime();
-        Http.Reply reply = ask(() -> node.get("/v1/docs/bank/" + account));
-        if (is(reply, 200)) {
-            saw(start, reply, shows(account, reply.number("/balance"), Long.parseLong(reply.header("Logd-Seq"))));
-        }
-        return is(reply, 200);
+        return history.read(
+                () -> node.get("/v1/docs/bank/" + account),
+                (state, answer) -> shows(account, answer.reply()).test(state));
     }
 
-    private static Predicate<Observed.State> shows(int account, long balance, long seq) {
+    private static Predicate<State> shows(int account, Http.Reply read) {
+        return shows(account, read.number("/balance"), Long.parseLong(read.header("Logd-Seq")));
+    }
+
+    private static Predicate<State> shows(int account, long balance, long seq) {
         return state -> state.balances().get(account) == balance && state.seqs().get(account) == seq;
     }
 
     private boolean list(Http node) {
-        long start = System.nanoTime();
-        Http.Reply reply = ask(() -> node.get("/v1/docs/bank/"));
-        if (is(reply, 200)) {
-            long commit = reply.number("/commit");
-            List<Long> balances = balancesOf(reply);
-            saw(
-                    start,
-                    reply,
-                    state -> state.commit() == commit && state.balances().equals(balances));
-        }
-        return is(reply, 200);
+        return history.read(
+                () -> node.get("/v1/docs/bank/"),
+                (state, answer) -> state.commit() == answer.reply().number("/commit")
+                        && state.balances().equals(balancesOf(answer.reply())));
     }
 
     private static List<Long> balancesOf(Http.Reply listing) {
-        return IntStream.range(0, ACCOUNTS)
-                .mapToObj(account -> listing.number("/docs/" + account + "/doc/balance"))
+        return listing.each("/docs").stream()
+                .map(row -> row.number("/doc/balance"))
                 .toList();
     }
 
-    private boolean transfer(Supplier<Http> any, int from, int to, long amount) {
-        String tag = nextTag();
+    private static int accountAt(Http.Reply reply, String pointer) {
+        return Integer.parseInt(reply.string(pointer).substring("/bank/".length()));
+    }
+
+    /** The accounts that hold at least so much, the richest first. */
+    private static List<Integer> richest(State state, long least) {
+        return IntStream.range(0, ACCOUNTS)
+                .boxed()
+                .filter(account -> state.balances().get(account) >= least)
+                .sorted(Comparator.comparing(account -> -state.balances().get(account)))
+                .toList();
+    }
+
+    private boolean listRichest(Http node, long least) {
         String body = """
-                {"writes":[{"path":"/bank/%d","match":{"balance":{"$gte":%d}},"patch":{"balance":{"$inc":-%d}},"tags":["%s"],"id":"%s"},
-                           {"path":"/bank/%d","patch":{"balance":{"$inc":%d}}}]}""".formatted(from, amount, amount, tag, tag, to, amount);
-        return write(
+                {"prefix":"/bank/","match":{"balance":{"$gte":%d}},"sort":["-/balance"],"limit":2,"count":true,"explain":true}""".formatted(least);
+        return history.read(() -> node.post("/v1/find", body), (state, answer) -> {
+            Http.Reply page = answer.reply();
+            assertThat(page.string("/explain/index")).isEqualTo("byBalance");
+            List<Integer> expected = richest(state, least);
+            return state.commit() == page.number("/commit")
+                    && expected.size() == page.number("/count")
+                    && expected.stream()
+                            .limit(2)
+                            .toList()
+                            .equals(page.each("/docs").stream()
+                                    .map(row -> accountAt(row, "/path"))
+                                    .toList());
+        });
+    }
+
+    private boolean transfer(Supplier<Http> any, int from, int to, long amount, String wait) {
+        String tag = history.nextTag();
+        String body = """
+                {"writes":[{"path":"/bank/%d","match":{"balance":{"$gte":%d}},"patch":{"balance":{"$inc":-%d}},%s},
+                           {"path":"/bank/%d","patch":{"balance":{"$inc":%d}}}]}""".formatted(from, amount, amount, labels(tag), to, amount);
+        return history.write(new Write(
                 tag,
-                state -> state.balances().get(from) >= amount,
-                Map.of(from, -amount, to, amount),
-                () -> any.get().post("/v1/commit", body));
+                () -> any.get().post("/v1/commit" + wait, body),
+                (state, answer) -> state.balances().get(from) >= amount,
+                (state, answer) -> state.balances().get(from) < amount
+                        && shows(
+                                        from,
+                                        answer.reply().number("/failures/0/actual"),
+                                        answer.reply().number("/failures/0/seq"))
+                                .test(state),
+                state -> state.plus(from, -amount).plus(to, amount)));
+    }
+
+    /** Takes from whichever account is the richest, if that has enough. */
+    private boolean levy(Supplier<Http> any, int to, long amount, String wait) {
+        return levy(any, to, amount, wait, "", state -> true);
+    }
+
+    /** The same, but only if exactly so many accounts have enough. */
+    private boolean levyIfCounted(Supplier<Http> any, int to, long amount, int count) {
+        String check = """
+                {"prefix":"/bank/","match":{"balance":{"$gte":%d}},"count":%d},""".formatted(amount, count);
+        return levy(any, to, amount, "", check, state -> richest(state, amount).size() == count);
+    }
+
+    private boolean levy(Supplier<Http> any, int to, long amount, String wait, String check, Predicate<State> checked) {
+        String tag = history.nextTag();
+        String body = """
+                {"writes":[%s{"prefix":"/bank/","match":{"balance":{"$gte":%d}},"sort":["-/balance"],"limit":1,"patch":{"balance":{"$inc":-%d}},%s},
+                           {"path":"/bank/%d","patch":{"balance":{"$inc":%d}}}]}""".formatted(check, amount, amount, labels(tag), to, amount);
+        Predicate<State> possible = checked.and(state -> !richest(state, amount).isEmpty());
+        return history.write(new Write(
+                tag,
+                () -> any.get().post("/v1/commit" + wait, body),
+                (state, answer) -> possible.test(state)
+                        && (answer.reply() == null
+                                || richest(state, amount).get(0) == accountAt(answer.reply(), "/writes/0/path")),
+                (state, answer) -> !possible.test(state),
+                state -> state.plus(richest(state, amount).get(0), -amount).plus(to, amount)));
     }
 
     /** A transaction whose only conditions are its reads. */
     private boolean readAndWrite(Supplier<Http> any, int from, int to) {
         long start = System.nanoTime();
+        long startMillis = System.currentTimeMillis();
         Http.Reply begun = ask(() -> any.get().post("/v1/tx", ""));
         if (!is(begun, 201)) {
             return false;
@@ -180,80 +241,28 @@ public final class Bank {
         }
         long had = source.number("/balance");
         long has = target.number("/balance");
-        Predicate<Observed.State> asRead = shows(from, had, Long.parseLong(source.header("Logd-Seq")))
-                .and(shows(to, has, Long.parseLong(target.header("Logd-Seq"))));
-        saw(start, source, asRead);
-        String tag = nextTag();
+        Predicate<State> asRead = shows(from, source).and(shows(to, target));
+        history.saw(
+                start,
+                new Answer(source, startMillis, System.currentTimeMillis()),
+                (state, answer) -> asRead.test(state));
+        String tag = history.nextTag();
         String writes = "{\"writes\":[" + put(from, had - had / 2, tag) + "," + put(to, has + had / 2, tag) + "]}";
         return is(ask(() -> any.get().post("/v1/commit?tx=" + tx, writes)), 202)
-                && write(
+                && history.write(new Write(
                         tag,
-                        asRead,
-                        Map.of(from, -(had / 2), to, had / 2),
-                        () -> any.get().post("/v1/tx/" + tx + "/commit", ""));
-    }
-
-    /** Sends again while the outcome is unknown, as a client should. */
-    private boolean write(
-            String tag, Predicate<Observed.State> condition, Map<Integer, Long> effect, Supplier<Http.Reply> request) {
-        long start = System.nanoTime();
-        long commit = Observed.NOT_WRITTEN;
-        Http.Reply reply = null;
-        for (int attempt = 0; attempt < ATTEMPTS && (attempt == 0 || commit == Observed.UNKNOWN); attempt++) {
-            long sent = System.nanoTime();
-            reply = ask(request);
-            if (is(reply, 200)) {
-                commit = reply.number("/commit");
-
-            } else if (reply == null || reply.status() == 500) {
-                commit = Observed.UNKNOWN;
-            } else if (reply.string("/code").equals("match_failed")) {
-                int account = Integer.parseInt(reply.string("/failures/0/path").substring("/bank/".length()));
-                saw(
-                        sent,
-                        reply,
-                        shows(account, reply.number("/failures/0/actual"), reply.number("/failures/0/seq"))
-                                .and(condition.negate()));
-                break;
-            } else if (reply.string("/code").equals("read_conflict")) {
-                saw(sent, reply, condition.negate());
-                break;
-            }
-        }
-        history.add(new Observed(
-                start,
-                System.nanoTime(),
-                "write " + tag,
-                tag,
-                commit == Observed.NOT_WRITTEN ? state -> true : condition,
-                effect,
-                commit));
-        return reply != null && reply.status() < 500;
+                        () -> any.get().post("/v1/tx/" + tx + "/commit", ""),
+                        (state, answer) -> asRead.test(state),
+                        (state, answer) -> !asRead.test(state),
+                        state -> state.plus(from, -(had / 2)).plus(to, had / 2)));
     }
 
     /** Checks the history against a node's log, once all clients have stopped, and says what was in it. */
     public String check(Http node) {
-        List<String> log = new ArrayList<>();
-        for (Http.Reply page = null; page == null || page.at("/more") == JsonLiteral.TRUE; ) {
-            page = node.get("/v1/log?limit=1000&after=" + (first.commit() + log.size()))
-                    .expect(200);
-            for (Json commit : (JsonArray) page.at("/commits")) {
-                log.add(new Fields(
-                                new Fields(commit, "A commit").list("entries").get(0), "An entry")
-                        .texts("tags")
-                        .get(0));
-            }
-        }
-        Observed.State last = Checker.check(first, log, List.copyOf(history));
+        List<Http.Reply> commits = node.log("limit=1000", opened);
+        int deadlines = leases.learnDeadlines(commits);
+        State last = history.check(commits, leases);
         assertThat(balancesOf(node.get("/v1/docs/bank/?at=" + last.commit()))).isEqualTo(last.balances());
-        long refusals = history.stream()
-                .filter(each -> each.what().contains("\"failures\""))
-                .count();
-        assertThat(refusals).isPositive();
-        assertThat(log).isNotEmpty();
-        return history.size() + " observations: " + log.size() + " commits, " + refusals + " refusals, "
-                + history.stream()
-                        .filter(each -> each.commit() == Observed.UNKNOWN)
-                        .count() + " outcomes left unknown";
+        return "%d commits, %d deadlines, %s".formatted(commits.size(), deadlines, history.summary());
     }
 }

@@ -37,7 +37,7 @@ final class Checker {
             assertThat(write.holds().test(before))
                     .as("the condition of %s holds in %s", write.what(), before)
                     .isTrue();
-            states.add(before.after(write.effect()));
+            states.add(write.effect().apply(before.next()));
         }
 
         record Placed(long endNanos, int place) {}

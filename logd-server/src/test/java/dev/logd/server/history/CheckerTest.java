@@ -8,11 +8,12 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class CheckerTest {
-    private static final Observed.State FIRST = new Observed.State(1, List.of(10L), List.of(1L));
+    private static final Observed.State FIRST = new Observed.State(1, List.of(10L), List.of(1L), Map.of());
     private static final Observed WRITE = write(10, 20, "w", 2);
 
     private static Observed write(long start, long end, String tag, long commit) {
-        return new Observed(start, end, tag, tag, state -> state.balances().get(0) >= 6, Map.of(0, -6L), commit);
+        return new Observed(
+                start, end, tag, tag, state -> state.balances().get(0) >= 6, state -> state.plus(0, -6), commit);
     }
 
     private static Observed read(long start, long end, long balance) {
@@ -22,7 +23,7 @@ class CheckerTest {
                 "a read",
                 null,
                 state -> state.balances().get(0) == balance,
-                Map.of(),
+                state -> state,
                 Observed.NOT_WRITTEN);
     }
 

@@ -12,7 +12,7 @@ class SerializabilityIT {
     @Test
     void concurrentWritesReadsAndRefusalsAreStrictlySerializable(@TempDir Path data) throws Exception {
         try (Logd logd = Logd.serve(data, "--checkpoint-bytes", "64K")) {
-            Bank bank = new Bank(() -> List.of(logd.http()));
+            Bank bank = Bank.withSelections(() -> List.of(logd.http()));
 
             Together.run(12, client -> {
                 Random random = new Random(client);

@@ -108,6 +108,18 @@ class AccessIT {
     }
 
     @Test
+    void aLiveSelectionShowsOnlyWhatMayBeRead() throws Exception {
+        String selection = "/v1/docs/?watch=true&match=%7B%22live%22:true%7D";
+        as("admin").put("/v1/docs/vault/live", "{\"live\":true}").expect(201);
+        try (Watch watch = new Watch(logd.http(), selection, "Authorization", BEARERS.get("shop"))) {
+            assertThat(watch.nextData().data()).contains("reset").doesNotContain("vault");
+            as("admin").delete("/v1/docs/vault/live").expect(200);
+            as("admin").put("/v1/docs/prices/live", "{\"live\":true}").expect(201);
+            assertThat(watch.nextData().data()).contains("/prices/live").doesNotContain("vault");
+        }
+    }
+
+    @Test
     void aBrokenTokenFileShowsInHealthAndStatusUntilItIsMended() throws Exception {
         Path file = folder.resolve("tokens");
         byte[] whole = Files.readAllBytes(file);

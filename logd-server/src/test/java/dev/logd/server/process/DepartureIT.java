@@ -38,7 +38,7 @@ class DepartureIT {
         http.put("/v1/stream/s", "").expect(201);
         try (Raw stays = new Raw(http).start("GET " + POLL, "Connection: close");
                 Raw pipelines = new Raw(http).start("GET " + POLL)) {
-            awaitWatchers(2);
+            http.awaitWatchers(2);
             pipelines.start("GET /v1/docs/awaited", "Connection: close");
             List<Raw> leaving = List.of(
                     new Raw(http).start("GET " + POLL),
@@ -49,22 +49,16 @@ class DepartureIT {
                     new Raw(http).start("GET " + POLL, "Accept: text/event-stream"),
                     new Raw(http).start("GET /v1/stream/s?offset=now&live=long-poll"),
                     new Raw(http).start("GET /v1/stream/s?offset=now&live=sse"));
-            awaitWatchers(2 + leaving.size());
+            http.awaitWatchers(2 + leaving.size());
             for (Raw raw : leaving) {
                 raw.close();
             }
-            awaitWatchers(2);
+            http.awaitWatchers(2);
 
             http.put("/v1/docs/awaited", "\"here\"").expect(201);
             assertThat(stays.rest()).startsWith("HTTP/1.1 200").contains("/awaited");
             assertThat(pipelines.rest()).contains("/awaited").endsWith("\r\n\r\n\"here\"");
         }
         assertThat(logd.errors()).doesNotContain("ERROR");
-    }
-
-    private static void awaitWatchers(int count) throws InterruptedException {
-        while (http.get("/v1/status").number("/watchers") != count) {
-            Thread.sleep(20);
-        }
     }
 }
