@@ -69,7 +69,7 @@ public final class RulesCommand {
         @Override
         public void run() {
             RawValue value = new RawValue(
-                    values.read(rules, Documents.Role.LITERAL, "RULES").toString());
+                    values.read(rules, Documents.Role.RULES, "RULES").toString());
             Logd logd = client();
             String target = ListingOptions.asPrefix(prefix);
             report(BuildProgress.during(logd, target, () -> logd.putRules(target, value)));

@@ -178,7 +178,16 @@ public final class Call {
 
     /** Counts this request among the watchers until it ends, or its client goes. */
     public void countAsWatcher() {
+        holdWatchersPlace();
+        watchForDeparture();
+    }
+
+    public void holdWatchersPlace() {
         reservation.hold(bounds.watchers(), 1);
+    }
+
+    /** Call it on the I/O thread. */
+    public void watchForDeparture() {
         departure = DisconnectWatch.watch(exchange);
     }
 

@@ -19,7 +19,10 @@ final class DocumentRoutes {
     private DocumentRoutes() {}
 
     static void get(Call call, DocPath path) {
-        Params params = call.params().only("at", "select", "watch", "tx", "stale");
+        Params params = call.params().only("at", "select", "watch", "after", "tx", "stale");
+        if (params.has("after")) {
+            throw StoreException.invalid("For one document, \"after\" goes with watch=true");
+        }
         call.caller().requireRead(path);
         String tx = params.text("tx");
         if (tx != null && params.has("at")) {

@@ -34,6 +34,10 @@ final class LikelyMistakes {
                 Code.INVALID_PATCH,
                 "$pull with a list removes only elements that are themselves such a list."
                         + " To remove each value, write {\"$pull\": {\"$in\": [...]}}; for a list itself, use $eq"),
+        NOW_IN_LITERAL(
+                Code.INVALID_PATCH,
+                "Inside a list, $push, $add or $default, $now is stored as it stands and is no time."
+                        + " Give the time a field of the patch itself, as in {\"at\": {\"$now\": 0}}; to store the text, use $set"),
         EXPIRY(
                 Code.INVALID_REQUEST,
                 "Stream-TTL and Stream-Expires-At are ignored here, so nothing expires."
@@ -75,6 +79,8 @@ final class LikelyMistakes {
             note(Kind.SET_AT_ROOT);
         } else if (pullsList(patch)) {
             note(Kind.PULL_OF_LIST);
+        } else if (storesNow(patch, false)) {
+            note(Kind.NOW_IN_LITERAL);
         }
         return write;
     }
@@ -92,6 +98,24 @@ final class LikelyMistakes {
                 default -> (!key.startsWith("$") || key.startsWith("$$")) && pullsList(value);
             };
             if (pulls) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private static boolean storesNow(@Nullable Json patch, boolean inLiteral) {
+        if (patch instanceof JsonArray list) {
+            return list.elements().stream().anyMatch(element -> storesNow(element, true));
+        }
+        for (int i = 0; patch instanceof JsonObject object && i < object.size(); i++) {
+            boolean stores = switch (object.name(i)) {
+                case "$now" -> inLiteral;
+                case "$set", "$pull", "$update" -> false;
+                default ->
+                    storesNow(object.value(i), inLiteral || object.name(i).equals("$default"));
+            };
+            if (stores) {
                 return true;
             }
         }

@@ -13,6 +13,7 @@ import dev.logd.storage.Prefix;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.service.AsyncStore;
 import dev.logd.storage.service.RulesChange;
 import dev.logd.storage.service.VersionCondition;
 import io.undertow.util.Headers;
@@ -47,7 +48,7 @@ final class RulesRoutes {
         if (rules == null) {
             throw new StoreException(Code.NOT_FOUND, "The prefix " + prefix + " has no rules");
         }
-        String version = RulesChange.versionOf(rules);
+        String version = AsyncStore.versionOf(rules);
         call.set(Headers.ETAG, EntityTags.quote(version)).set(Headers.CACHE_CONTROL, "no-cache");
         if (!new VersionCondition(EntityTags.ifMatch(call), List.of()).holdsFor(version)) {
             throw new StoreException(Code.PRECONDITION_FAILED, "The rules of " + prefix + " have changed");
@@ -74,7 +75,7 @@ final class RulesRoutes {
         call.then(changed, done -> {
             if (done.getValue() instanceof Receipt receipt) {
                 Json rules = done.getKey().rules();
-                call.set(Headers.ETAG, rules == null ? null : EntityTags.quote(RulesChange.versionOf(rules)))
+                call.set(Headers.ETAG, rules == null ? null : EntityTags.quote(AsyncStore.versionOf(rules)))
                         .set(LogdHeaders.REPLAYED, receipt.replayed() ? true : null);
                 call.reply().send(200, JsonObject.EMPTY.with("commit", Json.of(receipt.commit())));
             } else {

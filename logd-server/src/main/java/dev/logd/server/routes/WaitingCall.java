@@ -25,4 +25,9 @@ record WaitingCall(
     public CompletableFuture<Boolean> isStillWanted() {
         return call.isClientThere();
     }
+
+    @Override
+    public void beginWaiting() {
+        call.holdWatchersPlace();
+    }
 }

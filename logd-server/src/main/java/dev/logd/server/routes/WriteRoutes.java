@@ -205,7 +205,7 @@ final class WriteRoutes {
             if (wait.isZero() || call.relay() != null) {
                 call.then(Body.read(call, body -> call.store().commit(batch.apply(body), withDocs)), answer);
             } else {
-                call.countAsWatcher();
+                call.watchForDeparture();
                 call.then(
                         Body.read(call, body -> {
                             WriteBatch parsed = batch.apply(body);

@@ -41,16 +41,20 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** What a write to a selection does to a draft: it selects, checks the count, and then writes each document. */
-public record SelectionStep(BatchedWrite batched, Write write, Selection selection) implements Step {
+public record SelectionStep(BatchedWrite batched, Write write, Selection selection, SortOrder order) implements Step {
     private static final Pattern AT_LEAST_ONE = Pattern.parse("{\"$gte\": 1}");
     private static final int MAX_NAMED = 3;
     private static final int STEPS_A_DOCUMENT = 5;
 
     /** The paths are those to write or, for a check, a few. */
-    private record Selected(long count, List<DocPath> paths) {}
+    private record Selected(long count, List<DocPath> paths, boolean stoppedEarly) {}
 
     public SelectionStep(BatchedWrite batched) {
-        this(batched, batched.write(), requireNonNull(batched.write().selection()));
+        this(batched, requireNonNull(batched.write().selection()));
+    }
+
+    private SelectionStep(BatchedWrite batched, Selection selection) {
+        this(batched, batched.write(), selection, SortOrder.parse(selection.sort()));
     }
 
     @Override
@@ -100,14 +104,11 @@ public record SelectionStep(BatchedWrite batched, Write write, Selection selecti
             throws IOException {
         Filter filter = Filter.of(selection).at(draft.nowMillis());
         Search search = new Search(
-                docs,
-                filter,
-                batched.isCheck() ? SortOrder.BY_PATH : SortOrder.parse(selection.sort()),
-                draft.options(),
-                draft.budget());
+                docs, filter, batched.isCheck() ? SortOrder.BY_PATH : order, draft.options(), draft.budget());
         read.dependsOn(filter::isTouchedBy);
         List<DocPath> paths = new ArrayList<>();
         long count;
+        boolean stoppedEarly = false;
         if (batched.isCheck()) {
             long atMost = Math.min(
                     Math.max(MAX_NAMED, decisive(expected.toJson())),
@@ -117,6 +118,7 @@ public record SelectionStep(BatchedWrite batched, Write write, Selection selecti
                     paths.add(path);
                 }
             });
+            stoppedEarly = count == atMost && selection.limit() == null;
         } else {
             Ranking first = search.first(limit(draft.options()));
             first.rows().forEach(row -> paths.add(row.path()));
@@ -133,7 +135,7 @@ public record SelectionStep(BatchedWrite batched, Write write, Selection selecti
         draft.budget()
                 .spend(STEPS_A_DOCUMENT
                         * Math.min(search.examined(), draft.options().maxMatchSteps() / (2 * STEPS_A_DOCUMENT)));
-        return new Selected(count, paths);
+        return new Selected(count, paths, stoppedEarly);
     }
 
     /** One more than a commit may hold is enough to refuse it. */
@@ -192,7 +194,12 @@ public record SelectionStep(BatchedWrite batched, Write write, Selection selecti
                 .build();
         return new Failure.OfRequest(
                 Code.COUNT_MISMATCH,
-                selection.prefix() + ": " + FailureExcerpts.describe("the number of selected documents", mismatch),
+                selection.prefix() + ": "
+                        + FailureExcerpts.describe(
+                                selected.stoppedEarly()
+                                        ? "the number of selected documents, when counting stopped,"
+                                        : "the number of selected documents",
+                                mismatch),
                 facts);
     }
 }

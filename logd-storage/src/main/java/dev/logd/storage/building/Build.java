@@ -129,11 +129,11 @@ final class Build {
                 done.completeExceptionally(failure);
             } else if (!more) {
                 done.complete(null);
+            } else if (site.published().commit() == commit) {
+                proceed(done);
             } else {
                 // Others who are writing get the processor for at least half of the time.
-                scheduler.after(
-                        site.published().commit() == commit ? 0 : 1000 * (scheduler.elapsedMillis() - startMillis),
-                        () -> proceed(done));
+                scheduler.after(1000 * (scheduler.elapsedMillis() - startMillis), () -> proceed(done));
             }
         });
     }

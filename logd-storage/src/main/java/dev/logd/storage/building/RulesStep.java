@@ -6,6 +6,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.Failure;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.rules.PrefixRules;
 import dev.logd.storage.rules.RuleBook;
 import dev.logd.storage.service.RulesChange;
 import dev.logd.storage.write.CommitDraft;
@@ -29,7 +30,7 @@ record RulesStep(RulesChange change, @Nullable BooleanSupplier isPrepared) imple
         JsonObject next = change.rules() == null ? all.without(prefix) : all.with(prefix, change.rules());
         if (old == null && change.rules() == null) {
             draft.fail(new Failure.OfRequest(Code.NOT_FOUND, "The prefix " + prefix + " has no rules"));
-        } else if (!change.versions().holdsFor(old == null ? null : RulesChange.versionOf(old))) {
+        } else if (!change.versions().holdsFor(old == null ? null : PrefixRules.versionOf(old))) {
             draft.fail(new Failure.OfRequest(
                     Code.PRECONDITION_FAILED,
                     "The rules of " + prefix + " are not of that version; read them and decide again"));

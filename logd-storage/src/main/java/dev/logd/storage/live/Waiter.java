@@ -3,6 +3,7 @@ package dev.logd.storage.live;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import dev.logd.storage.StoreException;
 import dev.logd.storage.service.WaitingWrite;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -42,6 +43,16 @@ final class Waiter<T> {
 
     private CompletableFuture<Boolean> dropIfUnwanted() {
         return write.isStillWanted().handle((wanted, failure) -> (failure != null || !wanted) && result.cancel(false));
+    }
+
+    boolean beginWaiting() {
+        try {
+            write.beginWaiting();
+            return true;
+        } catch (StoreException refusal) {
+            result.completeExceptionally(refusal);
+            return false;
+        }
     }
 
     synchronized boolean isUntried() {

@@ -87,7 +87,7 @@ public final class Waiters {
         Waiter<T> waiter = new Waiter<>(arrivals.incrementAndGet(), write);
         long deadlineMillis = scheduler.elapsedMillis() + wait.toMillis();
         var unused = (hasGroup(conditions) ? completedFuture(true) : waiter.attempt()).thenAccept(waits -> {
-            if (waits) {
+            if (waits && waiter.beginWaiting()) {
                 join(waiter, conditions, deadlineMillis);
             }
         });

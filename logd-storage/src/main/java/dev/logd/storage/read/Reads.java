@@ -29,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads outside transactions. What is in memory is answered at once, and the rest on a worker. */
 public final class Reads {
+    private static final long MAX_DOUBT_MILLIS = 500;
+
     private final PublishedState published;
     private final Watchers watchers;
     private final Scheduler scheduler;
@@ -53,10 +55,13 @@ public final class Reads {
     }
 
     public CompletableFuture<Document> get(DocPath path, At at) {
-        return at instanceof At.Now
-                ? newest(path)
-                        .thenApply(state -> state.asOf(scheduler.nowMillis()).asDocument(path))
-                : get(path, at, null);
+        if (!(at instanceof At.Now)) {
+            return get(path, at, null);
+        }
+        return newest(path)
+                .thenCompose(state -> state.expiresMillis() != 0 && state.hasExpired(scheduler.nowMillis())
+                        ? get(path, at, null)
+                        : completedFuture(state.asDocument(path)));
     }
 
     /** A transaction's staged writes, given the documents as of its start. */
@@ -65,9 +70,11 @@ public final class Reads {
     }
 
     public CompletableFuture<Document> get(DocPath path, At at, @Nullable Staged staged) {
-        return onView(view -> documents(view, at, staged, scheduler.nowMillis(), any -> true)
-                .state(path, false)
-                .asDocument(path));
+        long nowMillis = scheduler.nowMillis();
+        return beyondDoubt(
+                view -> documents(view, at, staged, nowMillis, any -> true),
+                docs -> docs.state(path, false).asDocument(path),
+                patienceFor(at));
     }
 
     public CompletableFuture<Found> find(Find find, @Nullable Staged staged, Predicate<Target> visible) {
@@ -83,8 +90,8 @@ public final class Reads {
     public CompletableFuture<Found> find(
             Find find, @Nullable Staged staged, long nowMillis, Predicate<Target> visible) {
         PageToken token = PageToken.of(find);
-        return onView(view -> Finder.find(
-                token == null || staged != null
+        return beyondDoubt(
+                view -> token == null || staged != null
                         ? documents(view, find.at(), staged, nowMillis, visible)
                         : new DocumentView(
                                 view,
@@ -92,10 +99,28 @@ public final class Reads {
                                 Overlay.NONE,
                                 token.expiryMillis(),
                                 visible),
-                find,
-                token,
-                nowMillis,
-                options));
+                docs -> Finder.find(docs, find, token, nowMillis, options),
+                patienceFor(find.at()));
+    }
+
+    private long patienceFor(At at) {
+        return scheduler.elapsedMillis() + (at instanceof At.Time ? 0 : MAX_DOUBT_MILLIS);
+    }
+
+    /** Reads again while {@link DocumentView#isInDoubt}. The document's delete ends that, unless nothing can be written. */
+    private <T> CompletableFuture<T> beyondDoubt(
+            Io.Function<ReadView, DocumentView> open, Io.Function<DocumentView, T> read, long untilMillis) {
+        return scheduler.compose(Scheduler.Lane.WORK, () -> {
+            try (ReadView view = published.view()) {
+                DocumentView docs = open.apply(view);
+                T result = read.apply(docs);
+                long left = docs.isInDoubt() && !watchers.ended() ? untilMillis - scheduler.elapsedMillis() : 0;
+                return left <= 0
+                        ? completedFuture(result)
+                        : watchers.await(null, view.commit(), left)
+                                .thenCompose(woken -> beyondDoubt(open, read, untilMillis));
+            }
+        });
     }
 
     /** A read at a commit count shows what that commit has, whatever its deadlines. A transaction's is of the present. */

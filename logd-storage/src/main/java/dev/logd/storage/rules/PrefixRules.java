@@ -15,6 +15,7 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.format.Hashes;
 import dev.logd.storage.order.Clause;
 import dev.logd.storage.order.SortOrder;
 import dev.logd.storage.schema.Schema;
@@ -122,6 +123,11 @@ public final class PrefixRules {
             throw StoreException.invalid("\"" + name + "\" takes no $now, since a rule holds at all times");
         }
         return pattern;
+    }
+
+    /** The same for the same rules, on every node. */
+    public static String versionOf(Json rules) {
+        return Hashes.of(rules.toBytes());
     }
 
     public Prefix prefix() {

@@ -91,7 +91,8 @@ public final class Clock {
 
     /** The time by which documents expire unasked: the present, unless the clock has stepped ahead in this run and that is still in doubt. */
     public long deadlineMillis() {
-        return steps.get() == 0 ? nowMillis() : cautiousMillis();
+        long now = nowMillis();
+        return steps.get() == 0 ? now : cautiousMillis();
     }
 
     /** How many steps have been seen since the start. */

@@ -2,6 +2,7 @@ package dev.logd.storage.select;
 
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.index.IndexTerms;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.state.TargetState;
 import java.io.IOException;
@@ -23,6 +24,7 @@ public final class DocumentView {
     private final long nowMillis;
     private final Predicate<Target> visible;
     private final Set<DocPath> expired = new LinkedHashSet<>();
+    private boolean inDoubt;
 
     public DocumentView(ReadView view, long at, Overlay overlay, long nowMillis, Predicate<Target> visible) {
         view.horizon().require(at);
@@ -75,11 +77,33 @@ public final class DocumentView {
                 != null;
     }
 
-    private TargetState alive(DocPath path, TargetState state) {
-        if (state.hasExpired(nowMillis) && expired.size() < MAX_EXPIRED) {
+    private TargetState alive(DocPath path, TargetState state) throws IOException {
+        if (!state.hasExpired(nowMillis) || wasRenewedInTime(path, state)) {
+            return state;
+        }
+        if (expired.size() < MAX_EXPIRED) {
             expired.add(path);
         }
-        return state.asOf(nowMillis);
+        inDoubt |= state.expiresMillis() > view.timeMillis();
+        return state.with(null, 0);
+    }
+
+    /** A reader who is behind must not miss a document that has never been absent. */
+    private boolean wasRenewedInTime(DocPath path, TargetState state) throws IOException {
+        long next = state.seq() <= at && at < view.commit() ? view.posting(IndexTerms.of(path), at + 1, false) : 0;
+        if (next == 0 || next > view.commit() || view.timeOf(next) >= state.expiresMillis()) {
+            return false;
+        }
+        TargetState newest = view.outline(path, view.commit());
+        return newest.value() != null && newest.expiresMillis() != state.expiresMillis();
+    }
+
+    /**
+     * Whether a document was left out whose renewal may be on its way to the disk. None is accepted after the deadline, so
+     * the doubt ends with the first commit that is dated after that.
+     */
+    public boolean isInDoubt() {
+        return inDoubt;
     }
 
     /** The paths that may exist below a prefix, from after one. */

@@ -130,7 +130,9 @@ public final class Search {
         for (Candidate next; count < atMost && (next = candidates.next()) != null; ) {
             DocPath path = new DocPath(next.path());
             boolean needsValue = filter.match() != null || next.entry() != null;
-            if (needsValue ? isCounted(path, next.entry(), start) : exists(path, start)) {
+            // What an index finds for a count is no scan.
+            long from = plan == null ? start : start + count + 1;
+            if (needsValue ? isCounted(path, next.entry(), from) : exists(path, from)) {
                 visitor.accept(path);
                 count++;
             }
@@ -270,7 +272,10 @@ public final class Search {
             throw new StoreException(
                     Code.NEEDS_INDEX,
                     "This selection looks at more than " + options.maxScan() + " documents (--max-scan). "
-                            + (fields.isEmpty() || (plan != null && plan.complete())
+                            + (fields.size()
+                                            <= (plan == null
+                                                    ? 0
+                                                    : plan.narrowing() + plan.sorted() + (plan.bounded() ? 1 : 0))
                                     ? "Narrow it, or raise that limit"
                                     : "Add an index to the rules of " + filter.scope() + ", such as "
                                             + JsonObject.EMPTY.with("fields", JsonArray.of(fields))));

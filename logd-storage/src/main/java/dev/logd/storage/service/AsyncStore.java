@@ -20,6 +20,7 @@ import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.live.Steps;
+import dev.logd.storage.rules.PrefixRules;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.upkeep.DataDirectory;
 import dev.logd.storage.upkeep.DirectorySink;
@@ -97,6 +98,10 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
     /** By prefix, in order. */
     public Map<String, Json> rules() {
         return engine.rules().all();
+    }
+
+    public static String versionOf(Json rules) {
+        return PrefixRules.versionOf(rules);
     }
 
     public CompletableFuture<Outcome> changeRules(RulesChange change) {

@@ -4,7 +4,6 @@ import dev.logd.storage.Action;
 import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Write;
-import dev.logd.storage.order.SortOrder;
 
 /**
  * A write with what a request adds to it.
@@ -16,7 +15,7 @@ public record BatchedWrite(Write write, VersionCondition versions, long txSeq) {
         boolean acts = !(write.action() instanceof Action.Check) || write.ttl() != null;
         Selection selection = write.selection();
         if (selection != null) {
-            var unused = SortOrder.parse(selection.sort());
+
             if (selection.limit() == null ? acts : selection.limit() == 0) {
                 throw StoreException.invalid(
                         "A write to a prefix needs a \"limit\" of at least 1: the most documents that it may change");

@@ -2,18 +2,12 @@ package dev.logd.storage.service;
 
 import dev.logd.match.Json;
 import dev.logd.storage.Prefix;
-import dev.logd.storage.format.Hashes;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A request to replace the rules of a prefix or, for null, to remove them.
  *
- * @param versions about the tags that {@link #versionOf} gives
+ * @param versions about the tags that {@link AsyncStore#versionOf} gives
  */
-public record RulesChange(Prefix prefix, @Nullable Json rules, VersionCondition versions, List<String> keys) {
-    /** The same for the same rules, on every node. */
-    public static String versionOf(Json rules) {
-        return Hashes.of(rules.toBytes());
-    }
-}
+public record RulesChange(Prefix prefix, @Nullable Json rules, VersionCondition versions, List<String> keys) {}

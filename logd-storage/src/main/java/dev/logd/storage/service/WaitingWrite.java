@@ -14,6 +14,9 @@ public interface WaitingWrite<T> {
 
     CompletableFuture<Tried<T>> attempt();
 
+    /** Is called once, if the write has to wait. It may throw, to refuse that. */
+    default void beginWaiting() {}
+
     /** Asked just before each later attempt, so that a client that has gone claims nothing. */
     default CompletableFuture<Boolean> isStillWanted() {
         return completedFuture(true);

@@ -76,6 +76,10 @@ public final class PublishedState {
         try (IndexReader lookup = index.lookup()) {
             catalog = Catalog.of(rulesOf(loadForReplay(Layout.RULES)), lookup.catalog());
         }
+        if (commit() == 0) {
+            // An empty store's index of deadlines is whole as it is.
+            catalog = catalog.with(List.of(new FieldIndex(0, null, 0, true)));
+        }
     }
 
     private RuleBook rulesOf(TargetState stored) {

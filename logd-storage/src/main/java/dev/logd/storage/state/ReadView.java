@@ -59,6 +59,11 @@ public final class ReadView implements Closeable {
         return position.commit();
     }
 
+    /** The time of the newest commit. */
+    public long timeMillis() {
+        return position.timeMillis();
+    }
+
     public Horizon horizon() {
         return history.horizon();
     }

@@ -5,7 +5,6 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.action.SelectionStep;
 import dev.logd.storage.action.WriteStep;
-import dev.logd.storage.order.SortOrder;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.select.DocumentView;
 import dev.logd.storage.select.Filter;
@@ -43,7 +42,7 @@ record StagedWrites(List<BatchedWrite> writes, StoreOptions options) implements 
                 Search search = new Search(
                         new DocumentView(view, at, overlay, nowMillis, any -> true),
                         Filter.of(step.selection()).at(nowMillis),
-                        SortOrder.parse(step.selection().sort()),
+                        step.order(),
                         options,
                         budget);
                 search.first(step.limit(options))

@@ -2,6 +2,7 @@ package dev.logd.storage.write;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.match.Budget;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Receipt;
@@ -198,11 +199,18 @@ final class Acceptor {
             TargetState newest = states.get(slot.getKey());
             newest = newest != null ? newest : decision.since().newest(slot.getKey());
             if ((newest != null && newest.seq() != slot.getValue().noted.seq())
-                    || (!holdsReservation && slot.getValue().last != null && reserved.test(slot.getKey()))) {
+                    || (!holdsReservation && slot.getValue().last != null && reserved.test(slot.getKey()))
+                    || (slot.getKey() instanceof DocPath && hasExpiredSince(slot.getValue().noted, decision))) {
                 return true;
             }
         }
         return false;
+    }
+
+    /** Readers may have found it gone, so it is too late to renew it. */
+    private boolean hasExpiredSince(TargetState noted, Decision decision) {
+        return noted.expiresMillis() > decision.draft().nowMillis()
+                && noted.hasExpired(published.clock().nowMillis());
     }
 
     /** The rest of the second check: are the rules the same, and would each read of a prefix give the same? */

@@ -20,6 +20,7 @@ import dev.logd.storage.Store;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Unless;
 import dev.logd.storage.Write;
+import dev.logd.storage.service.BatchedWrite;
 import jakarta.json.JsonValue;
 import jakarta.json.spi.JsonProvider;
 import java.io.IOException;
@@ -76,7 +77,7 @@ class ModelTest {
         try {
             for (int i = 0; i < actions.size(); i++) {
                 random = new Random(actions.get(i) * 1_000_003 + i * 0x9E3779B97F4A7C15L);
-                workload = new Workload(random, model);
+                workload = new Workload(random, model, Duration.ofDays(1));
                 act(random.nextInt(100));
             }
             reopen(true);
@@ -88,7 +89,9 @@ class ModelTest {
     }
 
     private void act(int roll) throws IOException {
-        if (roll < 45) {
+        if (roll < 3) {
+            changeRules();
+        } else if (roll < 45) {
             commit();
         } else if (roll < 50) {
             retry();
@@ -112,20 +115,32 @@ class ModelTest {
                     ListQuery.under(workload.pick(Workload.PREFIXES)).at(new At.Commit(at)),
                     model.documents(at));
             checkLog(store::log, workload.query(), workload.position(), model.newest());
+            assertThat(store.get(path).expires() != null).isEqualTo(model.hasDeadline(path));
         } else {
             reopen(random.nextBoolean());
         }
     }
 
+    private void changeRules() {
+        String prefix = workload.pick(List.of("/", "/b/"));
+        Json rules = workload.rules();
+        boolean allowed = (rules != null || model.rules().containsKey(prefix)) && model.setRules(prefix, rules);
+        assertThat(store.setRules(prefix, rules) instanceof Receipt).isEqualTo(allowed);
+        assertThat(store.rules()).isEqualTo(model.rules());
+    }
+
     private void commit() {
         List<Write> writes = new ArrayList<>(workload.writes());
-        String id = random.nextInt(3) == 0 ? "id-" + model.newest() : null;
+        String id =
+                random.nextInt(3) == 0 && !new BatchedWrite(writes.get(0)).isCheck() ? "id-" + model.newest() : null;
         writes.set(0, id == null ? writes.get(0) : writes.get(0).withId(id));
         commitAnew(id, writes, workload.unless());
     }
 
     private void commitAnew(String id, List<Write> writes, List<Unless> unless) {
-        Outcome outcome = store.commit(writes, unless);
+        Outcome outcome = random.nextInt(4) > 0
+                ? store.commit(writes, unless)
+                : store.commit(writes, unless, Duration.ofMillis(2));
         if (agree(outcome, model.refusal(writes, unless), writes) && id != null) {
             remember(new Sent(id, writes, outcome.orThrow()));
         }
@@ -133,12 +148,16 @@ class ModelTest {
 
     private boolean agree(Outcome outcome, Code expected, List<Write> writes) {
         assertThat(outcome instanceof Refusal refusal ? refusal.code() : null).isEqualTo(expected);
-        if (expected == null && !writes.isEmpty()) {
+        boolean writesAny = expected == null && !model.expand(writes).isEmpty();
+        if (writesAny) {
+            assertThat(outcome.orThrow().writes())
+                    .map(Receipt.Written::target)
+                    .isEqualTo(model.expand(writes).stream().map(Write::target).toList());
             model.commit(writes);
             assertThat(outcome.orThrow().replayed()).isFalse();
         }
         assertThat(store.newestCommit()).isEqualTo(model.newest());
-        return expected == null && !writes.isEmpty();
+        return writesAny;
     }
 
     private void remember(Sent sent) {
@@ -176,7 +195,9 @@ class ModelTest {
     private void inTransaction(Open tx) {
         SortedMap<String, Json> seen = new TreeMap<>(model.documents(tx.snapshot()));
         tx.writes().forEach(write -> Model.apply(write, seen));
-        switch (random.nextInt(8)) {
+        // What a read after a staged selection conflicts with is the subject of SelectionsTest.
+        boolean mayRead = tx.writes().stream().allMatch(write -> write.selection() == null);
+        switch (mayRead ? random.nextInt(8) : 3 + random.nextInt(5)) {
             case 0 -> {
                 String path = workload.pick(Workload.PATHS);
                 assertThat(tx.tx().get(path).value()).isEqualTo(seen.get(path));
@@ -201,7 +222,8 @@ class ModelTest {
             }
             default -> {
                 Code expected = model.refusal(tx.writes(), tx.unless());
-                boolean stale = !tx.writes().isEmpty() && model.refusal(List.of(), tx.reads()) != null;
+                boolean stale = !tx.writes().stream().allMatch(write -> new BatchedWrite(write).isCheck())
+                        && model.refusal(List.of(), tx.reads()) != null;
                 if (agree(tx.tx().commit(), expected == null && stale ? Code.READ_CONFLICT : expected, tx.writes())) {
                     remember(new Sent("tx-" + model.newest(), List.of(), null));
                 }

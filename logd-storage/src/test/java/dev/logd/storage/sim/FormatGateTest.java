@@ -5,25 +5,28 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.logd.match.Json;
-import dev.logd.storage.DocPath;
-import dev.logd.storage.Labels;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Write;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.journal.Journal;
-import dev.logd.storage.write.CommitDraft;
-import dev.logd.storage.write.CommitRequest;
-import dev.logd.storage.write.Pipeline;
-import dev.logd.storage.write.Step;
+import dev.logd.storage.service.RulesChange;
+import dev.logd.storage.service.VersionCondition;
+import dev.logd.storage.service.WriteBatch;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
-import org.junit.platform.commons.support.ReflectionSupport;
 
 /** A journal whose members do not all read the newest format. */
 class FormatGateTest {
+    private static final Write OLD = Write.put("/old", Json.of(1));
+    private static final Write NEW = OLD.withTtl(Duration.ofDays(1));
+
     private final SimDisk disk = new SimDisk();
     private final SimScheduler scheduler =
             new SimScheduler(new Random(1), disk, new AtomicLong(1_800_000_000_000_000L));
@@ -61,37 +64,24 @@ class FormatGateTest {
         public void close() {}
     }
 
-    private record Put(String path, int format) implements Step {
-        @Override
-        public void decide(CommitDraft draft) {
-            draft.write(new DocPath(path), Json.of(1), Labels.NONE, null, 0);
-        }
-
-        @Override
-        public Json identity() {
-            return Json.of(path);
-        }
-    }
-
-    /** No public write needs more than format 1, so the steps go to the pipeline itself. */
-    private void commit(Step... steps) throws Exception {
-        Pipeline pipeline =
-                (Pipeline) ReflectionSupport.tryToReadFieldValue(Engine.class.getDeclaredField("pipeline"), engine)
-                        .get();
-        scheduler.await(pipeline.submit(new CommitRequest(List.of(steps), List.of(), List.of(), null, false)));
+    private void commit(Write... writes) {
+        scheduler.await(engine.commit(WriteBatch.of(List.of(writes), List.of()), false));
     }
 
     @Test
-    void aKindOfCommitThatAMemberCouldNotApplyIsRefusedWholeUntilAllCan() throws Exception {
-        commit(new Put("/old", 1));
+    void aKindOfCommitThatAMemberCouldNotApplyIsRefusedWholeUntilAllCan() {
+        commit(OLD);
 
-        assertThatThrownBy(() -> commit(new Put("/old", 1), new Put("/new", 2)))
+        assertThatThrownBy(() -> commit(OLD, NEW))
                 .isInstanceOf(StoreException.class)
+                .hasMessageContaining("Finish the upgrade");
+        assertThatThrownBy(() -> scheduler.await(engine.rules()
+                        .change(new RulesChange(new Prefix("/"), JsonObject.EMPTY, VersionCondition.ANY, List.of()))))
                 .hasMessageContaining("Finish the upgrade");
         assertThat(engine.commit()).isOne();
 
         journal.format = 2;
-        commit(new Put("/old", 1), new Put("/new", 2));
+        commit(OLD, NEW);
         assertThat(engine.commit()).isEqualTo(2);
     }
 }

@@ -15,6 +15,7 @@ import dev.logd.storage.Found;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
 import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Selection;
@@ -25,18 +26,24 @@ import dev.logd.storage.Write;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.model.Model;
+import dev.logd.storage.model.Selections;
 import dev.logd.storage.model.Workload;
+import dev.logd.storage.service.RulesChange;
 import dev.logd.storage.service.StreamChunk;
 import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.VersionCondition;
 import dev.logd.storage.service.WriteBatch;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -48,6 +55,9 @@ final class Ledger {
 
     private final List<Sent> sent = new ArrayList<>();
     private final List<List<String>> hashes = new ArrayList<>();
+    private final Map<String, Instant> deadlines = new HashMap<>();
+    private final Map<String, Json> rulesAskedFor = new HashMap<>();
+    private final Set<Long> rulesAnswered = new HashSet<>();
 
     /** A request, which its number marks in the log. */
     static final class Sent {
@@ -84,9 +94,26 @@ final class Ledger {
     void follow(Engine engine) {
         assertThat(engine.commit()).as("commits that were seen are still there").isGreaterThanOrEqualTo(model.newest());
         for (LogPage.Commit commit : log(engine, LogQuery.all().after(model.newest()))) {
-            LogPage.Entry first = commit.entries().get(0);
+
             assertThat(commit.count()).isEqualTo(model.newest() + 1);
             hashes.add(commit.entries().stream().map(LogPage.Entry::hash).toList());
+            if (commit.rules() != null) {
+                assertThat(model.setRules(
+                                commit.rules().value(),
+                                rulesAskedFor.get(commit.rules().value())))
+                        .as("no document breaks new rules")
+                        .isTrue();
+                rulesAnswered.remove(commit.count());
+                continue;
+            }
+            LogPage.Entry first = commit.entries().get(0);
+            followDeadlines(commit);
+            if (first.expired()) {
+                model.commit(commit.entries().stream()
+                        .map(entry -> Write.delete(entry.target().value()))
+                        .toList());
+                continue;
+            }
             if (first.target().equals(PRODUCED) && first.data() == null) {
                 model.commit(List.of(Write.of(PRODUCED, new Action.Check())));
                 continue;
@@ -99,7 +126,9 @@ final class Ledger {
             assertThat(commit.entries())
                     .as("a commit is whole")
                     .map(LogPage.Entry::target)
-                    .isEqualTo(request.writes.stream().map(Write::target).toList());
+                    .isEqualTo(model.expand(request.writes).stream()
+                            .map(Write::target)
+                            .toList());
             assertThat(model.refusal(request.writes, request.unless))
                     .as("a commit's conditions held")
                     .isNull();
@@ -108,8 +137,61 @@ final class Ledger {
         }
     }
 
+    private void followDeadlines(LogPage.Commit commit) {
+        for (LogPage.Entry entry : commit.entries()) {
+            if (entry.target() instanceof DocPath path) {
+                Instant deadline = deadlines.get(path.value());
+                assertThat(!entry.expired() || (deadline != null && !deadline.isAfter(commit.time())))
+                        .as("nothing expires early")
+                        .isTrue();
+                deadlines.compute(path.value(), (key, before) -> entry.expires());
+            }
+        }
+    }
+
+    /** Call it when the model has all commits, and no other change of rules is under way. */
+    CompletableFuture<?> changeRules(Engine engine, String prefix, Json rules, BooleanSupplier isHeard) {
+        rulesAskedFor.put(prefix, rules);
+        return engine.rules()
+                .change(new RulesChange(new Prefix(prefix), rules, VersionCondition.ANY, List.of()))
+                .thenAccept(outcome -> {
+                    if (outcome instanceof Receipt receipt && isHeard.getAsBoolean()) {
+                        rulesAnswered.add(receipt.commit());
+                    }
+                });
+    }
+
+    /** An index, whole or still being built again, changes no result; and nothing is seen after its deadline. */
+    void checkSelections(Engine engine, Workload workload) {
+        for (int i = 0; i < 3; i++) {
+            Selection selection = workload.selection();
+            Instant now = Instant.ofEpochMilli(engine.scheduler().nowMillis());
+            Found found = await(engine, engine.reads().find(Find.of(selection), null, target -> true));
+            follow(engine);
+            Map<String, Json> alive = new HashMap<>(model.documents(found.commit()));
+            if (found.commit() == model.newest()) {
+                deadlines.forEach((path, deadline) -> alive.remove(deadline.isAfter(now) ? "" : path));
+                assertThat(found.docs()).map(doc -> doc.path().value()).isEqualTo(Selections.all(selection, alive));
+            }
+            long at = Math.max(engine.status().horizon(), workload.position());
+            assertThat(await(
+                                    engine,
+                                    engine.reads().find(Find.of(selection).at(new At.Commit(at)), null, target -> true))
+                            .docs())
+                    .map(doc -> doc.path().value())
+                    .isEqualTo(Selections.all(selection, model.documents(at)));
+        }
+    }
+
     void check(Engine engine, Workload workload) {
         follow(engine);
+        assertThat(rulesAnswered)
+                .as("answered changes of rules that the log lacks")
+                .isEmpty();
+        assertThat(engine.rules().all()).isEqualTo(model.rules());
+        assertThat(deadlines.keySet())
+                .containsExactlyInAnyOrderElementsOf(
+                        Workload.PATHS.stream().filter(model::hasDeadline).toList());
         for (Sent request : sent) {
             assertThat(request.certainlyNotWritten && request.commit != 0)
                     .as("a refused request is not written")
@@ -137,6 +219,7 @@ final class Ledger {
         for (int i = 0; i < 3; i++) {
             checkQuery(engine, workload.query(), workload.position(), horizon);
         }
+        checkSelections(engine, workload);
         checkPresent(engine);
         checkStream(engine, Workload.EVENTS);
         checkStream(engine, PRODUCED);
@@ -159,7 +242,10 @@ final class Ledger {
 
     /** A damaged document is right or named, and every other one is right. */
     void checkAllBut(DocPath victim, Engine engine) {
-        Found all = await(engine, engine.reads().find(Find.of(Selection.under("/")), null, target -> true));
+        Found all = await(
+                engine,
+                engine.reads()
+                        .find(Find.of(Selection.under("/")).at(new At.Commit(model.newest())), null, target -> true));
         Map<String, Json> expected = new HashMap<>(model.documents(model.newest()));
         all.damaged().forEach(path -> expected.remove(path.value()));
         assertThat(all.damaged()).isSubsetOf(victim);

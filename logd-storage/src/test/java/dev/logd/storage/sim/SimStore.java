@@ -8,6 +8,10 @@ import dev.logd.match.Json;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
+import dev.logd.storage.Find;
+import dev.logd.storage.Found;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
@@ -16,6 +20,8 @@ import dev.logd.storage.disk.Disk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.RulesChange;
+import dev.logd.storage.service.VersionCondition;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.upkeep.DirectorySink;
 import java.io.IOException;
@@ -90,6 +96,15 @@ final class SimStore {
 
     Json get(String path, At at) {
         return await(engine.reads().get(new DocPath(path), at)).value();
+    }
+
+    Outcome setRules(String prefix, Json rules) {
+        return await(
+                engine.rules().change(new RulesChange(new Prefix(prefix), rules, VersionCondition.ANY, List.of())));
+    }
+
+    Found find(Find find) {
+        return await(engine.reads().find(find, null, target -> true));
     }
 
     void checkpoint() {

@@ -21,6 +21,7 @@ import dev.logd.storage.index.Index;
 import dev.logd.storage.model.Workload;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.AppendToStream;
+import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.service.CreateStream;
 import dev.logd.storage.service.StreamPayload;
@@ -76,7 +77,7 @@ final class Simulation {
 
     private Simulation(long seed) {
         random = new Random(seed * 0x9E3779B97F4A7C15L);
-        workload = new Workload(random, ledger.model);
+        workload = new Workload(random, ledger.model, Duration.ofSeconds(3));
         options = StoreOptions.DEFAULT
                 .checkpointBytes(4000L << random.nextInt(4))
                 .txTimeout(Duration.ofHours(1))
@@ -236,7 +237,7 @@ final class Simulation {
 
     private void act() {
         try {
-            switch (random.nextInt(17)) {
+            switch (random.nextInt(20)) {
                 case 0 -> scheduler.await(engine.checkpoint());
                 case 1 -> scheduler.pass(Duration.ofSeconds(2));
                 case 2 -> compact();
@@ -245,6 +246,8 @@ final class Simulation {
                 case 6, 7, 8 -> transact();
                 case 9 -> disk.makeRoom();
                 case 10 -> stepClock();
+                case 11, 12 -> changeRules();
+                case 13 -> ledger.checkSelections(engine, workload);
                 default ->
                     scheduler.await(CompletableFuture.allOf(Stream.generate(this::send)
                             .limit(1 + random.nextInt(4))
@@ -261,11 +264,25 @@ final class Simulation {
         Ledger.Sent request = ledger.next();
         workload.writes().forEach(write -> request.writes.add(request.mark(write)));
         request.unless = workload.unless();
-        request.hasId = random.nextBoolean();
+        request.hasId = random.nextBoolean() && !new BatchedWrite(request.writes.get(0)).isCheck();
         if (request.hasId) {
             request.writes.set(0, request.writes.get(0).withId("id-" + request.number));
         }
-        return answer(request, engine.commit(WriteBatch.of(request.writes, request.unless), false));
+        WriteBatch batch = WriteBatch.of(request.writes, request.unless);
+        return answer(
+                request,
+                random.nextInt(5) > 0
+                        ? engine.commit(batch, false)
+                        : engine.commit(batch, false, Duration.ofSeconds(1)));
+    }
+
+    /** Writes arrive one after the other while the rules are built. */
+    private void changeRules() {
+        ledger.follow(engine);
+        CompletableFuture<?> changed =
+                ledger.changeRules(engine, workload.pick(List.of("/", "/b/")), workload.rules(), () -> !disk.isDead());
+        CompletableFuture<?> meanwhile = send().thenCompose(first -> send()).thenCompose(second -> send());
+        scheduler.await(CompletableFuture.allOf(changed, meanwhile));
     }
 
     /** What a dead process would have answered reaches nobody. */
