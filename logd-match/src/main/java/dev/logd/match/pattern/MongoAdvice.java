@@ -16,15 +16,15 @@ public final class MongoAdvice {
                     case "$options" -> "put the flags in the expression, as in {\"$regex\": \"(?i)ann\"}";
                     case "$text", "$search" -> "write {\"$subtree\": {\"$regex\": \"word\"}}";
                     case "$expr", "$where" -> "to compare two fields, write {\"$jsonpath\": \"$[?(@.a > @.b)]\"}";
-                    case "$addToSet" -> "write {\"$add\": [a, b]}";
+                    case "$addToSet" -> "write {\"field\": {\"$add\": [a, b]}}";
                     case "$each" -> "$push takes a list already: write {\"$push\": [a, b]}";
                     case "$pullAll" -> "write {\"$pull\": {\"$in\": [a, b]}}";
                     case "$unset" -> "null removes a field: write {\"name\": null}";
                     case "$rename" -> "write a jsonPatch of [{\"op\": \"move\", \"from\": \"/a\", \"path\": \"/b\"}]";
                     case "$pop" -> "write a jsonPatch of [{\"op\": \"remove\", \"path\": \"/list/0\"}]";
                     case "$min", "$max" -> "patch with the value, and give the write a match of $gt or $lt";
-                    case "$setOnInsert" -> "write {\"$default\": value}";
-                    case "$currentDate" -> "write {\"$now\": 0}";
+                    case "$setOnInsert" -> "write {\"field\": {\"$default\": value}}";
+                    case "$currentDate" -> "write {\"field\": {\"$now\": 0}}";
                     case "$mul", "$bit", "$mod" -> "logd only adds, by $inc; compute the rest in a transaction";
                     default -> null;
                 });

@@ -375,7 +375,9 @@ public final class Engine implements AutoCloseable {
                 transactions.openCount(),
                 pipeline.retryReachMillis(),
                 pipeline.halted() != null,
-                pipeline.fault(),
+                pipeline.fault() != null
+                        ? pipeline.fault()
+                        : published.catalog().rules().damage(),
                 files.damage().files(),
                 published.clock().steps(),
                 room.freeBytes(),

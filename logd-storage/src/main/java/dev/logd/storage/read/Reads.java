@@ -9,6 +9,7 @@ import dev.logd.storage.Find;
 import dev.logd.storage.Found;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
+import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Io;
@@ -90,6 +91,10 @@ public final class Reads {
     public CompletableFuture<Found> find(
             Find find, @Nullable Staged staged, long nowMillis, Predicate<Target> visible) {
         PageToken token = PageToken.of(find);
+        if (token != null && find.at() instanceof At.Commit at && at.count() != token.commit()) {
+            throw StoreException.invalid("This \"after\" is of a page at commit " + token.commit()
+                    + ", but the read is at commit " + at.count());
+        }
         return beyondDoubt(
                 view -> token == null || staged != null
                         ? documents(view, find.at(), staged, nowMillis, visible)

@@ -43,6 +43,11 @@ public final class RuleBook {
         return new RuleBook(next, null);
     }
 
+    /** Null unless the stored rules cannot be read. */
+    public @Nullable StoreException damage() {
+        return damage;
+    }
+
     public void requireKnown() {
         if (damage != null) {
             throw damage;

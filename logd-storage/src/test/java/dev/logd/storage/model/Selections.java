@@ -21,7 +21,7 @@ public final class Selections {
 
     /** All paths that match, in order, whatever the limit. */
     public static List<String> all(Selection selection, Map<String, Json> documents) {
-        Comparator<String> order = (a, b) -> 0;
+        Comparator<String> order = Comparator.comparing(path -> 0);
         for (String term : selection.sort()) {
             String field = term.replaceFirst("^-", "");
             Comparator<String> next = field.equals("path")

@@ -14,6 +14,7 @@ import dev.logd.storage.Found;
 import dev.logd.storage.Selection;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
+import dev.logd.storage.format.Layout;
 import dev.logd.storage.service.CompactionResult;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -119,5 +120,19 @@ class DamageTest {
         store.crash();
 
         assertThat(store.engine.status().damaged().get(SimStore.LAYOUT.ids())).contains("commits 1 to 4 are lost");
+    }
+
+    @Test
+    void rulesThatCannotBeReadStopWritesAndShowInTheStatus() throws IOException {
+        SimStore ruled = new SimStore();
+        ruled.start(StoreOptions.DEFAULT);
+        ruled.put("/a", 1);
+        ruled.setRules("/b/", Json.parse("{\"match\": 1}")).orThrow();
+        ruled.engine.close();
+        ruled.flipByte(SimStore.LAYOUT.history(Layout.RULES), 5);
+        ruled.start(StoreOptions.DEFAULT);
+        assertThat(ruled.engine.status().fault()).hasMessageContaining("rules.diff");
+        faultOf(() -> ruled.put("/b/1", 2), Code.DAMAGED);
+        assertThat(ruled.get("/a", At.NOW)).isEqualTo(Json.of(1));
     }
 }

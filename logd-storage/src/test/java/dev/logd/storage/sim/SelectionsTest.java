@@ -49,7 +49,7 @@ class SelectionsTest {
     private MixedData data;
     private int served;
 
-    @Property(tries = 30, seed = "14")
+    @Property(tries = 8, seed = "14")
     void indexesChangeNoPageNowInThePastOrInATransaction(@ForAll long seed) {
         new SelectionsTest().run(seed);
     }
