@@ -1,4 +1,4 @@
-// What the measurements that wrk cannot make have in common. The daemon's URL is the first argument.
+// What the measurements that the load program cannot make have in common. The daemon's URL is the first argument.
 import http from "node:http";
 
 export const url = process.argv[2];

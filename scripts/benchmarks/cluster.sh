@@ -24,15 +24,10 @@ cluster_turn() {
 }
 
 # cluster_row TITLE WHAT prints the median round, and the range of the rates.
-cluster_row() {
-  echo "| $1 | $(cell "$(median "$scratch/$2.turns")") | $(sort -n "$scratch/$2.turns" | awk 'NR == 1 { low = $1 } END { print low " to " $1 }') |"
-}
+cluster_row() { row "$1" "$(typical "$2")" "$(field "$2" "$rate" | sort -n | awk 'NR == 1 { low = $1 } END { print low " to " $1 }')"; }
 
-# cluster_ratio TITLE WHAT OTHER prints the median and the range of the ratios within each round.
-cluster_ratio() {
-  paste "$scratch/$2.turns" "$scratch/$3.turns" | awk '{ print $1 / $5 }' | sort -n |
-    awk -v title="$1" '{ r[NR] = $1 } END { printf "| %s | %.2f | %.2f to %.2f |\n", title, r[int((NR + 1) / 2)], r[1], r[NR] }'
-}
+# cluster_ratio TITLE WHAT OTHER
+cluster_ratio() { row "$1" "$(ratios "$2" "$3")"; }
 
 bench_cluster() {
   need etcd
@@ -41,12 +36,12 @@ bench_cluster() {
     LOGD_JAR=$OLD_JAR start_cluster "$scratch/old" "$(free_ports)"
     old_urls=("$leader_url" "${follower_urls[@]}")
     turns=(old "${turns[@]}")
-    fill "$leader_url" 1000
+    logd_url=$leader_url fill /a/ 1000
     cluster_turn old $((2 * warm)) >/dev/null
   fi
   start_cluster "$scratch/cluster" "$(free_ports)"
   urls=("$leader_url" "${follower_urls[@]}")
-  fill "$leader_url" 1000
+  logd_url=$leader_url fill /a/ 1000
   start_etcd "$(free_ports)" 3
   for turn in leader follower; do cluster_turn "$turn" "$warm" >/dev/null; done
   for turn in read stale etcd_leader; do cluster_turn "$turn" $((warm / 10 + 1)) >/dev/null; done
@@ -54,7 +49,7 @@ bench_cluster() {
     for turn in "${turns[@]}"; do cluster_turn "$turn" "$seconds" >>"$scratch/$turn.turns"; done
   done
 
-  printf '%s\n' "| what | median | range |" "|---|---|---|"
+  heading what median range
   cluster_row "conditional writes to the leader" leader
   cluster_row "the same through a follower" follower
   [ -z "${OLD_JAR:-}" ] || cluster_row "the same to the earlier release's leader" old
@@ -62,7 +57,8 @@ bench_cluster() {
   cluster_row "the same through etcd's follower" etcd_follower
   cluster_row "linearizable reads on a follower" read
   cluster_row "stale reads on a follower" stale
-  printf '%s\n' "" "| ratio within a round | median | range |" "|---|---|---|"
+  echo
+  heading "ratio within a round" "median (range)"
   cluster_ratio "writes through a follower, to those at the leader" follower leader
   cluster_ratio "writes through a follower, to etcd's" follower etcd_follower
   cluster_ratio "writes at the leader, to etcd's" leader etcd_leader

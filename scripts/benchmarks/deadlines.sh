@@ -7,12 +7,12 @@ due_row() { echo "| $1 | $(cut -d' ' -f"$2" "$scratch/due" | spread %d) |"; }
 
 bench_deadlines() {
   need node
-  local -x JAVA_OPTS=-Xmx256m
+  local -x JAVA_OPTS="-Xmx256m ${JAVA_OPTS:-}"
   local documents=${DOCUMENTS:-1000000} due start deadline round
   due=$((documents / 10))
   fresh_logd 0
   start=$(millis)
-  fill_with /lasting/ "$documents" '"rank":%d' ',"ttl":"1d"'
+  fill /lasting/ "$documents" '"rank":%d' ',"ttl":"1d"'
   settle
   echo "$documents documents with a deadline: loaded and checkpointed in $((($(millis) - start) / 1000)) s"
   deadline=$(deadline_of /lasting/0)
@@ -20,9 +20,9 @@ bench_deadlines() {
   [ "$(deadline_of /lasting/0)" = "$deadline" ] || fail "a restart changed a deadline"
 
   set_indexes /due/ '"byTeam":{"fields":["/team"]}'
-  for round in $(seq "$rounds"); do
+  for round in $(seq "$long_rounds"); do
     start=$(millis)
-    fill_with "/due/$round/" "$due" '"rank":%d,"team":%d'
+    fill "/due/$round/" "$due" '"rank":%d,"team":%d'
     settle
     # Setting the deadlines takes about as long as making the documents did.
     node "$here/due.mjs" "$logd_url" "/due/$round/" "$due" $((($(millis) - start) * 3 / 2 + 2000)) >>"$scratch/due"

@@ -12,21 +12,19 @@ commit_ids() {
 
 # with_and_without TITLE compares writes that have a fresh id with writes that have none, in alternating rounds.
 with_and_without() {
-  local without with
-  for workload in anonymous identified; do run_logd "$workload" 64 25 >/dev/null; done
+  enter logd
+  warm_up write
+  warm_up identified
+  rm -f "$scratch"/*.turns
   for _ in $(seq "$rounds"); do
-    without=$(run_logd anonymous 64 "$seconds")
-    sleep 3
-    with=$(run_logd identified 64 "$seconds")
-    sleep 3
-    echo "$(ratio "${with%% *}" "${without%% *}") ${with%% *} ${without%% *}"
-  done | sort -n | awk -v title="$1" '{ ratio[NR] = $1; with[NR] = $2; without[NR] = $3 } END {
-    m = int((NR + 1) / 2)
-    printf "%s: with fresh ids %d/s, without %d/s, × %s (%s to %s)\n", title, with[m], without[m], ratio[m], ratio[1], ratio[NR] }'
+    turn logd write 64 "$seconds" >>"$scratch/without.turns"
+    turn logd identified 64 "$seconds" >>"$scratch/with.turns"
+  done
+  echo "$1: with fresh ids $(typical with), without $(typical without), × $(ratios with without)"
 }
 
 bench_ids() {
-  local -x JAVA_OPTS=-Xmx256m
+  local -x JAVA_OPTS="-Xmx256m ${JAVA_OPTS:-}"
   local ids=${IDS:-10000000} first
   fresh_logd 1000
   with_and_without "In a new store"

@@ -1,8 +1,6 @@
 # shellcheck shell=bash disable=SC2154
 # What idle live selections and waiting claims cost the writes to their prefix, and how soon a change reaches its watcher.
 
-await_watchers() { wait_for sh -c "curl -sf $logd_url/v1/status | jq -e '.watchers == $1'"; }
-
 # start_idlers SELECTIONS CLAIMS sets idlers. Each selection follows another team, to which no user belongs.
 start_idlers() {
   start_load "$1" idle_selection
@@ -36,13 +34,13 @@ bench_live() {
 
   for _ in $(seq "$rounds"); do
     load "$logd_url" 64 2 move "$documents" >/dev/null
-    load "$logd_url" 64 "$seconds" move "$documents" >>"$scratch/alone"
+    load "$logd_url" 64 "$seconds" move "$documents" >>"$scratch/alone.turns"
     start_idlers "$selections" "$claims"
     load "$logd_url" 64 2 move "$documents" >/dev/null
-    load "$logd_url" 64 "$seconds" move "$documents" >>"$scratch/beside"
+    load "$logd_url" 64 "$seconds" move "$documents" >>"$scratch/beside.turns"
     start_load 64 move "$documents"
     arrival "$seconds" >>"$scratch/busy"
-    stop "$load_pid"
+    finish_load >/dev/null
     settle
     arrival "$seconds" >>"$scratch/calm"
     await_watchers $((selections + claims))

@@ -1,10 +1,14 @@
 # shellcheck shell=bash disable=SC2154
 # The other systems: start_SYSTEM loads 1,000 documents, and run_SYSTEM WORKLOAD CLIENTS SECONDS measures.
 
-# wait_for COMMAND... tries for up to half a minute.
-wait_for() {
-  for _ in $(seq 300); do "$@" >/dev/null 2>&1 && return; sleep 0.1; done
-  fail "no answer to: $*"
+has_peer() { [[ " ${PEERS-$1} " == *" $1 "* ]]; }
+
+start_peer() {
+  case $1 in
+    postgres | redis) "start_$1" "$(free_ports)" ;;
+    etcd) start_etcd "$(free_ports)" 1 ;;
+    *) fail "no such peer: $1" ;;
+  esac
 }
 
 start_postgres() {
@@ -36,22 +40,40 @@ start_postgres() {
 
 sql() { "$postgres_bin/psql" "${postgres[@]}" -qAt -v ON_ERROR_STOP=1 postgres -c "$1"; }
 
+# The vacuum gives PostgreSQL a clean start, and keeps its own out of the next system's turn. pgbench logs a sample of the
+# latencies, since logging them all would slow it.
 run_postgres() {
-  local rate
+  local tps
   rm -f "$scratch"/latency.*
-  rate=$("$postgres_bin/pgbench" "${postgres[@]}" -n -M prepared -c "$2" -T "$3" --max-tries 3 -f "$scratch/$1.sql" \
+  tps=$("$postgres_bin/pgbench" "${postgres[@]}" -n -M prepared -c "$2" -T "$3" --max-tries 3 -f "$scratch/$1.sql" \
     -l --sampling-rate 0.1 --log-prefix "$scratch/latency" postgres | awk '/^tps/ { printf "%.0f", $3 }') || fail "pgbench failed"
-  cut -d' ' -f3 "$scratch"/latency.* | sort -n |
-    awk -v rate="$rate" '{ us[NR] = $1 } END { printf "%d %.3f %.3f\n", rate, us[int(NR * .5)] / 1000, us[int(NR * .99)] / 1000 }'
+  cut -d' ' -f3 "$scratch"/latency.* | sort -n | awk -v tps="$tps" '
+    function at(share) { return micros[1 + int(share * (NR - 1))] / 1000 }
+    { micros[NR] = $1 }
+    END { printf "%d %.3f %.3f %.3f %.1f\n", tps, at(.5), at(.99), at(.999), at(1) }'
+  sql "vacuum $(sql "select string_agg(relname, ',') from pg_stat_user_tables")"
+}
+
+# choose_postgres_clients WORKLOAD MOST sets postgres_clients to the number at which PostgreSQL is fastest.
+choose_postgres_clients() {
+  local clients measurement
+  for clients in 1 4 8 16 32 64; do
+    [ "$clients" -le "$2" ] || break
+    measurement=$(run_postgres "$1" "$clients" "${probe_seconds:-1}")
+    echo "${measurement%% *} $clients"
+  done >"$scratch/probes"
+  postgres_clients=$(sort -n "$scratch/probes" | tail -n 1 | cut -d' ' -f2)
 }
 
 start_redis() {
-  redis=(-h 127.0.0.1 -p "$1")
+  need redis-server redis-cli
+  local redis=(-h 127.0.0.1 -p "$1")
+  redis_url=redis://127.0.0.1:$1
   mkdir "$scratch/redis"
   redis-server --bind 127.0.0.1 --port "$1" --dir "$scratch/redis" --save '' --appendonly yes --appendfsync always >/dev/null &
   started+=($!)
   wait_for redis-cli "${redis[@]}" ping
-  redis-cli "${redis[@]}" eval "for i = 0, 999 do redis.call('set', string.format('a:%012d', i), ARGV[1]) end" 0 "$document" >/dev/null
+  redis-cli "${redis[@]}" eval "for i = 0, 999 do redis.call('set', 'a:' .. i, ARGV[1]) end" 0 "$document" >/dev/null
   redis_script=$(redis-cli "${redis[@]}" script load "
     local docs = {}
     for i, key in ipairs(KEYS) do
@@ -65,25 +87,12 @@ start_redis() {
     return 1")
 }
 
-# redis-benchmark takes a count, not a time; a short run finds it. It stops at the first error.
-run_redis() {
-  local command rate
-  case $1 in
-    write) command=(evalsha "$redis_script" 1 a:__rand_int__ 1) ;;
-    hot) command=(evalsha "$redis_script" 1 a:000000000000 1) ;;
-    transfer) command=(evalsha "$redis_script" 2 a:__rand_int__ a:__rand_int__ -1 1) ;;
-    read) command=(get a:__rand_int__) ;;
-  esac
-  redis_run() {
-    redis-benchmark "${redis[@]}" -c "$2" -n "$1" -r 1000 --csv "${command[@]}" | tr -d '"' | awk -F, 'NR == 2 { printf "%.0f %s %s\n", $2, $5, $7 }'
-  }
-  rate=$(redis_run $((1000 + 200 * $2)) "$2" | cut -d' ' -f1)
-  redis_run $((rate * $3)) "$2"
-}
+run_redis() { load "$redis_url" "$2" "$3" "redis_$1"; }
 
 # start_etcd PORT NODES sets etcd_url to the leader's JSON gateway, and etcd_follower_url to another node's.
 start_etcd() {
-  local members='' i url value
+  need etcd
+  local members='' i url from
   for i in $(seq "$2"); do members+=${members:+,}n$i=http://127.0.0.1:$(($1 + 5 + i)); done
   for i in $(seq "$2"); do
     url=http://127.0.0.1:$(($1 + i))
@@ -101,21 +110,10 @@ start_etcd() {
       etcd_follower_url=$url
     fi
   done
-  value=$(printf %s "$document" | base64 -w0)
-  for from in $(seq 0 100 999); do
-    jq -nc --argjson from "$from" --arg value "$value" '{success: [range($from; $from + 100) | {request_put: {key: ("/a/\(.)" | @base64), $value}}]}' |
+  for from in $(seq 1000 100 1999); do
+    jq -nc --argjson from "$from" --arg value "$etcd_value" '{success: [range($from; $from + 100) | {request_put: {key: tostring, $value}}]}' |
       curl -sf -o /dev/null "$etcd_url/v3/kv/txn" --data-binary @-
   done
 }
 
-# etcd answers 200 to a false compare too, so its revision must show that the writes happened.
-run_etcd() {
-  local before result
-  revision() { curl -sf "$etcd_url/v3/maintenance/status" -d '{}' | jq -r .header.revision; }
-  before=$(revision)
-  result=$(load "$etcd_url" "$2" "$3" "etcd_$1")
-  [ "$1" = read ] || [ $(($(revision) - before)) -ge $((${result%% *} * $3 * 9 / 10)) ] || fail "etcd refused writes"
-  echo "$result"
-}
-
-run_logd() { load "$logd_url" "$2" "$3" "$1"; }
+run_etcd() { load "$etcd_url" "$2" "$3" "etcd_$1"; }

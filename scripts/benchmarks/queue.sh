@@ -16,25 +16,51 @@ postgres_jobs() {
     "where id = ($first) returning id, doc \\gset" >"$scratch/claim.sql"
 }
 
-bench_queue() {
-  local documents=${DOCUMENTS:-100000} claims=${CLAIMS:-1000000} best first
-  fresh_logd 0
-  set_indexes /jobs/ "$ready_index"
-  fill_with /jobs/ "$documents" '"state":"ready","priority":0,"runAt":%d,"tries":0'
-  settle
-  first=$(commit)
-  start_postgres "$(free_ports)"
-  postgres_jobs "$documents"
-  best=$(best_for_postgres claim 64)
-  load "$logd_url" 64 "$warm_seconds" claim >/dev/null
-  settle
+# fill_queue PREFIX JOBS
+fill_queue() {
+  set_indexes "$1" "$ready_index"
+  fill "$1" "$2" '"state":"ready","priority":0,"runAt":%d,"tries":0'
+}
 
-  postgres_heading
-  beside_postgres "a claim among $documents jobs, after $(($(commit) - first)) claims" claim "$documents" jobs "$best"
-  mv "$scratch/claim" "$scratch/early"
-  claims=$((claims + $(commit)))
-  while [ "$(commit)" -lt "$claims" ]; do load "$logd_url" 64 "$seconds" claim >/dev/null; done
+# The compiler warms up on a spare queue, so that the measured one has had no claims.
+new_queue() {
+  fresh_logd 0
+  fill_queue /jobs/ "$1"
+  fill_queue /spare/ $(($1 / 10))
+  warm_up spare_claim
+}
+
+# aged_queue JOBS CLAIMS
+aged_queue() {
+  local last
+  fresh_logd 0
+  fill_queue /jobs/ "$1"
+  last=$(($(commit) + $2))
+  while [ "$(commit)" -lt "$last" ]; do run_logd claim 64 "$seconds" >/dev/null; done
   settle
-  beside_postgres "the same after $(($(commit) - first)) claims" claim "$documents" jobs "$best"
-  printf '%s\n' "" "logd's later rounds, to its earlier ones: × $(ratios claim early). These do not alternate, so compare the last column too."
+}
+
+# The aged queue has a daemon of its own, so that it can take turns with the new one.
+bench_queue() {
+  local documents=${DOCUMENTS:-100000} claims=${CLAIMS:-1000000} probe_seconds=$(((seconds + 1) / 2)) others
+  local title="a claim among $documents jobs, 64 clients"
+  aged_queue "$documents" "$claims"
+  enter aged
+  title_of[aged]="logd after $claims claims"
+  start_daemons new_queue "$documents"
+  others=("${daemons[@]:1}")
+  if has_peer postgres; then
+    start_peer postgres
+    postgres_jobs "$documents"
+    others+=(postgres)
+  fi
+  take_turns claim 64 "$documents" logd aged "${others[@]}"
+  rates_heading logd aged "${others[@]}"
+  rates_row "$title" logd aged "${others[@]}"
+  echo
+  ratios_heading "${others[@]}"
+  ratios_row "$title" "${others[@]}"
+  echo
+  echo "After $claims claims: × $(ratios aged logd) of the new queue's rate"
+  if has_peer postgres; then echo "After $claims claims: × $(ratios aged postgres) of PostgreSQL's"; fi
 }

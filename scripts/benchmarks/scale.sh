@@ -9,17 +9,7 @@ write_up_to() {
   awk -v ms=$(($(millis) - start)) -v writes=$(($(commit) - first)) 'BEGIN { printf "%.1f", ms * 1000 / writes }'
 }
 
-# restart [SIGNAL] sets restart_millis to the time from launch to the first answer.
-restart() {
-  local start
-  stop "$logd_pid" "$@"
-  start=$(millis)
-  start_logd "$data"
-  curl -sf -o /dev/null "$logd_url/healthz"
-  restart_millis=$(($(millis) - start))
-}
-
-p50() { load "$logd_url" 1 2 "$@" | cut -d' ' -f2; }
+median_latency() { load "$logd_url" 1 2 "$@" | cut -d' ' -f"$p50"; }
 
 # costs DOCUMENTS prints a column: ten writes for each document, and five diffs on one of them.
 costs() {
@@ -28,8 +18,8 @@ costs() {
   local history
   history=$(commit)
   # On a few documents, so that the compiler has done its work before either size is timed.
-  load "$logd_url" 64 30 spread 100 >/dev/null
-  write_up_to spread "$1" $((10 * $1))
+  load "$logd_url" 64 "$warm_seconds" typed 100 >/dev/null
+  write_up_to typed "$1" $((10 * $1))
   echo
   restart
   echo "$restart_millis"
@@ -38,14 +28,14 @@ costs() {
   load "$logd_url" 1 1 cold "$1" | cut -d' ' -f2
   for workload in "past $history" "page $1" unless; do
     # shellcheck disable=SC2086
-    p50 $workload >/dev/null && p50 $workload
+    median_latency $workload >/dev/null && median_latency $workload
   done
   echo "$history"
   stop "$logd_pid"
 }
 
 bench_scale() {
-  local -x JAVA_OPTS=-Xmx256m
+  local -x JAVA_OPTS="-Xmx256m ${JAVA_OPTS:-}"
   costs 10000 >"$scratch/small"
   costs 100000 >"$scratch/big"
   echo "| cost | 10,000 documents | 100,000 documents | growth |"
@@ -58,7 +48,7 @@ bench_scale() {
 bytes() { du -s -B1 "$@" | awk '{ sum += $1 } END { printf "%.0f", sum }'; }
 
 bench_million() {
-  local -x JAVA_OPTS=-Xmx256m
+  local -x JAVA_OPTS="-Xmx256m ${JAVA_OPTS:-}"
   local start loaded found=0 after='' page before writes
   start=$(millis)
   fresh_logd 1000000
@@ -84,13 +74,13 @@ bench_million() {
 }
 
 bench_soak() {
-  local -x JAVA_OPTS="-Xmx256m -Xlog:gc:file=$scratch/gc"
+  local -x JAVA_OPTS="-Xmx256m -Xlog:gc:file=$scratch/gc ${JAVA_OPTS:-}"
   fresh_logd 1000
   warm_up
   (while sleep 1; do bytes "$data/journal" 2>/dev/null && echo; done >"$scratch/journal") &
   started+=($!)
   for _ in $(seq $((${SOAK_SECONDS:-600} / 30))); do run_logd write 64 30; done >"$scratch/slices"
-  sort -n "$scratch/slices" | awk '{ rate[NR] = $1; if ($4 > slowest) slowest = $4 } END {
+  sort -n "$scratch/slices" | awk '{ rate[NR] = $1; if ($5 > slowest) slowest = $5 } END {
     printf "%d slices of 30 s: the median rate was %d/s, the lowest %d and the highest %d; the slowest answer took %d ms\n", NR, rate[int((NR + 1) / 2)], rate[1], rate[NR], slowest }'
   echo "In order: $(cut -d' ' -f1 "$scratch/slices" | paste -sd' ')"
   echo "After $(commit) commits: the journal was at most $(($(sort -n "$scratch/journal" | tail -n 1) >> 20)) MiB, and the heap after a collection at most" \
