@@ -1,4 +1,6 @@
 package dev.logd.storage.index;
+import java.nio.ByteBuffer;
+import java.io.IOException;
 
 import dev.logd.storage.Target;
 import dev.logd.storage.format.BufferedLine;
@@ -14,6 +16,12 @@ public final class RunBuilder {
     private static final int POSTINGS_A_BLOCK = 128;
 
     private final List<KeyValue> pairs = new ArrayList<>();
+
+/** The sized keys and values of the commits' locations, which are in order already and would be most of the objects. */
+private final ByteBuilder locations = new ByteBuilder();
+
+private int commits;
+
     private final Map<Target, TargetHead> heads = new HashMap<>();
     private final Map<String, Postings> postings = new HashMap<>();
 
@@ -27,7 +35,7 @@ public final class RunBuilder {
 
     /** Takes a commit, and the time of the one before it. */
     public void add(CommitRecord record, long previousMillis) {
-        pairs.add(CommitLocation.toPair(record));
+        KeyValue location = CommitLocation.toPair(record); locations.putSized(location.key()).putSized(location.value()); commits++;
         if (record.timeMillis() < previousMillis) {
             post(IndexKeys.STEP_BACK, record.commit());
         }
@@ -66,7 +74,7 @@ public final class RunBuilder {
     }
 
     public int size() {
-        return pairs.size() + heads.size() + postings.size();
+        return commits + pairs.size() + heads.size() + postings.size();
     }
 
     private void point(ByteBuilder key, long offset) {
@@ -91,11 +99,12 @@ public final class RunBuilder {
         block.count = 0;
     }
 
-    KeyValues build() {
+    KeyValues build() throws IOException {
         postings.forEach(this::finish);
         postings.clear();
         heads.values().forEach(head -> pairs.add(head.toPair()));
         heads.clear();
-        return KeyValues.sorted(pairs);
+        ByteBuffer packed = ByteBuffer.wrap(locations.toArray());
+return KeyValues.merged(List.of(KeyValues.sorted(pairs), () -> packed.hasRemaining() ? new KeyValue(ByteBuilder.getSized(packed), ByteBuilder.getSized(packed)) : null));
     }
 }

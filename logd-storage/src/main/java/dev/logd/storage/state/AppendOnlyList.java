@@ -1,11 +1,14 @@
 package dev.logd.storage.state;
+import java.util.Objects;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.AbstractList;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 
 /** A list that one thread adds to while others read. */
-public final class AppendOnlyList<T> {
+final class AppendOnlyList<T> {
     private volatile Object[] elements = new Object[2];
     private volatile int size;
 
@@ -18,15 +21,22 @@ public final class AppendOnlyList<T> {
         size++;
     }
 
-    /** What has been added so far. */
-    @SuppressWarnings("unchecked")
-    public List<T> list() {
-        int count = size;
-        return (List<T>) Arrays.asList(elements).subList(0, count);
-    }
+    int size() { return size; }
+
+@SuppressWarnings("unchecked")
+T get(int index) { return (T) elements[index]; }
+
+/** A list whose elements are made as they are asked for. */
+static <T> List<T> view(int size, IntFunction<T> element) {
+    return new AbstractList<>() {
+        @Override public T get(int index) { return element.apply(Objects.checkIndex(index, size)); }
+
+        @Override public int size() { return size; }
+    };
+}
 
     /** The index of the first element that passes a test which, once true, stays true; the size if none does. */
-    public static <T> int first(List<T> list, Predicate<T> test) {
+    static <T> int first(List<T> list, Predicate<T> test) {
         int low = 0;
         int high = list.size();
         while (low < high) {

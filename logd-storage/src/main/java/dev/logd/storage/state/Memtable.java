@@ -1,4 +1,6 @@
 package dev.logd.storage.state;
+import org.jspecify.annotations.Nullable;
+import java.util.Arrays;
 
 import static java.util.Objects.requireNonNull;
 
@@ -34,11 +36,11 @@ public final class Memtable {
     private static final int BLOCK_BYTES = 4096;
 
     private final long first;
-    private final AppendOnlyList<CommitRecord> commits = new AppendOnlyList<>();
+    private final PackedCommits commits = new PackedCommits();
     private final Map<Target, Recent> targets = new ConcurrentHashMap<>();
     private final NavigableSet<String> documents = new ConcurrentSkipListSet<>(PATH_ORDER);
     private final NavigableSet<String> streams = new ConcurrentSkipListSet<>(PATH_ORDER);
-    private final Map<String, AppendOnlyList<BufferedLine>> postings = new ConcurrentHashMap<>();
+    private final Map<String, LongList> postings = new ConcurrentHashMap<>();
     private final Map<String, CommittedId> ids = new ConcurrentHashMap<>();
     private final RecentEntries entries = new RecentEntries();
     private volatile long lastOrdinal;
@@ -46,8 +48,12 @@ public final class Memtable {
     private volatile long diskBytes;
 
     /** One target's lines here, and its state after the last of them. */
-    public static final class Recent {
-        private final AppendOnlyList<BufferedLine> lines = new AppendOnlyList<>();
+    public final class Recent {
+private final LongList lines = new LongList();
+
+/** The postings of its path and prefixes, from its first line that has them on. */
+private LongList @Nullable [] ownPostings;
+
         private volatile TargetState state;
 
         Recent(TargetState state) {
@@ -55,8 +61,7 @@ public final class Memtable {
         }
 
         public List<BufferedLine> lines() {
-            return lines.list();
-        }
+            return AppendOnlyList.view(lines.size(), index -> commits.line((int) lines.get(index))); }
 
         public TargetState state() {
             return state;
@@ -69,50 +74,72 @@ public final class Memtable {
     }
 
     /** Takes the time of the commit before, and the time from which the commit's ids age. */
-    void add(CommitRecord record, Map<Target, TargetState> states, long previousMillis, long idMillis) {
-        long bytes = heapBytes;
-        long onDisk = diskBytes;
-        for (BufferedLine line : record.lines()) {
-            TargetState state = requireNonNull(states.get(line.target()));
-            Recent recent = targets.get(line.target());
-            if (recent == null) {
-                recent = new Recent(state);
-                targets.put(line.target(), recent);
-                bytes += state.heapBytes() + OVERHEAD_BYTES;
-                paths(line.target() instanceof DocPath).add(line.target().value());
-            }
-            bytes += state.heapBytes() - recent.state.heapBytes() + line.bytes().length + OVERHEAD_BYTES;
-            onDisk += line.bytes().length + OVERHEAD_BYTES + (line.offset() == 0 ? BLOCK_BYTES : 0);
-            recent.lines.add(line);
-            recent.state = state;
-            for (String term : IndexTerms.of(line)) {
-                AppendOnlyList<BufferedLine> lines = postings.get(term);
-                if (lines == null) {
-                    lines = new AppendOnlyList<>();
-                    postings.put(term, lines);
-                    bytes += OVERHEAD_BYTES + term.length();
-                }
-                lines.add(line);
-            }
-            bytes += 64L * line.labels().tags().size() + (record.retry() == null ? 0 : OVERHEAD_BYTES);
-        }
-        if (record.timeMillis() < previousMillis) {
-            postings.computeIfAbsent(IndexKeys.STEP_BACK, unused -> new AppendOnlyList<>())
-                    .add(record.lines().get(0));
-        }
-        CommittedIds known = record.committedIds();
-        if (known != null) {
-            long ordinal = lastOrdinal;
-            for (String id : known.ids()) {
-                ids.put(id, CommittedId.of(known, idMillis, ++ordinal));
-                bytes += OVERHEAD_BYTES + id.length();
-            }
-            lastOrdinal = ordinal;
-        }
-        commits.add(record);
-        heapBytes = bytes;
-        diskBytes = onDisk;
+    @SuppressWarnings("NonAtomicVolatileUpdate")
+void add(CommitRecord record, Map<Target, TargetState> states, long previousMillis, long idMillis) {
+    for (BufferedLine line : record.lines()) {
+        add(line, requireNonNull(states.get(line.target())));
     }
+    if (record.timeMillis() < previousMillis) {
+        post(postingsOf(IndexKeys.STEP_BACK), record.commit());
+    }
+    CommittedIds known = record.committedIds();
+    if (known != null) {
+        long ordinal = lastOrdinal;
+        for (String id : known.ids()) {
+            ids.put(id, CommittedId.of(known, idMillis, ++ordinal));
+            heapBytes += 2 * OVERHEAD_BYTES + id.length();
+        }
+        lastOrdinal = ordinal;
+    }
+    commits.addCommit(record);
+}
+
+@SuppressWarnings("NonAtomicVolatileUpdate")
+private void add(BufferedLine line, TargetState state) {
+    Recent recent = targets.get(line.target());
+    if (recent == null) {
+        recent = new Recent(state);
+        targets.put(line.target(), recent);
+        heapBytes += state.heapBytes() + OVERHEAD_BYTES;
+        paths(line.target() instanceof DocPath).add(line.target().value());
+    }
+    heapBytes += state.heapBytes() - recent.state.heapBytes() + line.bytes().length + OVERHEAD_BYTES + 64L * line.labels().tags().size();
+    diskBytes += line.bytes().length + OVERHEAD_BYTES + (line.offset() == 0 ? BLOCK_BYTES : 0);
+    int count = recent.lines.size();
+    recent.lines.add(commits.addLine(line, count == 0 ? -1 : (int) recent.lines.get(count - 1)));
+    recent.state = state;
+    if (line.quiet()) {
+        return;
+    }
+    if (recent.ownPostings == null) {
+        List<String> terms = IndexTerms.ofPlace(line.target());
+        recent.ownPostings = new LongList[terms.size()];
+        Arrays.setAll(recent.ownPostings, i -> postingsOf(terms.get(i)));
+    }
+    for (LongList own : recent.ownPostings) {
+        post(own, line.commit());
+    }
+    for (String term : IndexTerms.of(line.labels())) {
+        post(postingsOf(term), line.commit());
+    }
+}
+
+@SuppressWarnings("NonAtomicVolatileUpdate")
+private LongList postingsOf(String term) {
+    LongList found = postings.get(term);
+    if (found == null) {
+        found = new LongList();
+        postings.put(term, found);
+        heapBytes += OVERHEAD_BYTES + term.length();
+    }
+    return found;
+}
+
+private static void post(LongList list, long commit) {
+    if (list.size() == 0 || list.get(list.size() - 1) != commit) {
+        list.add(commit);
+    }
+}
 
     Memtable startNext() {
         return new Memtable(first + commits().size(), lastOrdinal);
@@ -145,7 +172,7 @@ public final class Memtable {
     }
 
     public List<CommitRecord> commits() {
-        return commits.list();
+        return AppendOnlyList.view(commits.size(), commits::commit);
     }
 
     public Map<Target, Recent> targets() {
@@ -158,11 +185,8 @@ public final class Memtable {
 
     /** The nearest commit here that has a term, from this one on in one direction; 0 if there is none. */
     long posting(String term, long commit, boolean descending) {
-        AppendOnlyList<BufferedLine> found = postings.get(term);
-        List<BufferedLine> lines = found == null ? List.of() : found.list();
-        int at = descending
-                ? AppendOnlyList.first(lines, line -> line.commit() > commit) - 1
-                : AppendOnlyList.first(lines, line -> line.commit() >= commit);
-        return at >= 0 && at < lines.size() ? lines.get(at).commit() : 0;
-    }
+    LongList found = postings.get(term);
+    if (found == null) { return 0; }
+    return descending ? found.floor(commit) : found.ceiling(commit);
+}
 }
