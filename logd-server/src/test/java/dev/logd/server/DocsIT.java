@@ -28,7 +28,15 @@ class DocsIT {
     Path folder;
 
     @ParameterizedTest
-    @ValueSource(strings = {"README.md", "docs/api.md", "docs/recipes.md"})
+    @ValueSource(
+            strings = {
+                "README.md",
+                "docs/api.md",
+                "docs/recipes.md",
+                "docs/selections.md",
+                "docs/rules.md",
+                "docs/time.md"
+            })
     void theExamplesPrintWhatThePageShows(String name) throws Exception {
         Path page = Path.of("..", name);
         assumeTrue(Files.exists(page) && isInstalled("bash") && isInstalled("curl"));
