@@ -7,14 +7,21 @@
  *   <li>{@code service}: the values that the daemon hands in and gets back. Its {@code AsyncStore} is the
  *       daemon's one door to the store, and sits above all the rest
  *   <li>{@code disk}, {@code schedule}: the only ways to files and to threads
+ *   <li>{@code reserved}: the path of the hidden document that holds the rules
  *   <li>{@code format}: the lines on disk and the names of files
- *   <li>{@code journal}, {@code history}, {@code index}: the three kinds of file
+ *   <li>{@code history}, {@code index}: the diff files, and the sorted files that are derived from them
+ *   <li>{@code order}: fields, and the order of their values
+ *   <li>{@code schema}, {@code rules}: what a prefix's rules say of one document
  *   <li>{@code state}: what is published, in memory and on disk, as one view
+ *   <li>{@code journal}: commits from their sync until their checkpoint
+ *   <li>{@code select}: the documents of a selection, from an index or by a scan
  *   <li>{@code read}: documents, listings, the log and waiting for it
+ *   <li>{@code live}: live selections, and writes that wait
  *   <li>{@code checkpoint}: from the journal to the diff files
  *   <li>{@code write}: the way of a write, from top to bottom in {@code Pipeline}
- *   <li>{@code stream}, {@code action}, {@code tx}: rules that build requests for that way
- *   <li>{@code upkeep}: verifying, rebuilding the index, backup and compaction
+ *   <li>{@code stream}, {@code action}, {@code tx}: what builds requests for that way
+ *   <li>{@code building}: changing rules, and building their indexes
+ *   <li>{@code upkeep}: verifying, rebuilding the index, backup, compaction and deleting what has expired
  *   <li>{@code engine}: recovery, wiring and shutdown
  * </ul>
  */
