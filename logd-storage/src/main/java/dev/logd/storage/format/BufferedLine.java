@@ -1,11 +1,11 @@
 package dev.logd.storage.format;
-import java.util.Objects;
 
 import dev.logd.storage.Labels;
 import dev.logd.storage.Query;
 import dev.logd.storage.Target;
 import dev.logd.storage.service.StreamExtent;
 import java.nio.file.Path;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +31,7 @@ public record BufferedLine(
         boolean quiet) {
 
     private static final Path IN_MEMORY = Path.of("journal");
-private static final byte[] NO_BYTES = {};
+    private static final byte[] NO_BYTES = {};
 
     public static BufferedLine of(StoredLine entry, long offset, byte[] bytes) {
         Mutation change = entry.change();
@@ -52,21 +52,39 @@ private static final byte[] NO_BYTES = {};
     }
 
     /** Whether the two differ in nothing but their commit, offset and bytes. */
-public boolean isLike(BufferedLine other) {
-    return target.equals(other.target) && labels.equals(other.labels) && Objects.equals(extent, other.extent)
-        && expiresMillis == other.expiresMillis && format == other.format && anchor == other.anchor
-        && appends == other.appends && deleted == other.deleted && quiet == other.quiet;
-}
+    public boolean isLike(BufferedLine other) {
+        return target.equals(other.target)
+                && labels.equals(other.labels)
+                && Objects.equals(extent, other.extent)
+                && expiresMillis == other.expiresMillis
+                && format == other.format
+                && anchor == other.anchor
+                && appends == other.appends
+                && deleted == other.deleted
+                && quiet == other.quiet;
+    }
 
-public BufferedLine placed(long newCommit, long newOffset, byte[] newBytes) {
-    return new BufferedLine(target, newCommit, newOffset, newBytes, labels, extent, expiresMillis, format, anchor, appends, deleted, quiet);
-}
+    public BufferedLine placed(long newCommit, long newOffset, byte[] newBytes) {
+        return new BufferedLine(
+                target,
+                newCommit,
+                newOffset,
+                newBytes,
+                labels,
+                extent,
+                expiresMillis,
+                format,
+                anchor,
+                appends,
+                deleted,
+                quiet);
+    }
 
-public BufferedLine withoutBytes() {
-    return placed(commit, offset, NO_BYTES);
-}
+    public BufferedLine withoutBytes() {
+        return placed(commit, offset, NO_BYTES);
+    }
 
-public long end() {
+    public long end() {
         return offset + bytes.length;
     }
 

@@ -1,7 +1,7 @@
 package dev.logd.storage.index;
-import dev.logd.storage.Labels;
 
 import dev.logd.storage.DocPath;
+import dev.logd.storage.Labels;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.StreamPath;
@@ -21,27 +21,37 @@ public final class IndexTerms {
     private IndexTerms() {}
 
     public static List<String> of(BufferedLine line) {
-    if (line.quiet()) { return List.of(); }
-    List<String> terms = ofPlace(line.target());
-    terms.addAll(of(line.labels()));
-    return terms;
-}
+        if (line.quiet()) {
+            return List.of();
+        }
+        List<String> terms = ofPlace(line.target());
+        terms.addAll(of(line.labels()));
+        return terms;
+    }
 
-/** The terms that all lines of a target have. */
-public static List<String> ofPlace(Target target) {
-    List<String> terms = new ArrayList<>(4);
-    terms.add(of(target));
-    if (target instanceof DocPath) { addPrefixes("u" + target.value(), terms); }
-    return terms;
-}
+    /** The terms that all lines of a target have. */
+    public static List<String> ofPlace(Target target) {
+        List<String> terms = new ArrayList<>(4);
+        terms.add(of(target));
+        if (target instanceof DocPath) {
+            addPrefixes("u" + target.value(), terms);
+        }
+        return terms;
+    }
 
-public static List<String> of(Labels labels) {
-    if (labels.type() == null && labels.tags().isEmpty()) { return List.of(); }
-    List<String> terms = new ArrayList<>(4);
-    if (labels.type() != null) { terms.add("y" + labels.type()); }
-    for (String tag : labels.tags()) { terms.add("g" + tag); }
-    return terms;
-}
+    public static List<String> of(Labels labels) {
+        if (labels.type() == null && labels.tags().isEmpty()) {
+            return List.of();
+        }
+        List<String> terms = new ArrayList<>(4);
+        if (labels.type() != null) {
+            terms.add("y" + labels.type());
+        }
+        for (String tag : labels.tags()) {
+            terms.add("g" + tag);
+        }
+        return terms;
+    }
 
     private static void addPrefixes(String path, List<String> terms) {
         for (int slash = 1, depth = 0;

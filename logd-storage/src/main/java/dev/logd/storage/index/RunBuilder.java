@@ -1,11 +1,11 @@
 package dev.logd.storage.index;
-import java.nio.ByteBuffer;
-import java.io.IOException;
 
 import dev.logd.storage.Target;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.service.StreamExtent;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -17,10 +17,10 @@ public final class RunBuilder {
 
     private final List<KeyValue> pairs = new ArrayList<>();
 
-/** The sized keys and values of the commits' locations, which are in order already and would be most of the objects. */
-private final ByteBuilder locations = new ByteBuilder();
+    /** The sized keys and values of the commits' locations, which are in order already and would be most of the objects. */
+    private final ByteBuilder locations = new ByteBuilder();
 
-private int commits;
+    private int commits;
 
     private final Map<Target, TargetHead> heads = new HashMap<>();
     private final Map<String, Postings> postings = new HashMap<>();
@@ -35,7 +35,9 @@ private int commits;
 
     /** Takes a commit, and the time of the one before it. */
     public void add(CommitRecord record, long previousMillis) {
-        KeyValue location = CommitLocation.toPair(record); locations.putSized(location.key()).putSized(location.value()); commits++;
+        KeyValue location = CommitLocation.toPair(record);
+        locations.putSized(location.key()).putSized(location.value());
+        commits++;
         if (record.timeMillis() < previousMillis) {
             post(IndexKeys.STEP_BACK, record.commit());
         }
@@ -105,6 +107,10 @@ private int commits;
         heads.values().forEach(head -> pairs.add(head.toPair()));
         heads.clear();
         ByteBuffer packed = ByteBuffer.wrap(locations.toArray());
-return KeyValues.merged(List.of(KeyValues.sorted(pairs), () -> packed.hasRemaining() ? new KeyValue(ByteBuilder.getSized(packed), ByteBuilder.getSized(packed)) : null));
+        return KeyValues.merged(List.of(
+                KeyValues.sorted(pairs),
+                () -> packed.hasRemaining()
+                        ? new KeyValue(ByteBuilder.getSized(packed), ByteBuilder.getSized(packed))
+                        : null));
     }
 }

@@ -1,9 +1,9 @@
 package dev.logd.storage.state;
-import java.util.Objects;
 
+import java.util.AbstractList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.AbstractList;
+import java.util.Objects;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 
@@ -21,19 +21,29 @@ final class AppendOnlyList<T> {
         size++;
     }
 
-    int size() { return size; }
+    int size() {
+        return size;
+    }
 
-@SuppressWarnings("unchecked")
-T get(int index) { return (T) elements[index]; }
+    @SuppressWarnings("unchecked")
+    T get(int index) {
+        return (T) elements[index];
+    }
 
-/** A list whose elements are made as they are asked for. */
-static <T> List<T> view(int size, IntFunction<T> element) {
-    return new AbstractList<>() {
-        @Override public T get(int index) { return element.apply(Objects.checkIndex(index, size)); }
+    /** A list whose elements are made as they are asked for. */
+    static <T> List<T> view(int size, IntFunction<T> element) {
+        return new AbstractList<>() {
+            @Override
+            public T get(int index) {
+                return element.apply(Objects.checkIndex(index, size));
+            }
 
-        @Override public int size() { return size; }
-    };
-}
+            @Override
+            public int size() {
+                return size;
+            }
+        };
+    }
 
     /** The index of the first element that passes a test which, once true, stays true; the size if none does. */
     static <T> int first(List<T> list, Predicate<T> test) {

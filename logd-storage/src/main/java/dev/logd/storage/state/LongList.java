@@ -1,4 +1,5 @@
 package dev.logd.storage.state;
+
 import java.util.Arrays;
 
 /** Numbers that one thread adds to while others read. */
@@ -24,16 +25,16 @@ final class LongList {
     }
 
     /** If they ascend: the last that is not above a bound, or 0. */
-long floor(long bound) {
-    int count = size;
-    int found = Arrays.binarySearch(elements, 0, count, bound);
-    return found >= 0 ? bound : found == -1 ? 0 : get(-found - 2);
-}
+    long floor(long bound) {
+        int count = size;
+        int found = Arrays.binarySearch(elements, 0, count, bound);
+        return found >= 0 ? bound : found == -1 ? 0 : get(-found - 2);
+    }
 
-/** If they ascend: the first that is not below a bound, or 0. */
-long ceiling(long bound) {
-    int count = size;
-    int found = Arrays.binarySearch(elements, 0, count, bound);
-    return found >= 0 ? bound : -found - 1 == count ? 0 : get(-found - 1);
-}
+    /** If they ascend: the first that is not below a bound, or 0. */
+    long ceiling(long bound) {
+        int count = size;
+        int found = Arrays.binarySearch(elements, 0, count, bound);
+        return found >= 0 ? bound : -found - 1 == count ? 0 : get(-found - 1);
+    }
 }

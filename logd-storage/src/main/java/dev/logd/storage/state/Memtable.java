@@ -1,6 +1,4 @@
 package dev.logd.storage.state;
-import org.jspecify.annotations.Nullable;
-import java.util.Arrays;
 
 import static java.util.Objects.requireNonNull;
 
@@ -12,12 +10,14 @@ import dev.logd.storage.format.CommittedIds;
 import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.index.IndexKeys;
 import dev.logd.storage.index.IndexTerms;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListSet;
+import org.jspecify.annotations.Nullable;
 
 /** The published commits that one checkpoint will take. The publishing thread writes it, and any thread reads it. */
 public final class Memtable {
@@ -49,10 +49,10 @@ public final class Memtable {
 
     /** One target's lines here, and its state after the last of them. */
     public final class Recent {
-private final LongList lines = new LongList();
+        private final LongList lines = new LongList();
 
-/** The postings of its path and prefixes, from its first line that has them on. */
-private LongList @Nullable [] ownPostings;
+        /** The postings of its path and prefixes, from its first line that has them on. */
+        private LongList @Nullable [] ownPostings;
 
         private volatile TargetState state;
 
@@ -61,7 +61,8 @@ private LongList @Nullable [] ownPostings;
         }
 
         public List<BufferedLine> lines() {
-            return AppendOnlyList.view(lines.size(), index -> commits.line((int) lines.get(index))); }
+            return AppendOnlyList.view(lines.size(), index -> commits.line((int) lines.get(index)));
+        }
 
         public TargetState state() {
             return state;
@@ -75,71 +76,75 @@ private LongList @Nullable [] ownPostings;
 
     /** Takes the time of the commit before, and the time from which the commit's ids age. */
     @SuppressWarnings("NonAtomicVolatileUpdate")
-void add(CommitRecord record, Map<Target, TargetState> states, long previousMillis, long idMillis) {
-    for (BufferedLine line : record.lines()) {
-        add(line, requireNonNull(states.get(line.target())));
-    }
-    if (record.timeMillis() < previousMillis) {
-        post(postingsOf(IndexKeys.STEP_BACK), record.commit());
-    }
-    CommittedIds known = record.committedIds();
-    if (known != null) {
-        long ordinal = lastOrdinal;
-        for (String id : known.ids()) {
-            ids.put(id, CommittedId.of(known, idMillis, ++ordinal));
-            heapBytes += 2 * OVERHEAD_BYTES + id.length();
+    void add(CommitRecord record, Map<Target, TargetState> states, long previousMillis, long idMillis) {
+        for (BufferedLine line : record.lines()) {
+            add(line, requireNonNull(states.get(line.target())));
         }
-        lastOrdinal = ordinal;
+        if (record.timeMillis() < previousMillis) {
+            post(postingsOf(IndexKeys.STEP_BACK), record.commit());
+        }
+        CommittedIds known = record.committedIds();
+        if (known != null) {
+            long ordinal = lastOrdinal;
+            for (String id : known.ids()) {
+                ids.put(id, CommittedId.of(known, idMillis, ++ordinal));
+                heapBytes += 2 * OVERHEAD_BYTES + id.length();
+            }
+            lastOrdinal = ordinal;
+        }
+        commits.addCommit(record);
     }
-    commits.addCommit(record);
-}
 
-@SuppressWarnings("NonAtomicVolatileUpdate")
-private void add(BufferedLine line, TargetState state) {
-    Recent recent = targets.get(line.target());
-    if (recent == null) {
-        recent = new Recent(state);
-        targets.put(line.target(), recent);
-        heapBytes += state.heapBytes() + OVERHEAD_BYTES;
-        paths(line.target() instanceof DocPath).add(line.target().value());
+    @SuppressWarnings("NonAtomicVolatileUpdate")
+    private void add(BufferedLine line, TargetState state) {
+        Recent recent = targets.get(line.target());
+        if (recent == null) {
+            recent = new Recent(state);
+            targets.put(line.target(), recent);
+            heapBytes += state.heapBytes() + OVERHEAD_BYTES;
+            paths(line.target() instanceof DocPath).add(line.target().value());
+        }
+        heapBytes += state.heapBytes()
+                - recent.state.heapBytes()
+                + line.bytes().length
+                + OVERHEAD_BYTES
+                + 64L * line.labels().tags().size();
+        diskBytes += line.bytes().length + OVERHEAD_BYTES + (line.offset() == 0 ? BLOCK_BYTES : 0);
+        int count = recent.lines.size();
+        recent.lines.add(commits.addLine(line, count == 0 ? -1 : (int) recent.lines.get(count - 1)));
+        recent.state = state;
+        if (line.quiet()) {
+            return;
+        }
+        if (recent.ownPostings == null) {
+            List<String> terms = IndexTerms.ofPlace(line.target());
+            recent.ownPostings = new LongList[terms.size()];
+            Arrays.setAll(recent.ownPostings, i -> postingsOf(terms.get(i)));
+        }
+        for (LongList own : recent.ownPostings) {
+            post(own, line.commit());
+        }
+        for (String term : IndexTerms.of(line.labels())) {
+            post(postingsOf(term), line.commit());
+        }
     }
-    heapBytes += state.heapBytes() - recent.state.heapBytes() + line.bytes().length + OVERHEAD_BYTES + 64L * line.labels().tags().size();
-    diskBytes += line.bytes().length + OVERHEAD_BYTES + (line.offset() == 0 ? BLOCK_BYTES : 0);
-    int count = recent.lines.size();
-    recent.lines.add(commits.addLine(line, count == 0 ? -1 : (int) recent.lines.get(count - 1)));
-    recent.state = state;
-    if (line.quiet()) {
-        return;
-    }
-    if (recent.ownPostings == null) {
-        List<String> terms = IndexTerms.ofPlace(line.target());
-        recent.ownPostings = new LongList[terms.size()];
-        Arrays.setAll(recent.ownPostings, i -> postingsOf(terms.get(i)));
-    }
-    for (LongList own : recent.ownPostings) {
-        post(own, line.commit());
-    }
-    for (String term : IndexTerms.of(line.labels())) {
-        post(postingsOf(term), line.commit());
-    }
-}
 
-@SuppressWarnings("NonAtomicVolatileUpdate")
-private LongList postingsOf(String term) {
-    LongList found = postings.get(term);
-    if (found == null) {
-        found = new LongList();
-        postings.put(term, found);
-        heapBytes += OVERHEAD_BYTES + term.length();
+    @SuppressWarnings("NonAtomicVolatileUpdate")
+    private LongList postingsOf(String term) {
+        LongList found = postings.get(term);
+        if (found == null) {
+            found = new LongList();
+            postings.put(term, found);
+            heapBytes += OVERHEAD_BYTES + term.length();
+        }
+        return found;
     }
-    return found;
-}
 
-private static void post(LongList list, long commit) {
-    if (list.size() == 0 || list.get(list.size() - 1) != commit) {
-        list.add(commit);
+    private static void post(LongList list, long commit) {
+        if (list.size() == 0 || list.get(list.size() - 1) != commit) {
+            list.add(commit);
+        }
     }
-}
 
     Memtable startNext() {
         return new Memtable(first + commits().size(), lastOrdinal);
@@ -185,8 +190,10 @@ private static void post(LongList list, long commit) {
 
     /** The nearest commit here that has a term, from this one on in one direction; 0 if there is none. */
     long posting(String term, long commit, boolean descending) {
-    LongList found = postings.get(term);
-    if (found == null) { return 0; }
-    return descending ? found.floor(commit) : found.ceiling(commit);
-}
+        LongList found = postings.get(term);
+        if (found == null) {
+            return 0;
+        }
+        return descending ? found.floor(commit) : found.ceiling(commit);
+    }
 }

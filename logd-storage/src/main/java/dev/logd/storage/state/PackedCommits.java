@@ -1,11 +1,12 @@
 package dev.logd.storage.state;
-import java.util.Optional;
-import java.nio.ByteBuffer;
-import dev.logd.storage.format.RetryIdentity;
-import dev.logd.storage.format.CommitRecord;
-import java.util.Arrays;
+
 import dev.logd.storage.format.BufferedLine;
+import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.RetryIdentity;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The commits of one memtable, in a few large arrays. As objects, each would be copied by the collector while it waits
@@ -66,7 +67,8 @@ final class PackedCommits {
         if (place < 0) {
             return models.get(number);
         }
-        ByteBuffer from = ByteBuffer.wrap(chunks.get((int) (place >>> Integer.SIZE))).position((int) place);
+        ByteBuffer from =
+                ByteBuffer.wrap(chunks.get((int) (place >>> Integer.SIZE))).position((int) place);
         long commit = from.getLong();
         long offset = from.getLong();
         byte[] bytes = new byte[from.getInt()];
@@ -79,6 +81,9 @@ final class PackedCommits {
         BufferedLine[] lines = new BufferedLine[(int) ends.get(index) - start];
         Arrays.setAll(lines, part -> line(start + part));
         return new CommitRecord(
-                lines[0].commit(), times.get(index), List.of(lines), retries.get(index).orElse(null));
+                lines[0].commit(),
+                times.get(index),
+                List.of(lines),
+                retries.get(index).orElse(null));
     }
 }
