@@ -1,5 +1,6 @@
 package dev.logd.match.json;
 
+import dev.logd.match.Internals;
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonObject;
@@ -31,20 +32,15 @@ public final class JsonWriter {
 
     private void value(Json value) {
         if (value instanceof JsonString string) {
-            if (string.byteSize() == string.value().length() + 2L) {
-                put('"');
-                ascii(string.value());
-                put('"');
-            } else {
-                string(string.value());
-            }
+            string(string.value(), string.byteSize() == string.value().length() + 2L);
         } else if (value instanceof JsonObject object) {
+            boolean plain = Internals.names(object).arePlain();
             put('{');
             for (int i = 0; i < object.size(); i++) {
                 if (i > 0) {
                     put(',');
                 }
-                string(object.name(i));
+                string(object.name(i), plain);
                 put(':');
                 value(object.value(i));
             }
@@ -63,8 +59,17 @@ public final class JsonWriter {
         }
     }
 
-    private void string(String text) {
+    private void string(String text, boolean plain) {
         put('"');
+        if (plain) {
+            ascii(text);
+        } else {
+            encode(text);
+        }
+        put('"');
+    }
+
+    private void encode(String text) {
         int i = 0;
         while (i < text.length()) {
             int c = text.codePointAt(i);
@@ -77,7 +82,6 @@ public final class JsonWriter {
                 multibyte(c);
             }
         }
-        put('"');
     }
 
     private void escape(int c) {

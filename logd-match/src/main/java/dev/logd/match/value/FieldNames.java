@@ -111,6 +111,15 @@ public final class FieldNames {
         return names[position];
     }
 
+    /** Whether JSON writes each character of each name as one byte. */
+    public boolean arePlain() {
+        long plainSize = 0;
+        for (String name : names) {
+            plainSize += name.length() + 3;
+        }
+        return plainSize == byteSize;
+    }
+
     public List<String> names() {
         return Collections.unmodifiableList(Arrays.asList(names));
     }

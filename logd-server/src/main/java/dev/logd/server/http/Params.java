@@ -150,10 +150,18 @@ public final class Params {
     }
 
     public static long count(String name, String text) {
-        if (!text.matches("\\d{1,18}")) {
+        if (!isCount(text)) {
             throw StoreException.invalid("\"" + name + "\" must be a whole number, at least 0");
         }
         return Long.parseLong(text);
+    }
+
+    private static boolean isCount(String text) {
+        boolean digits = !text.isEmpty() && text.length() <= 18;
+        for (int i = 0; digits && i < text.length(); i++) {
+            digits = text.charAt(i) >= '0' && text.charAt(i) <= '9';
+        }
+        return digits;
     }
 
     public int limit() {
@@ -204,7 +212,7 @@ public final class Params {
         if (text == null) {
             return At.NOW;
         }
-        if (text.matches("\\d{1,18}")) {
+        if (isCount(text)) {
             return new At.Commit(Long.parseLong(text));
         }
         // The plus of an offset arrives as a space unless it was encoded.

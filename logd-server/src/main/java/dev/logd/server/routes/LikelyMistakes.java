@@ -111,7 +111,9 @@ final class LikelyMistakes {
         for (int i = 0; patch instanceof JsonObject object && i < object.size(); i++) {
             boolean stores = switch (object.name(i)) {
                 case "$now" -> inLiteral;
-                case "$set", "$pull", "$update" -> false;
+                case "$set", "$pull" -> false;
+                case "$update" ->
+                    object.value(i) instanceof JsonObject update && storesNow(update.get("patch"), inLiteral);
                 default ->
                     storesNow(object.value(i), inLiteral || object.name(i).equals("$default"));
             };

@@ -169,7 +169,11 @@ public final class Router {
     /** The request's method, which must be one of those listed. */
     static String method(Call call, String allowed) {
         String method = call.exchange().getRequestMethod().toString();
-        if (!(", " + allowed + ",").contains(" " + method + ",")) {
+        int start = allowed.indexOf(method);
+        int end = start + method.length();
+        if (start < 0
+                || (start > 0 && allowed.charAt(start - 1) != ' ')
+                || (end < allowed.length() && allowed.charAt(end) != ',')) {
             call.set(Headers.ALLOW, allowed);
             throw new HttpProblem(405, "method_not_allowed", "This URL takes " + allowed);
         }

@@ -91,21 +91,35 @@ public final class Reads {
     public CompletableFuture<Found> find(
             Find find, @Nullable Staged staged, long nowMillis, Predicate<Target> visible) {
         PageToken token = PageToken.of(find);
-        if (token != null && find.at() instanceof At.Commit at && at.count() != token.commit()) {
-            throw StoreException.invalid("This \"after\" is of a page at commit " + token.commit()
-                    + ", but the read is at commit " + at.count());
-        }
+
         return beyondDoubt(
-                view -> token == null || staged != null
+                view -> token == null
                         ? documents(view, find.at(), staged, nowMillis, visible)
-                        : new DocumentView(
-                                view,
-                                CommitResolver.check(token.commit(), view.commit()),
-                                Overlay.NONE,
-                                token.expiryMillis(),
-                                visible),
+                        : staged != null
+                                ? documents(
+                                        view,
+                                        new At.Commit(commitOf(token, view, find.at())),
+                                        staged,
+                                        nowMillis,
+                                        visible)
+                                : new DocumentView(
+                                        view,
+                                        commitOf(token, view, find.at()),
+                                        Overlay.NONE,
+                                        token.expiryMillis(),
+                                        visible),
                 docs -> Finder.find(docs, find, token, nowMillis, options),
                 patienceFor(find.at()));
+    }
+
+    /** A page goes on at the commit of the first. An "at" beside it must mean the same. */
+    private long commitOf(PageToken token, ReadView view, At at) throws IOException {
+        long asked = at instanceof At.Now ? token.commit() : CommitResolver.resolve(view, at, scheduler.nowMillis());
+        if (asked != token.commit()) {
+            throw StoreException.invalid(
+                    "This \"after\" is of a page at commit " + token.commit() + ", but the read is at commit " + asked);
+        }
+        return CommitResolver.check(asked, view.commit());
     }
 
     private long patienceFor(At at) {

@@ -21,9 +21,9 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -35,13 +35,13 @@ public final class Model {
     private final List<List<Write>> commits = new ArrayList<>();
     private final Set<String> expiring = new HashSet<>();
     private final Map<String, Json> rules = new TreeMap<>();
-    private final List<SortedMap<String, Json>> documents = new ArrayList<>(List.of(new TreeMap<>()));
+    private final List<NavigableMap<String, Json>> documents = new ArrayList<>(List.of(new TreeMap<>()));
 
     public long newest() {
         return commits.size();
     }
 
-    public SortedMap<String, Json> documents(long at) {
+    public NavigableMap<String, Json> documents(long at) {
         return documents.get((int) at);
     }
 
@@ -102,7 +102,7 @@ public final class Model {
 
     /** Why a commit would be refused now; null if it would not. */
     public Code refusal(List<Write> writes, List<Unless> unless) {
-        SortedMap<String, Json> next = new TreeMap<>(documents(newest()));
+        NavigableMap<String, Json> next = new TreeMap<>(documents(newest()));
         for (Write write : writes) {
             Code failure = failure(write, next);
             if (failure != null) {
@@ -191,13 +191,13 @@ public final class Model {
 
     /** What some writes would come to now, as writes to single targets. */
     public List<Write> expand(List<Write> writes) {
-        SortedMap<String, Json> next = new TreeMap<>(documents(newest()));
+        NavigableMap<String, Json> next = new TreeMap<>(documents(newest()));
         return writes.stream().flatMap(write -> apply(write, next).stream()).toList();
     }
 
     public void commit(List<Write> writes) {
         List<Write> single = expand(writes);
-        SortedMap<String, Json> next = new TreeMap<>(documents(newest()));
+        NavigableMap<String, Json> next = new TreeMap<>(documents(newest()));
         for (Write write : single) {
             apply(write, next);
             if (write.action() instanceof Action.Delete || Duration.ZERO.equals(write.ttl())) {
