@@ -100,7 +100,7 @@ public final class Bank {
     public void act(Random random) throws InterruptedException {
         int from = random.nextInt(ACCOUNTS);
         int to = (from + 1 + random.nextInt(ACCOUNTS - 1)) % ACCOUNTS;
-        long amount = 1 + random.nextInt(15);
+        long amount = 1L + random.nextInt(15);
         Supplier<Http> any = () -> {
             List<Http> all = nodes.get();
             return all.get(random.nextInt(all.size()));
