@@ -39,6 +39,11 @@ record ApiRequest(
     /** Proxies commonly take a request line of 8 KiB. This leaves room for the parameters that are added later. */
     private static final int MAX_SELECTION_LENGTH = 7000;
 
+    static final String TIMELINE = "Logd-Timeline";
+
+    /** For new rules and for erasures, which are answered only once the daemon has read much of its data. */
+    static final Duration LONG_WORK = Duration.ofHours(1);
+
     static ApiRequest of(String method, String target) {
         return new ApiRequest(method, target, Map.of(), null, false, Patience.NONE);
     }
@@ -47,6 +52,11 @@ record ApiRequest(
     static ApiRequest write(String method, String target, @Nullable String body) {
         Map<String, String> key = Map.of("Idempotency-Key", UUID.randomUUID().toString());
         return new ApiRequest(method, target, key, body, true, Patience.NONE);
+    }
+
+    static ApiRequest erase(String kind, String path) {
+        return write("POST", "/v1/erase", RawFields.NONE.withString(kind, path).toString())
+                .allowing(LONG_WORK);
     }
 
     /** A read of the log, by URL if the query is short. Other parameters can be added to either form. */
@@ -71,7 +81,7 @@ record ApiRequest(
         return post("/v1/find", after == null ? body : body.withString("after", after));
     }
 
-    private static ApiRequest post(String route, RawFields params) {
+    static ApiRequest post(String route, RawFields params) {
         return new ApiRequest("POST", route, Map.of(), params.toString(), false, Patience.NONE);
     }
 
@@ -131,6 +141,11 @@ record ApiRequest(
         Map<String, String> more = new HashMap<>(headers);
         more.put(name, value);
         return new ApiRequest(method, target, more, body, writes, patience);
+    }
+
+    /** Says which timeline its positions are from, if that is known. */
+    ApiRequest on(@Nullable String timeline) {
+        return timeline == null ? this : header(TIMELINE, timeline);
     }
 
     ApiRequest waiting(Duration time) {

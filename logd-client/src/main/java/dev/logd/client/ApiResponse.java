@@ -23,6 +23,12 @@ record ApiResponse(
         return header(header).orElseThrow(() -> JsonText.unexpected("none", "the header " + header));
     }
 
+    /** Null from a daemon of release 1.0.0. */
+    @Nullable
+    String timeline() {
+        return header(ApiRequest.TIMELINE).orElse(null);
+    }
+
     boolean isSuccess() {
         return status / 100 == 2;
     }

@@ -1,6 +1,7 @@
 package dev.logd.client;
 
 import java.lang.System.Logger.Level;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -122,8 +123,9 @@ public final class Attempt {
 
     private ReadScope view() {
         if (view == null) {
-            snapshot = logd.newestCommit();
-            view = new ReadScope(logd.transport(), snapshot, null);
+            ApiResponse status = logd.status();
+            snapshot = status.members().count("commit");
+            view = new ReadScope(logd.transport(), snapshot, null, status.timeline());
         }
         return view;
     }
@@ -137,15 +139,24 @@ public final class Attempt {
         documents.forEach((path, read) -> checked.add(Write.check(path).ifSeq(read.seq())));
         List<Unless> narrow = guards(true);
         try {
-            return logd.commit(checked, narrow);
+            return send(checked, narrow);
         } catch (LogdException refusal) {
             // A daemon of release 1.0.0 knows no pattern in an "unless". Guarding whole prefixes is as safe.
             List<Unless> wide = guards(false);
             if (!refusal.code().equals("invalid_request") || wide.toString().equals(narrow.toString())) {
                 throw refusal;
             }
-            return logd.commit(checked, wide);
+            return send(checked, wide);
         }
+    }
+
+    private Receipt send(List<Write> checked, List<Unless> guards) {
+        // A position of the command's own may be older than its reads.
+        boolean holdsOwn = view == null || new CommitBody(writes, unless).holdsPosition();
+        return logd.commit(
+                Duration.ZERO,
+                new CommitBody(checked, guards),
+                holdsOwn ? logd.transport().timeline() : view().timeline());
     }
 
     private List<Unless> guards(boolean byPattern) {

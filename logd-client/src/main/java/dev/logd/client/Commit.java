@@ -104,5 +104,10 @@ public final class Commit extends JsonBacked {
         public boolean expired() {
             return members.flag("expired");
         }
+
+        /** Whether the target was erased, by this write or later. The entry then counts as {@link #deleted}. */
+        public boolean erased() {
+            return members.flag("erased");
+        }
     }
 }

@@ -11,10 +11,12 @@ public final class JsonStream {
     private static final String NEXT_OFFSET = "Stream-Next-Offset";
 
     private final Transport transport;
+    private final String path;
     private final String url;
 
     JsonStream(Transport transport, String path) {
         this.transport = transport;
+        this.path = path;
         this.url = ApiRequest.under("/v1/stream", path);
     }
 
@@ -48,6 +50,11 @@ public final class JsonStream {
         return new Chunk(transport
                 .send(ApiRequest.of("GET", url).param("offset", offset))
                 .orThrow());
+    }
+
+    /** Deletes the stream with all its past, as {@link Logd#erase} does for a document. */
+    public Receipt erase() {
+        return new Receipt(transport.send(ApiRequest.erase("stream", path)));
     }
 
     /** The protocol takes an array as many messages, so even one that is an array goes inside another. */

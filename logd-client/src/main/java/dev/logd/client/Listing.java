@@ -30,7 +30,16 @@ public final class Listing implements Iterable<Document> {
     private final @Nullable ListingGuard guard;
 
     /** Where a page starts, how many more items are wanted, and what the pages before it had to leave out. */
-    private record Cursor(@Nullable Object at, @Nullable String after, long wanted, List<String> damaged) {}
+    private record Cursor(
+            @Nullable Object at,
+            @Nullable String timeline,
+            @Nullable String after,
+            long wanted,
+            List<String> damaged) {
+        Cursor on(ApiResponse answer) {
+            return new Cursor(at, answer.timeline(), after, wanted, damaged);
+        }
+    }
 
     Listing(ReadScope view, String prefix) {
         this(view, prefix, null);
@@ -91,7 +100,8 @@ public final class Listing implements Iterable<Document> {
     /** How many documents match, whatever the {@link #limit}. The daemon counts them, and sends none. */
     public long count() {
         ApiRequest unsorted = ApiRequest.listing(selection.sortedBy(List.of()), null);
-        RawFields answer = read(unsorted.param("count", true).param("limit", 0), at);
+        RawFields answer =
+                read(unsorted.param("count", true).param("limit", 0), start()).members();
         requireWhole(answer.list("damaged", JsonText::unquote));
         return answer.count("count");
     }
@@ -99,7 +109,7 @@ public final class Listing implements Iterable<Document> {
     /** Has the daemon read the first page, and says how it did. */
     public Plan explain() {
         ApiRequest request = documentsRequest(start()).param("explain", true).param("docs", false);
-        return new Plan(read(request, at).object("explain"));
+        return new Plan(read(request, start()).members().object("explain"));
     }
 
     /** The prefixes one level down that hold any document. It goes neither with a pattern nor with an order. */
@@ -124,7 +134,12 @@ public final class Listing implements Iterable<Document> {
             throw new IllegalStateException("A watch does not go with at; to start from a commit, use watch(commit)");
         }
         ApiRequest request = ApiRequest.listing(selection, null).param("limit", selection.limit());
-        return new LiveListing(view.transport(), request, after, selection.isSorted(), this::at);
+        return new LiveListing(
+                view.transport(),
+                request,
+                after,
+                selection.isSorted(),
+                past -> new Listing(past, selection, past.snapshot(), null));
     }
 
     Selection toBeWritten() {
@@ -138,7 +153,7 @@ public final class Listing implements Iterable<Document> {
     }
 
     private Cursor start() {
-        return new Cursor(at, null, selection.atMost(), List.of());
+        return new Cursor(at, view.timelineOf(at), null, selection.atMost(), List.of());
     }
 
     private ApiRequest documentsRequest(Cursor cursor) {
@@ -146,8 +161,9 @@ public final class Listing implements Iterable<Document> {
     }
 
     private Pages.Page<Document> documents(Cursor cursor) {
-        RawFields page = read(documentsRequest(cursor), cursor.at());
-        return pageOf(page.list("docs", Document::listed), page, cursor, this::documents);
+        ApiResponse answer = read(documentsRequest(cursor), cursor);
+        RawFields page = answer.members();
+        return pageOf(page.list("docs", Document::listed), page, cursor.on(answer), this::documents);
     }
 
     private Pages.Page<String> prefixes(Cursor cursor) {
@@ -156,16 +172,17 @@ public final class Listing implements Iterable<Document> {
                 .param("depth", 1)
                 .param("docs", false)
                 .param("limit", PAGE_SIZE);
-        RawFields page = read(request, cursor.at());
+        ApiResponse answer = read(request, cursor);
+        RawFields page = answer.members();
         List<String> prefixes = page.list("prefixes", JsonText::unquote);
-        return pageOf(prefixes.stream().limit(cursor.wanted()).toList(), page, cursor, this::prefixes);
+        return pageOf(prefixes.stream().limit(cursor.wanted()).toList(), page, cursor.on(answer), this::prefixes);
     }
 
-    private RawFields read(ApiRequest request, @Nullable Object position) {
+    private ApiResponse read(ApiRequest request, Cursor cursor) {
         if (guard != null) {
             guard.noteRead(selection.match());
         }
-        return view.send(request.param("at", position)).members();
+        return view.send(request.param("at", cursor.at()).on(cursor.timeline()));
     }
 
     private <T> Pages.Page<T> pageOf(
@@ -181,7 +198,7 @@ public final class Listing implements Iterable<Document> {
         }
         // A transaction pins the commit by itself, and so does the "next" of a sorted page.
         Long commit = view.tx() == null && !selection.isSorted() ? page.count("commit") : null;
-        return new Pages.Page<>(items, () -> fetch.apply(new Cursor(commit, next, wanted, damaged)));
+        return new Pages.Page<>(items, () -> fetch.apply(new Cursor(commit, cursor.timeline(), next, wanted, damaged)));
     }
 
     private static void requireWhole(List<String> damaged) {

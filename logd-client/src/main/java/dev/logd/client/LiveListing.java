@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.concurrent.CancellationException;
 import java.util.function.Function;
-import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public final class LiveListing implements Iterable<LiveListing.Step>, AutoCloseable {
     private final StepReader steps;
     private final boolean sorted;
-    private final LongFunction<Iterable<Document>> listingAt;
+    private final Function<ReadScope, Iterable<Document>> listingAt;
     private volatile @Nullable Long position;
 
     /** Null in a watch that began at a saved position, until somebody needs it. */
@@ -40,8 +39,8 @@ public final class LiveListing implements Iterable<LiveListing.Step>, AutoClosea
             ApiRequest request,
             @Nullable Long after,
             boolean sorted,
-            LongFunction<Iterable<Document>> listingAt) {
-        this.steps = new StepReader(transport, request);
+            Function<ReadScope, Iterable<Document>> listingAt) {
+        this.steps = new StepReader(transport, request, after == null ? null : transport.timeline());
         this.sorted = sorted;
         this.listingAt = listingAt;
         this.position = after;
@@ -60,7 +59,7 @@ public final class LiveListing implements Iterable<LiveListing.Step>, AutoClosea
      */
     public List<Document> documents() {
         if (copy == null) {
-            copy = new SelectionCopy(sorted, listingAt.apply(position()));
+            copy = new SelectionCopy(sorted, listingAt.apply(steps.scopeAt(position())));
         }
         return copy.documents();
     }
@@ -148,7 +147,7 @@ public final class LiveListing implements Iterable<LiveListing.Step>, AutoClosea
             return members.count("commit");
         }
 
-        /** Whether {@link #set} is the whole selection: at the start, and if the position's past is gone. */
+        /** Whether {@link #set} is the whole selection: at the start, if the position's past is gone, and after a restore. */
         public boolean reset() {
             return members.flag("reset");
         }

@@ -45,25 +45,27 @@ public final class Log implements Iterable<Commit> {
         if (descending || until != null) {
             throw new IllegalStateException("A watch goes neither with newestFirst nor with until");
         }
-        return new Watch(view.transport(), ApiRequest.log(query), after);
+        return new Watch(view.transport(), ApiRequest.log(query), after, view.timelineOf(after));
     }
 
     @Override
     public Iterator<Commit> iterator() {
-        return new Pages<>(this::page);
+        return new Pages<>(() -> page(view.timelineOf(until != null ? until : after)));
     }
 
     public Stream<Commit> stream() {
         return StreamSupport.stream(spliterator(), false);
     }
 
-    private Pages.Page<Commit> page() {
-        RawFields page = view.send(ApiRequest.log(query)
-                        .param("after", after)
-                        .param("until", until)
-                        .param("order", descending ? "desc" : null))
-                .members();
+    private Pages.Page<Commit> page(@Nullable String timeline) {
+        ApiResponse answer = view.send(ApiRequest.log(query)
+                .on(timeline)
+                .param("after", after)
+                .param("until", until)
+                .param("order", descending ? "desc" : null));
+        RawFields page = answer.members();
         Log rest = descending ? until(page.count("next")) : after(page.count("next"));
-        return new Pages.Page<>(page.list("commits", Commit::new), page.flag("more") ? rest::page : null);
+        return new Pages.Page<>(
+                page.list("commits", Commit::new), page.flag("more") ? () -> rest.page(answer.timeline()) : null);
     }
 }

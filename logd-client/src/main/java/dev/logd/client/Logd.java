@@ -29,16 +29,13 @@ public final class Logd {
     /** The daemon holds a request no longer. */
     private static final Duration MAX_WAIT = Duration.ofMinutes(5);
 
-    /** New rules are answered only once every document of their prefix has been read. */
-    private static final Duration BUILD_TIME = Duration.ofHours(1);
-
     private final Transport transport;
     private final ReadScope newest;
     private final int maxAttempts;
 
     private Logd(Transport transport, int maxAttempts) {
         this.transport = transport;
-        this.newest = new ReadScope(transport, null, null);
+        this.newest = new ReadScope(transport, null, null, null);
         this.maxAttempts = maxAttempts;
     }
 
@@ -87,7 +84,7 @@ public final class Logd {
                 ApiRequest.of("GET", ApiRequest.document(path)),
                 after,
                 false,
-                commit -> Stream.of(get(path, commit)).filter(Document::exists).toList());
+                past -> Stream.of(past.get(path, null)).filter(Document::exists).toList());
     }
 
     public Log log() {
@@ -100,16 +97,27 @@ public final class Logd {
 
     /** The count of the newest commit. */
     public long newestCommit() {
-        return status().count("commit");
+        return status().members().count("commit");
     }
 
     /** The count of the first commit from which the log is whole: 1, unless history has been compacted. */
     public long historyFrom() {
-        return status().count("historyFrom");
+        return status().members().count("historyFrom");
     }
 
-    private RawFields status() {
-        return transport.send(ApiRequest.of("GET", "/v1/status")).members();
+    /**
+     * The timeline that this client's commit counts and seqs belong to: the first that it has met. Save it with any of those
+     * that you keep, and give it to {@link Builder#timeline}. Empty for a daemon of release 1.0.0.
+     */
+    public Optional<String> timeline() {
+        if (transport.timeline() == null) {
+            status().orThrow();
+        }
+        return Optional.ofNullable(transport.timeline());
+    }
+
+    ApiResponse status() {
+        return transport.send(ApiRequest.of("GET", "/v1/status"));
     }
 
     /** Stores a value; {@link Write} says what that may be. */
@@ -157,8 +165,11 @@ public final class Logd {
         if (wait.isNegative() || wait.compareTo(MAX_WAIT) > 0) {
             throw new IllegalArgumentException("A wait is from 0 to " + MAX_WAIT.toSeconds() + " seconds");
         }
-        CommitBody batch = new CommitBody(writes, unless);
-        ApiRequest request = batch.toRequest().param("return", batch.returnsDocs() ? "docs" : null);
+        return commit(wait, new CommitBody(writes, unless), transport.timeline());
+    }
+
+    Receipt commit(Duration wait, CommitBody batch, @Nullable String timeline) {
+        ApiRequest request = batch.toRequest(timeline).param("return", batch.returnsDocs() ? "docs" : null);
         return new Receipt(transport.send(request.waiting(wait)));
     }
 
@@ -207,6 +218,16 @@ public final class Logd {
         return new JsonStream(transport, path);
     }
 
+    /** Prepares one commit that takes back those from {@code first} to {@code last}. Nothing is sent yet. */
+    public Undo undo(long first, long last) {
+        return new Undo(transport, first, last);
+    }
+
+    /** Deletes a document with all its past. It returns once no file of the daemon has any of that. */
+    public Receipt erase(String path) {
+        return new Receipt(transport.send(ApiRequest.erase("path", path)));
+    }
+
     /** The rules of every prefix that has any. */
     public List<Rules> rules() {
         return transport.send(ApiRequest.of("GET", "/v1/rules")).members().list("rules", Rules::listed);
@@ -241,12 +262,12 @@ public final class Logd {
     }
 
     private long changeRules(ApiRequest request) {
-        return transport.send(request.allowing(BUILD_TIME)).members().count("commit");
+        return transport.send(request.allowing(ApiRequest.LONG_WORK)).members().count("commit");
     }
 
     /** The progress of a {@link #putRules} that is under way on the node that answers. */
     public Optional<Rules.Build> rulesBuild() {
-        return status().json("building").map(Rules.Build::new);
+        return status().members().json("building").map(Rules.Build::new);
     }
 
     Transport transport() {
@@ -257,6 +278,7 @@ public final class Logd {
     public static final class Builder {
         private final List<String> urls;
         private @Nullable String token;
+        private @Nullable String timeline;
         private @Nullable SSLContext sslContext;
         private Duration connectTimeout = Duration.ofSeconds(5);
         private Duration requestTimeout = Duration.ofSeconds(30);
@@ -282,6 +304,13 @@ public final class Logd {
             // The JDK's own complaint would quote the secret.
             require(token == null || token.strip().matches("[!-~]+"), "A token is printable ASCII without spaces");
             this.token = token == null ? null : token.strip();
+            return this;
+        }
+
+        /** The {@link Logd#timeline} that saved positions are from; null for whichever the client meets first. */
+        public Builder timeline(@Nullable String id) {
+            require(id == null || id.matches("[!-~]+"), "A timeline is the id that /v1/status gives");
+            this.timeline = id;
             return this;
         }
 
@@ -327,7 +356,7 @@ public final class Logd {
             if (sslContext != null) {
                 http.sslContext(sslContext);
             }
-            return new Logd(new Transport(http.build(), urls, token, requestTimeout, retryFor), maxAttempts);
+            return new Logd(new Transport(http.build(), urls, token, requestTimeout, retryFor, timeline), maxAttempts);
         }
 
         private static void require(boolean holds, String message) {

@@ -6,14 +6,22 @@ import org.jspecify.annotations.Nullable;
  * Where reads look: at the newest state, at a snapshot, or into a transaction.
  *
  * @param snapshot the commit that an attempt reads
+ * @param timeline that of the snapshot
  */
 record ReadScope(
         Transport transport,
         @Nullable Long snapshot,
-        @Nullable String tx) {
+        @Nullable String tx,
+        @Nullable String timeline) {
     Document get(String path, @Nullable Object at) {
         ApiRequest request = ApiRequest.of("GET", ApiRequest.document(path)).param("at", at == null ? snapshot : at);
-        return Document.read(path, send(request));
+        return Document.read(path, send(request.on(timelineOf(at))));
+    }
+
+    /** The timeline to send with a position that the caller gave: a count, a time, or null for none. */
+    @Nullable
+    String timelineOf(@Nullable Object position) {
+        return snapshot != null ? timeline : position == null || position.equals(0L) ? null : transport.timeline();
     }
 
     ApiResponse send(ApiRequest request) {

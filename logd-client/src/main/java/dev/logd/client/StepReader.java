@@ -5,6 +5,7 @@ import java.lang.System.Logger.Level;
 import java.net.http.HttpTimeoutException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
@@ -14,8 +15,13 @@ final class StepReader implements AutoCloseable {
     private final ApiRequest request;
     private final Cancellation stop = new Cancellation();
     private volatile @Nullable EventReader connection;
+    private @Nullable String timelineOfConnection;
 
-    StepReader(Transport transport, ApiRequest request) {
+    /** The timeline of the last step, or of the position to start from. */
+    private volatile @Nullable String timeline;
+
+    StepReader(Transport transport, ApiRequest request, @Nullable String timeline) {
+        this.timeline = timeline;
         this.transport = transport;
         this.request = request.param("watch", true).header("Accept", EventReader.MEDIA_TYPE);
     }
@@ -31,7 +37,9 @@ final class StepReader implements AutoCloseable {
             while (true) {
                 try {
                     EventReader open = connection;
-                    return readStep(open == null ? connect(after) : open);
+                    LiveListing.Step step = readStep(open == null ? connect(after) : open);
+                    timeline = timelineOfConnection;
+                    return step;
                 } catch (IOException lost) {
                     disconnect();
                     stop.sleep(0);
@@ -54,10 +62,17 @@ final class StepReader implements AutoCloseable {
     }
 
     private EventReader connect(@Nullable Long after) throws InterruptedException {
-        ApiResponse answer = transport
-                .insist(after == null ? request : request.header("Last-Event-ID", after.toString()), stop)
-                .orThrow();
-        EventReader events = answer.events();
+        ApiResponse answer = transport.insist(
+                after == null
+                        ? request
+                        : request.header("Last-Event-ID", after.toString()).on(timeline),
+                stop);
+        if (answer.problem().optionalString("code").equals(Optional.of("timeline_changed"))) {
+            // Without a position, the first step is a reset.
+            answer = transport.insist(request, stop);
+        }
+        EventReader events = answer.orThrow().events();
+        timelineOfConnection = answer.timeline();
         if (events == null) {
             throw JsonText.unexpected(answer.body(), "server-sent events");
         }
@@ -87,6 +102,10 @@ final class StepReader implements AutoCloseable {
         if (open != null) {
             open.close();
         }
+    }
+
+    ReadScope scopeAt(long commit) {
+        return new ReadScope(transport, commit, null, timeline);
     }
 
     boolean isClosed() {

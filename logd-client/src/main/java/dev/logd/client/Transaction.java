@@ -18,7 +18,7 @@ public final class Transaction implements AutoCloseable {
 
     Transaction(Transport transport, String id, boolean abortsOnClose) {
         this.transport = transport;
-        this.view = new ReadScope(transport, null, id);
+        this.view = new ReadScope(transport, null, id, null);
         this.id = id;
         this.abortsOnClose = abortsOnClose;
     }
@@ -47,7 +47,7 @@ public final class Transaction implements AutoCloseable {
 
     public void stage(List<Write> writes, List<Unless> unless) {
         CommitBody batch = new CommitBody(writes, unless);
-        view.send(batch.toRequest()).orThrow();
+        view.send(batch.toRequest(transport.timeline())).orThrow();
         if (batch.returnsDocs()) {
             returnsDocs = true;
         }

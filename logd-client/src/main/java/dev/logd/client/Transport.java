@@ -21,6 +21,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import javax.net.ssl.SSLHandshakeException;
 import org.jspecify.annotations.Nullable;
 
@@ -47,6 +48,8 @@ final class Transport {
 
     private volatile boolean hasConnected;
 
+    private final AtomicReference<@Nullable String> timeline;
+
     private record Search(String leader, int moves) {
         static final Search NONE = new Search("", 0);
     }
@@ -54,7 +57,14 @@ final class Transport {
     /** One try's failure. {@code reached}: a node is there. {@code inDoubt}: it may have acted on the request. */
     private record Setback(LogdException failure, boolean reached, boolean inDoubt, long retryAfterMillis) {}
 
-    Transport(HttpClient http, List<String> urls, @Nullable String token, Duration timeout, Duration retryFor) {
+    Transport(
+            HttpClient http,
+            List<String> urls,
+            @Nullable String token,
+            Duration timeout,
+            Duration retryFor,
+            @Nullable String timeline) {
+        this.timeline = new AtomicReference<>(timeline);
         this.http = http;
         this.urls = urls;
         this.token = token;
@@ -87,6 +97,7 @@ final class Transport {
                     ApiResponse answer = exchange(url, request.sentAfter(waited), stop);
                     if (isFinal(answer, inDoubt)) {
                         hasConnected = true;
+                        timeline.compareAndSet(null, answer.timeline());
                         answer.headers().allValues("Logd-Warning").forEach(this::warnOnce);
                         seekLeader(node, request, answer);
                         return answer;
@@ -125,6 +136,12 @@ final class Transport {
             LogdException failure = interrupted(interrupt);
             throw request.writes() ? outcomeUnknown(failure) : failure;
         }
+    }
+
+    /** The first that it has met. A number that the caller gives may be from then, however often the caller has read since. */
+    @Nullable
+    String timeline() {
+        return timeline.get();
     }
 
     /** Asks the next node first from now on. */

@@ -28,6 +28,10 @@ public final class Unless {
         return new Unless(members.with("match", pattern.toString()));
     }
 
+    boolean holdsPosition() {
+        return members.optionalCount("after").orElse(0) > 0;
+    }
+
     @Override
     public String toString() {
         return members.toString();

@@ -5,11 +5,12 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.concurrent.CancellationException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Follows the log: each commit once, in order. Iterating blocks until there is one, and outlasts restarts and lost
- * connections by resuming on any node. It throws only for what waiting cannot cure, such as a refused token or
- * compacted history. One thread iterates; any may close.
+ * connections by resuming on any node. It throws only for what waiting cannot cure, such as a refused token, compacted history
+ * or a restore. One thread iterates; any may close.
  */
 public final class Watch implements Iterable<Commit>, AutoCloseable {
     /** Long polls, so that a dead connection shows as an ordinary timeout. */
@@ -21,11 +22,11 @@ public final class Watch implements Iterable<Commit>, AutoCloseable {
     private final Pages<Commit> commits;
     private volatile long position;
 
-    Watch(Transport transport, ApiRequest request, long after) {
+    Watch(Transport transport, ApiRequest request, long after, @Nullable String timeline) {
         this.transport = transport;
         this.request = request.waiting(POLL);
         this.position = after;
-        this.commits = new Pages<>(() -> poll(after));
+        this.commits = new Pages<>(() -> poll(after, timeline));
     }
 
     /** The count up to which all was handed out. Save it to resume with {@link Log#after}. */
@@ -59,13 +60,13 @@ public final class Watch implements Iterable<Commit>, AutoCloseable {
         };
     }
 
-    private Pages.Page<Commit> poll(long after) {
+    private Pages.Page<Commit> poll(long after, @Nullable String timeline) {
         position = after;
         try {
-            RawFields page =
-                    transport.insist(request.param("after", after), stop).members();
+            ApiResponse answer = transport.insist(request.param("after", after).on(timeline), stop);
+            RawFields page = answer.members();
             long next = page.count("next");
-            return new Pages.Page<>(page.list("commits", Commit::new), () -> poll(next));
+            return new Pages.Page<>(page.list("commits", Commit::new), () -> poll(next, answer.timeline()));
         } catch (CancellationException closed) {
             return new Pages.Page<>(List.of(), null);
         }

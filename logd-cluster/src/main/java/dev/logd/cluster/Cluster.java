@@ -12,6 +12,7 @@ import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.service.AsyncStore;
 import dev.logd.storage.service.StoreStatus;
+import dev.logd.storage.service.Timeline;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -125,7 +126,8 @@ public final class Cluster implements AutoCloseable {
         senders = new LogAppenders(peers, links, replica.snapshots(), directory.standing());
         reads = new ReadIndex(peers, links, senders, replica);
         messages = new LeaderMessages(peers, links);
-        membership = new Membership(peers, links, directory.standing());
+        membership = new Membership(
+                peers, links, directory.standing(), () -> engine().timeline().id());
         admission = new Bootstrap(config, settings, directory, peers, links);
         boolean hasLog = directory.hasLog();
         if (!hasLog) {
@@ -285,6 +287,12 @@ public final class Cluster implements AutoCloseable {
 
     public AsyncStore store() {
         return new AsyncStore(engine());
+    }
+
+    /** Null until the members have agreed on one. */
+    public @Nullable Timeline timeline() {
+        Timeline own = engine().timeline();
+        return own.id().equals(directory.standing().charter().timeline()) ? own : null;
     }
 
     Engine engine() {

@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Who the members are: what they can all read, which of them belong elsewhere, and an operator's changes. */
@@ -24,10 +25,12 @@ final class Membership {
     private final RaftNode peers;
     private final Links links;
     private final NodeState standing;
+    private final Supplier<String> timeline;
     private final String freshId = UUID.randomUUID().toString();
     private final Map<String, String> candidates = new ConcurrentHashMap<>();
 
-    Membership(RaftNode peers, Links links, NodeState standing) {
+    Membership(RaftNode peers, Links links, NodeState standing, Supplier<String> timeline) {
+        this.timeline = timeline;
         this.peers = peers;
         this.links = links;
         this.standing = standing;
@@ -52,7 +55,7 @@ final class Membership {
             Hello hello = links.heard(member);
             format = Math.min(format, hello == null || hello.isForeignTo(agreed.id()) ? 1 : hello.format());
         }
-        return agreed.amendedBy(format == 1 ? Charter.NONE : new Charter(freshId, format));
+        return agreed.amendedBy(format == 1 ? Charter.NONE : new Charter(freshId, format, timeline.get()));
     }
 
     /** The nodes of another cluster that answer at a member's address, or call under its name. */

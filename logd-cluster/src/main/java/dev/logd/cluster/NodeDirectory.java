@@ -20,6 +20,7 @@ import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
 import dev.logd.storage.service.BackupSink;
 import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.upkeep.DataDirectory;
 import dev.logd.storage.upkeep.DirectorySink;
 import dev.logd.storage.upkeep.Verifier;
 import java.io.BufferedInputStream;
@@ -103,6 +104,7 @@ final class NodeDirectory {
 
     /** Refuses a directory that must not take part in a cluster as it is. */
     void checkUsable() {
+        DataDirectory.requireRestored(disk, layout);
         if (standing.differs() != null) {
             throw differs(standing.differs());
         }
@@ -128,7 +130,7 @@ final class NodeDirectory {
     /** What a crash or a transfer that was cut short may have left. */
     void deleteLeftovers() throws IOException {
         for (Path leftover : List.of(group().resolve("tmp"), incoming(), outgoing(), scratch())) {
-            deleteTree(leftover);
+            disk.deleteTree(leftover);
         }
     }
 
@@ -201,7 +203,7 @@ final class NodeDirectory {
                 byte[] json = standing.agreed().build().toBytes();
                 sink.add(CHARTER, json.length, content -> content.write(json));
             }
-            engine.scheduler().await(engine.backup(sink, charter.format()));
+            engine.scheduler().await(engine.snapshot(sink, charter.format()));
         });
         try {
             unpack(archive, outgoing());
@@ -209,12 +211,12 @@ final class NodeDirectory {
             disk.delete(archive);
             throw failure;
         } finally {
-            deleteTree(outgoing());
+            disk.deleteTree(outgoing());
         }
     }
 
     private void unpack(Path archive, Path into) throws IOException {
-        deleteTree(into);
+        disk.deleteTree(into);
         try (InputStream in = new BufferedInputStream(Files.newInputStream(archive))) {
             Archive.unpack(in, new DirectorySink(disk, into));
         }
@@ -243,19 +245,12 @@ final class NodeDirectory {
         }
         for (Path part : List.of(
                 layout.meta(), layout.journal(), layout.paths(), layout.streams(), layout.index(), layout.pending())) {
-            deleteTree(part);
+            disk.deleteTree(part);
         }
         for (String name : disk.list(incoming)) {
             disk.rename(incoming.resolve(name), layout.root().resolve(name));
         }
         disk.sync(List.of(incoming));
         settle();
-    }
-
-    void deleteTree(Path path) throws IOException {
-        for (String name : disk.list(path)) {
-            deleteTree(path.resolve(name));
-        }
-        disk.delete(path);
     }
 }

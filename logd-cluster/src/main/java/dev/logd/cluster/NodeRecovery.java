@@ -4,14 +4,15 @@ import static java.util.Objects.requireNonNull;
 
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
-import dev.logd.storage.StoreOptions;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.history.TimelineFile;
 import dev.logd.storage.journal.Divergence;
 import dev.logd.storage.journal.Journal;
+import dev.logd.storage.rescue.Workshop;
 import dev.logd.storage.schedule.ThreadScheduler;
 import java.io.Closeable;
 import java.io.IOException;
@@ -47,7 +48,7 @@ public final class NodeRecovery {
 
     private NodeRecovery(Layout layout) throws IOException {
         this.layout = layout;
-        this.directory = new NodeDirectory(layout, StoreOptions.DEFAULT);
+        this.directory = new NodeDirectory(layout, Workshop.OPTIONS);
     }
 
     public static Result run(Path data) {
@@ -80,6 +81,7 @@ public final class NodeRecovery {
             }
             result = new Result(engine.commit(), engine.commit() - before, term, flaw);
         }
+        requireNonNull(TimelineFile.read(disk, layout)).leaving(result.commit()).save(disk, layout);
         directory.settle();
         leaveCluster();
         return result;
@@ -157,11 +159,11 @@ public final class NodeRecovery {
         disk.delete(layout.cluster());
         disk.sync(List.of(layout.root()));
         if (disk.exists(layout.raft())) {
-            directory.deleteTree(old);
+            disk.deleteTree(old);
             disk.rename(layout.raft(), old);
             disk.sync(List.of(layout.root()));
             if (flaw == null) {
-                directory.deleteTree(old);
+                disk.deleteTree(old);
             }
         }
     }

@@ -14,7 +14,7 @@ import org.apache.ratis.statemachine.SnapshotInfo;
 
 /**
  * Keeps the Raft log short. A segment goes once a checkpoint has passed it and every member has it. For a member that
- * lags it stays, but only within the limits, and not past a compaction. One thread at a time calls it.
+ * lags it stays, but only within the limits, and not past a compaction or an erasure. One thread at a time calls it.
  */
 final class RaftLogTrimmer {
     private static final long GRACE_NANOS = TimeUnit.SECONDS.toNanos(3);
@@ -25,7 +25,8 @@ final class RaftLogTrimmer {
     private final RaftNode peers;
     private final Replica replica;
 
-    private long horizon;
+    private long erasure;
+    private long dropped;
     private long compactedIndex = -1;
     private long compactedNanos;
     private boolean needsPadding;
@@ -45,7 +46,9 @@ final class RaftLogTrimmer {
             return;
         }
         Engine engine = replica.run().engine();
-        followCompaction(engine.status().horizon());
+        // After a restart or a snapshot, the store may have an erasure that the log has yet to reach.
+        erasure = engine.lastErasure() <= replica.run().batches().commit() ? engine.lastErasure() : erasure;
+        followDrops(engine.status().horizon() + erasure);
         List<RaftSegment> segments = directory.segments();
         long overdue = lastOverdue(segments, self.getRaftLog().getNextIndex());
         long through = Math.max(overdue, lastShared(segments, self));
@@ -70,10 +73,10 @@ final class RaftLogTrimmer {
         return latest == null ? -1 : latest.getIndex();
     }
 
-    /** Ratis purges only full segments, so after a compaction the leader fills the open one, on every node. */
-    private void followCompaction(long now) {
-        if (now != horizon) {
-            horizon = now;
+    /** Ratis purges only full segments, so after a compaction or an erasure the leader fills the open one, on every node. */
+    private void followDrops(long now) {
+        if (now != dropped) {
+            dropped = now;
             compactedIndex = replica.appliedIndex();
             compactedNanos = System.nanoTime();
             needsPadding = true;

@@ -199,6 +199,7 @@ final class Replica extends BaseStateMachine {
             onOpen.accept(new AsyncStore(engine));
             run = new Run(engine, journal, batches);
             askedBefore = 0;
+            followCharter();
             compactIfDue();
         } catch (Divergence behind) {
             engine.close();
@@ -260,8 +261,20 @@ final class Replica extends BaseStateMachine {
             now.journal().apply(fragment, lines, directory.layout().raft());
         } else if (fragment.isNote()) {
             directory.standing().amend(fragment.charter(), fragment.compactBefore());
+            followCharter();
         }
         compactIfDue();
+    }
+
+    private void followCharter() {
+        String timeline = directory.standing().charter().timeline();
+        try {
+            if (timeline != null) {
+                run().engine().nameTimeline(timeline);
+            }
+        } catch (IOException failure) {
+            throw Faults.of(failure);
+        }
     }
 
     /** Starts the cluster's latest compaction here, once the store has come that far. */

@@ -74,7 +74,7 @@ class NodeDirectoryTest {
 
     @Test
     void commitsThatAFullDiskKeptInTheJournalArriveWithTheirIdsAndTheCharter() throws IOException {
-        from.standing().amend(new Charter("ours", 2), 2);
+        from.standing().amend(new Charter("ours", 2, "timeline"), 2);
         AtomicBoolean full = new AtomicBoolean(true);
         try (Engine engine =
                 Engine.open(withoutRoomForDiffs(full), from.layout(), ThreadScheduler::new, StoreOptions.DEFAULT)) {
@@ -88,7 +88,7 @@ class NodeDirectoryTest {
         to.install(archive);
 
         assertThat(to.layout().paths().resolve("b.diff")).exists();
-        assertThat(to.standing().charter()).isEqualTo(new Charter("ours", 2));
+        assertThat(to.standing().charter()).isEqualTo(new Charter("ours", 2, "timeline"));
         assertThat(to.standing().historyFrom()).isEqualTo(2);
         try (Engine engine = open(to)) {
             assertThat(put(engine, "/a", "1")).isOne();

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.logd.server.admin.BackupCommand;
 import dev.logd.server.admin.CompactCommand;
 import dev.logd.server.admin.RecoverCommand;
+import dev.logd.server.admin.RepairCommand;
+import dev.logd.server.admin.RestoreCommand;
 import dev.logd.server.admin.ServeCommand;
 import dev.logd.server.admin.ServeSettings;
 import dev.logd.server.admin.TokenCommand;
@@ -15,6 +17,7 @@ import dev.logd.server.cli.CommitCommand;
 import dev.logd.server.cli.CompletionCommand;
 import dev.logd.server.cli.DeleteCommand;
 import dev.logd.server.cli.EditCommand;
+import dev.logd.server.cli.EraseCommand;
 import dev.logd.server.cli.ExportCommand;
 import dev.logd.server.cli.Failures;
 import dev.logd.server.cli.GetCommand;
@@ -24,6 +27,7 @@ import dev.logd.server.cli.LsCommand;
 import dev.logd.server.cli.PatchCommand;
 import dev.logd.server.cli.PutCommand;
 import dev.logd.server.cli.RulesCommand;
+import dev.logd.server.cli.UndoCommand;
 import dev.logd.server.cli.WatchCommand;
 import dev.logd.server.routes.ServiceRoutes;
 import java.io.FileDescriptor;
@@ -54,8 +58,8 @@ import picocli.CommandLine.Command;
         versionProvider = Main.VersionProvider.class)
 public final class Main {
     private static final List<String> COMMANDS =
-            List.of(("serve get put patch delete edit ls commit log watch rules import export"
-                            + " token verify backup compact recover completion")
+            List.of(("serve get put patch delete edit ls commit log watch rules undo import export"
+                            + " token verify backup restore repair erase compact recover completion")
                     .split(" "));
 
     private Main() {}
@@ -114,11 +118,15 @@ public final class Main {
             case "log" -> new LogCommand();
             case "watch" -> new WatchCommand();
             case "rules" -> new RulesCommand();
+            case "undo" -> new UndoCommand();
             case "import" -> new ImportCommand();
             case "export" -> new ExportCommand();
             case "token" -> new TokenCommand();
             case "verify" -> new VerifyCommand();
             case "backup" -> new BackupCommand();
+            case "restore" -> new RestoreCommand();
+            case "repair" -> new RepairCommand();
+            case "erase" -> new EraseCommand();
             case "compact" -> new CompactCommand();
             case "recover" -> new RecoverCommand();
             case "completion" -> new CompletionCommand();

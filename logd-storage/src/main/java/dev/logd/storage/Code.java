@@ -44,7 +44,11 @@ public enum Code {
     RULE_FAILED,
     /** A selection would look at more documents than {@link StoreOptions#maxScan()}. */
     NEEDS_INDEX,
-    COUNT_MISMATCH;
+    COUNT_MISMATCH,
+    /** The answer needs the past of a document or a stream that was erased. */
+    ERASED,
+    /** A position is from a part of history that a restore has lost. */
+    TIMELINE_CHANGED;
 
     /** The code as the HTTP API spells it, such as {@code match_failed}. */
     public String text() {

@@ -30,6 +30,7 @@ public record LogPage(List<Commit> commits, long next, boolean more) {
      * @param data for a JSON stream the message; for another stream its bytes in base64, if {@code binary}
      * @param expires a document's deadline after the write
      * @param expired whether the document was deleted because its deadline had passed
+     * @param erased whether the target was erased, by this write or later; it then counts as a delete
      */
     public record Entry(
             Target target,
@@ -42,7 +43,8 @@ public record LogPage(List<Commit> commits, long next, boolean more) {
             boolean closed,
             boolean deleted,
             @Nullable Instant expires,
-            boolean expired) {
+            boolean expired,
+            boolean erased) {
         public Entry(
                 Target target,
                 long txSeq,
@@ -53,7 +55,7 @@ public record LogPage(List<Commit> commits, long next, boolean more) {
                 boolean binary,
                 boolean closed,
                 boolean deleted) {
-            this(target, txSeq, hash, labels, diff, data, binary, closed, deleted, null, false);
+            this(target, txSeq, hash, labels, diff, data, binary, closed, deleted, null, false, false);
         }
     }
 }

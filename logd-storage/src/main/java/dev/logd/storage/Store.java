@@ -4,6 +4,8 @@ import dev.logd.match.Json;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.live.Steps;
+import dev.logd.storage.rescue.Restore;
+import dev.logd.storage.rescue.Workshop;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.LiveFeed;
 import dev.logd.storage.service.RulesChange;
@@ -137,6 +139,26 @@ public final class Store implements AutoCloseable {
      */
     public void compact(At before) {
         await(engine.compact(before)).orThrow();
+    }
+
+    /** Makes a verified directory from a backup, as of a position. It must be empty. Returns the commit. */
+    public static long restore(Path backup, Path directory, At at) {
+        return Workshop.onLocalDisk(shop -> new Restore(shop, directory).from(backup, at))
+                .commit();
+    }
+
+    /** Names this history. A restore changes it, so save it with any commit count that you keep elsewhere. */
+    public String timeline() {
+        return engine.timeline().id();
+    }
+
+    public Undo.Report undo(Undo undo) {
+        return await(engine.undo(undo, List.of()));
+    }
+
+    /** Deletes a document or a stream with all its past. It returns once no file has any of that. */
+    public Outcome erase(Target target) {
+        return await(engine.erase(target, List.of()));
     }
 
     /** Finishes what is under way and brings it all into the diff files. */

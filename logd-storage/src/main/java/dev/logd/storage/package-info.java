@@ -20,9 +20,11 @@
  *   <li>{@code checkpoint}: from the journal to the diff files
  *   <li>{@code write}: the way of a write, from top to bottom in {@code Pipeline}
  *   <li>{@code stream}, {@code action}, {@code tx}: what builds requests for that way
+ *   <li>{@code undo}: what some commits changed, and the step that takes it back
  *   <li>{@code building}: changing rules, and building their indexes
- *   <li>{@code upkeep}: verifying, rebuilding the index, backup, compaction and deleting what has expired
+ *   <li>{@code upkeep}: verifying, rebuilding the index, backup, compaction, erasure and deleting what has expired
  *   <li>{@code engine}: recovery, wiring and shutdown
+ *   <li>{@code rescue}: restoring and repairing a directory that is not served
  * </ul>
  */
 @NullMarked

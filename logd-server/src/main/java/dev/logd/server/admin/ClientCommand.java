@@ -49,6 +49,14 @@ public abstract class ClientCommand {
     @Nullable
     Path authorities;
 
+    @Option(
+            names = "--timeline",
+            paramLabel = "ID",
+            defaultValue = "${env:LOGD_TIMELINE}",
+            description = "The timeline that the counts you give are from; fail after a restore (LOGD_TIMELINE).")
+    @Nullable
+    String timeline;
+
     @Spec
     @Nullable
     CommandSpec spec;
@@ -59,7 +67,9 @@ public abstract class ClientCommand {
 
     private Logd.Builder checked() {
         try {
-            return Logd.builder(urls()).token(bearer());
+            return Logd.builder(urls())
+                    .token(bearer())
+                    .timeline(timeline == null || timeline.isBlank() ? null : timeline.strip());
         } catch (IllegalArgumentException malformed) {
             throw new ParameterException(requireNonNull(spec).commandLine(), malformed.getMessage());
         }

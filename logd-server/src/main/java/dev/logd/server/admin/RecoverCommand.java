@@ -1,7 +1,6 @@
 package dev.logd.server.admin;
 
 import dev.logd.cluster.NodeRecovery;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -17,7 +16,7 @@ public final class RecoverCommand implements Callable<Integer> {
     Path data = Path.of("data");
 
     @Override
-    public Integer call() throws IOException {
+    public Integer call() {
         NodeRecovery.Result result = NodeRecovery.run(data);
         System.out.println(data + " is now a single node's directory, at commit " + result.commit() + " of Raft term "
                 + result.term() + "; " + result.fromLog() + " commits came from its Raft log");

@@ -2,8 +2,6 @@ package dev.logd.server.admin;
 
 import dev.logd.storage.service.AsyncStore;
 import dev.logd.storage.service.VerifyReport;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -22,24 +20,22 @@ public final class VerifyCommand implements Callable<Integer> {
     Path data = Path.of("data");
 
     @Override
-    public Integer call() throws IOException {
+    public Integer call() {
         return check(data);
     }
 
     /** Prints what it finds, and returns the exit code. */
-    static int check(Path directory) throws IOException {
-        Path scratch = Files.createTempDirectory("logd-verify");
-        try {
-            VerifyReport report = AsyncStore.verify(directory, scratch);
-            report.problems().forEach(System.err::println);
-            if (!report.problems().isEmpty()) {
-                return 1;
-            }
-            System.out.println(directory + " is whole up to commit " + report.commit() + ": " + report.lines()
-                    + " writes to " + report.targets() + " documents and streams");
-            return 0;
-        } finally {
-            Files.delete(scratch);
+    static int check(Path directory) {
+        return print(directory, AsyncStore.verify(directory));
+    }
+
+    static int print(Path directory, VerifyReport report) {
+        report.problems().forEach(System.err::println);
+        if (!report.problems().isEmpty()) {
+            return 1;
         }
+        System.out.println(directory + " is whole up to commit " + report.commit() + ": " + report.lines()
+                + " writes to " + report.targets() + " documents and streams");
+        return 0;
     }
 }

@@ -52,8 +52,8 @@ final class CommitPrinter {
         if (entry.has("expires")) {
             out.line("    expires " + entry.text("expires"));
         }
-        if (entry.flag("expired")) {
-            out.line(Terminal.RED, "    expired");
+        if (entry.flag("expired") || entry.flag("erased")) {
+            out.line(Terminal.RED, entry.flag("erased") ? "    erased" : "    expired");
         } else if (entry.flag("closed") || entry.flag("deleted")) {
             out.line(Terminal.RED, entry.flag("deleted") ? "    deleted" : "    closed");
         }

@@ -27,6 +27,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A request's parameters: those of its URL and, for a read that is too long for one, those of its body. */
 public final class Params {
+    /** Any request may have it. */
+    public static final String TIMELINE = "timeline";
+
     private static final double MAX_WAIT_SECONDS = 300;
     private static final Params NONE = new Params(Map.of(), JsonObject.EMPTY);
 
@@ -80,7 +83,7 @@ public final class Params {
     }
 
     private static void requireKnown(String what, String name, List<String> known) {
-        if (!known.contains(name)) {
+        if (!known.contains(name) && !name.equals(TIMELINE)) {
             throw StoreException.invalid("Unknown " + what + " " + Json.of(name) + "; this request takes "
                     + (known.isEmpty() ? "none" : String.join(", ", known)));
         }
@@ -208,7 +211,10 @@ public final class Params {
 
     /** A commit count or a time; now, if it is not given. */
     public At position(String name) {
-        String text = text(name);
+        return position(name, text(name));
+    }
+
+    public static At position(String name, @Nullable String text) {
         if (text == null) {
             return At.NOW;
         }

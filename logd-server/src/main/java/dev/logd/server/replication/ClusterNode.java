@@ -12,6 +12,7 @@ import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.Timeline;
 import dev.logd.storage.service.WaitingWrite;
 import io.undertow.util.Headers;
 import java.nio.file.Path;
@@ -54,6 +55,11 @@ public final class ClusterNode implements Node {
     @Override
     public AsyncStore store() {
         return cluster.store();
+    }
+
+    @Override
+    public @Nullable Timeline timeline() {
+        return cluster.timeline();
     }
 
     @Override

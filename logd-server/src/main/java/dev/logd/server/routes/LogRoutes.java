@@ -175,6 +175,7 @@ final class LogRoutes {
                 .put("deleted", entry.deleted() ? JsonLiteral.TRUE : null)
                 .put("expires", Times.format(entry.expires()))
                 .put("expired", entry.expired() ? JsonLiteral.TRUE : null)
+                .put("erased", entry.erased() ? JsonLiteral.TRUE : null)
                 .build();
     }
 }

@@ -3,6 +3,7 @@ package dev.logd.server.routes;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.logd.server.http.Call;
 import dev.logd.storage.service.AsyncStore;
+import dev.logd.storage.service.Timeline;
 import dev.logd.storage.service.WaitingWrite;
 import io.undertow.server.HttpServerExchange;
 import java.util.List;
@@ -12,6 +13,11 @@ import org.jspecify.annotations.Nullable;
 /** The store behind the routes: alone, or one of a cluster. */
 public interface Node extends AutoCloseable {
     AsyncStore store();
+
+    /** Null while a cluster's members have not agreed on one. */
+    default @Nullable Timeline timeline() {
+        return store().timeline();
+    }
 
     void observe(Metrics metrics);
 

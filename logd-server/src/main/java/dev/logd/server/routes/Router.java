@@ -49,6 +49,9 @@ public final class Router {
         String path = call.rawPath();
         // It makes no difference here, but a wrong value should not wait for a cluster to be noticed.
         call.params().isStale();
+        if (!isOpen(path)) {
+            TimelineGuard.check(call, node.timeline());
+        }
         if (call.exchange().getRequestMethod().equals(Methods.PUT)
                 && call.exchange().getRequestHeaders().contains(Headers.CONTENT_RANGE)) {
             throw StoreException.invalid("A PUT stores its whole body, so it takes no Content-Range");
@@ -155,6 +158,8 @@ public final class Router {
             case "/v1/status" -> only(call, "GET, HEAD", service::status);
             case "/v1/backup" -> only(call, "GET, HEAD", UpkeepRoutes::backup);
             case "/v1/compact" -> only(call, "POST", checked -> UpkeepRoutes.compact(checked, node));
+            case "/v1/erase" -> only(call, "POST", UpkeepRoutes::erase);
+            case "/v1/undo" -> only(call, "POST", UndoRoutes::undo);
             case "/healthz" -> only(call, "GET, HEAD", service::health);
             case "/metrics" -> only(call, "GET, HEAD", service::metrics);
             default -> Assets.serve(call, path);

@@ -11,6 +11,7 @@ import dev.logd.storage.service.BuildProgress;
 import dev.logd.storage.service.CompactionProgress;
 import dev.logd.storage.service.PartialDamage;
 import dev.logd.storage.service.StoreStatus;
+import dev.logd.storage.service.Timeline;
 import io.undertow.util.Headers;
 import java.nio.file.Path;
 import java.util.List;
@@ -76,10 +77,12 @@ public final class ServiceRoutes {
         List<String> files =
                 status.damaged().keySet().stream().map(Path::toString).toList();
         BuildProgress building = status.building();
+        Timeline timeline = node.timeline();
         Status body = new Status(
                 status.commit(),
                 status.txSeq(),
                 VERSION,
+                timeline == null ? null : timeline.id(),
                 status.checkpointed(),
                 status.horizon() + 1,
                 status.openTransactions(),
@@ -97,6 +100,7 @@ public final class ServiceRoutes {
             long commit,
             long txSeq,
             String version,
+            @Nullable String timeline,
             long checkpointed,
             long historyFrom,
             int openTransactions,

@@ -18,6 +18,7 @@ import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.StreamChunk;
 import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.StreamStretches;
 import io.undertow.util.Headers;
 import java.time.Duration;
 import java.time.Instant;
@@ -113,8 +114,11 @@ final class StreamReadRoutes {
     }
 
     private static void sendChunk(Call call, StreamChunk chunk, boolean cacheable) {
-        String tag = chunk.stream().extent().epoch() + ":" + chunk.from().position() + ":"
-                + chunk.next().position() + (chunk.isLast() ? ":c" : chunk.upToDate() ? "" : ":m");
+        // The same positions may hold other messages after a restore.
+        long stretch = StreamStretches.epochAt(chunk.stream(), chunk.next().position());
+        String tag = (stretch != 0 ? stretch : chunk.stream().extent().epoch()) + ":"
+                + chunk.from().position() + ":" + chunk.next().position()
+                + (chunk.isLast() ? ":c" : chunk.upToDate() ? "" : ":m");
         // Only a full chunk from a real offset stays the same: -1 may come to name a successor, and the tail moves.
         boolean stable = cacheable && !chunk.upToDate() && chunk.from().position() > 0;
         String reuse = stable ? "max-age=60, stale-while-revalidate=300" : "no-cache";

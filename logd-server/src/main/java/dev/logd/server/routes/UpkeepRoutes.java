@@ -1,18 +1,23 @@
 package dev.logd.server.routes;
 
 import dev.logd.cluster.Archive;
+import dev.logd.match.Documents;
+import dev.logd.server.http.Body;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Params;
+import dev.logd.storage.Outcome;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.AsyncStore;
 import dev.logd.storage.service.CompactionResult;
+import dev.logd.storage.service.Fields;
 import io.undertow.util.Headers;
 import io.undertow.util.Methods;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Backup and compaction. */
+/** Backup, compaction and erasure. */
 final class UpkeepRoutes {
     private record Compacted(
             long before,
@@ -61,6 +66,17 @@ final class UpkeepRoutes {
             Long pending = done.before() < done.asked() ? done.asked() : null;
             RecordBodies.send(call, new Compacted(done.before(), done.files(), done.bytesFreed(), pending));
         });
+    }
+
+    static void erase(Call call) {
+        requireAll(call).only();
+        LogdHeaders.refuseConditions(call, "");
+        CompletableFuture<Outcome> erased = Body.read(call, body -> {
+            Fields fields = new Fields(Body.parse(call, body, Documents.Role.LITERAL), "An erasure")
+                    .only(List.of("path", "stream"));
+            return call.store().erase(fields.target(), LogdHeaders.keys(call));
+        });
+        call.then(erased, outcome -> WriteRoutes.answer(call, null, outcome));
     }
 
     static Params requireAll(Call call) {

@@ -194,9 +194,14 @@ public final class RuleChanges {
         return running == null ? Long.MAX_VALUE : running.at();
     }
 
+    /** Completes once the changes and builds that have been asked for so far are over. */
+    public CompletableFuture<?> whenIdle() {
+        return requireNonNull(last.get());
+    }
+
     /** Makes a build give up. Completes when it has. */
     public CompletableFuture<?> stop() {
         stopping = true;
-        return requireNonNull(last.get());
+        return whenIdle();
     }
 }

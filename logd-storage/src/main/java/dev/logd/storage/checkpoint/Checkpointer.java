@@ -20,7 +20,6 @@ import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.index.IndexKeys;
-import dev.logd.storage.index.IndexReader;
 import dev.logd.storage.index.RunBuilder;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.schedule.Scheduler;
@@ -294,15 +293,9 @@ public final class Checkpointer {
         room.check();
         mergeInBackground();
         if (room.lack() == null && seq.isBloated(options.checkpointBytes() / 16)) {
-            seq.rewrite(this::forEachReach);
+            seq.rewrite(index::forEachReach, seq.last());
         }
         return true;
-    }
-
-    private void forEachReach(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
-        try (IndexReader lookup = index.lookup()) {
-            lookup.forEachHead(head -> visitor.visit(new SeqFile.Reach(head.target(), head.seq(), head.bytes())));
-        }
     }
 
     /** Merges files of the index and of the ids, if any are due. What a full disk has left is not for that. */

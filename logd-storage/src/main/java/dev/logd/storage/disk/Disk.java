@@ -35,6 +35,14 @@ public interface Disk {
     /** Deletes a file or an empty directory, if it is there. */
     void delete(Path path) throws IOException;
 
+    /** Deletes a file, or a directory with all that it holds. Not synced. */
+    default void deleteTree(Path path) throws IOException {
+        for (String name : list(path)) {
+            deleteTree(path.resolve(name));
+        }
+        delete(path);
+    }
+
     /** Syncs these files and directories, in no particular order. */
     void sync(Collection<Path> paths) throws SyncFailure;
 

@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import static java.util.Objects.requireNonNull;
 
 import java.io.Closeable;
+import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -161,5 +162,9 @@ public final class LocalDisk implements Disk {
         public void close() throws IOException {
             channel.close();
         }
+    }
+
+    public Path createTemporaryDirectory() throws IOException {
+        return Files.createTempDirectory("logd");
     }
 }

@@ -6,8 +6,12 @@ import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
+import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Target;
+import dev.logd.storage.Undo;
+import dev.logd.storage.action.EraseStep;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.building.RuleChanges;
 import dev.logd.storage.checkpoint.Checkpointer;
@@ -19,6 +23,7 @@ import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.disk.SyncFailure;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.history.TimelineFile;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.journal.LocalJournal;
 import dev.logd.storage.live.LiveSelection;
@@ -34,6 +39,7 @@ import dev.logd.storage.service.BackupSink;
 import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.service.LiveFeed;
 import dev.logd.storage.service.StoreStatus;
+import dev.logd.storage.service.Timeline;
 import dev.logd.storage.service.WaitingWrite;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.state.Change;
@@ -43,10 +49,13 @@ import dev.logd.storage.stream.Streams;
 import dev.logd.storage.tx.PendingFiles;
 import dev.logd.storage.tx.Transactions;
 import dev.logd.storage.tx.TxReads;
+import dev.logd.storage.undo.UndoPlan;
 import dev.logd.storage.upkeep.Backup;
 import dev.logd.storage.upkeep.Compaction;
 import dev.logd.storage.upkeep.DataDirectory;
+import dev.logd.storage.upkeep.Eraser;
 import dev.logd.storage.upkeep.Reaper;
+import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.CommitResult;
 import dev.logd.storage.write.Pipeline;
 import java.io.Closeable;
@@ -82,6 +91,7 @@ public final class Engine implements AutoCloseable {
     private final Transactions transactions;
     private final Compaction compaction;
     private final Backup backup;
+    private final Eraser eraser;
     private final DiskReserve room;
     private final Subscriptions subscriptions;
     private final Waiters waiters;
@@ -108,6 +118,7 @@ public final class Engine implements AutoCloseable {
     /** Opens a single node's store. If the index turns out to be damaged, a second try rebuilds it. */
     public static Engine open(
             Disk disk, Layout layout, Supplier<? extends Scheduler> schedulers, StoreOptions options) {
+        DataDirectory.requireRestored(disk, layout);
         for (int tries = 1; ; tries++) {
             Scheduler scheduler = schedulers.get();
             try {
@@ -184,10 +195,15 @@ public final class Engine implements AutoCloseable {
                 published.clock()::deadlineMillis,
                 paths -> pipeline.expire(paths.stream().map(DocPath::new).toList()));
         streamReaper = reaper(false, published.clock()::cautiousMillis, streams::expire);
-        LongSupplier oldestNeeded =
-                () -> Math.min(transactions.oldestSnapshot(), Math.min(backup.checkpointInUse(), rules.oldestNeeded()));
-        compaction = new Compaction(files, checkpointer, published, room, oldestNeeded);
+        eraser = new Eraser(files, checkpointer, published, scheduler, new Eraser.Others(journal, transactions, rules));
+        compaction = new Compaction(files, checkpointer, published, room, this::oldestNeeded);
         chores = new PeriodicTasks(scheduler);
+    }
+
+    private long oldestNeeded() {
+        return Math.min(
+                Math.min(transactions.oldestSnapshot(), backup.checkpointInUse()),
+                Math.min(rules.oldestNeeded(), files.history().erasures().oldestNeeded()));
     }
 
     private Reaper reaper(
@@ -213,11 +229,13 @@ public final class Engine implements AutoCloseable {
     private void start() throws IOException {
         if (options.retryWindow().isZero()) {
             LOG.warn(
-                    "With --dedup-capacity and no --retry-window, only the newest {} ids are honoured, as in 1.0.0. A later retry is applied again",
+                    "With --dedup-capacity and no --retry-window, only the newest {} ids are honoured, as in 1.0.0. A"
+                            + " later retry is applied again",
                     options.dedupCapacity());
         }
         room.check();
-        published.loadCatalog();
+        published.enter(TimelineFile.enter(files.disk(), files.layout()));
+        published.loadCheckpoint();
         journal.start(published.commit(), files.seq().stopped(), pipeline.feed());
         published.clock().start();
         transactions.restore();
@@ -246,6 +264,7 @@ public final class Engine implements AutoCloseable {
         chores.every(1, "Ending what has expired", this::tickReapers);
         chores.every(1, "Building an index", rules::buildMissing);
         var unused = rules.buildMissing().thenCompose(built -> tickReapers());
+        chores.every(1, "Wiping what was erased", eraser::finish);
         chores.every(3600, "Dropping expired ids", Scheduler.Lane.WORK, checkpointer::mergeInBackground);
         chores.every(1, "Compaction", Scheduler.Lane.COMPACTION, this::resumeCompaction);
         Duration retain = options.retain();
@@ -361,8 +380,57 @@ public final class Engine implements AutoCloseable {
 
     /** As {@link #backup(BackupSink)}, for a reader that knows no format beyond this one. */
     public CompletableFuture<Long> backup(BackupSink sink, int newestFormat) {
-        return scheduler.call(
-                Scheduler.Lane.BACKUP, () -> backup.copyTo(sink, Math.min(newestFormat, DataDirectory.FORMAT)));
+        return copy(sink, newestFormat, true);
+    }
+
+    /** A backup for another node of the cluster, which stays on this timeline. */
+    public CompletableFuture<Long> snapshot(BackupSink sink, int newestFormat) {
+        return copy(sink, newestFormat, false);
+    }
+
+    private CompletableFuture<Long> copy(BackupSink sink, int newestFormat, boolean forks) {
+        return scheduler.call(Scheduler.Lane.BACKUP, () -> {
+            try {
+                eraser.wipeFiles();
+            } catch (IOException failure) {
+                // A full disk must not prevent a backup. The copy finishes the erasure when it is served.
+                if (!Faults.isLackOfRoom(failure)) {
+                    throw failure;
+                }
+            }
+            return backup.copyTo(sink, Math.min(newestFormat, DataDirectory.FORMAT), forks);
+        });
+    }
+
+    /** Answers once no file of this node has anything of the target's past. */
+    public CompletableFuture<Outcome> erase(Target target, List<String> keys) {
+        return pipeline.submit(new CommitRequest(List.of(new EraseStep(target)), List.of(), keys, null, false))
+                .thenCompose(result -> result.outcome() instanceof Receipt receipt
+                        ? eraser.finish(receipt)
+                        : completedFuture(result.outcome()));
+    }
+
+    /** The commit of the newest erasure, or 0. */
+    public long lastErasure() {
+        return files.history().erasures().last();
+    }
+
+    public CompletableFuture<Undo.Report> undo(Undo undo, List<String> keys) {
+        return reads.onView(view -> UndoPlan.of(view, undo, options))
+                .thenCompose(plan -> plan.carryOut(pipeline, keys));
+    }
+
+    public Timeline timeline() {
+        return published.timeline();
+    }
+
+    /** Takes the id that the cluster has agreed on. */
+    public void nameTimeline(String id) throws IOException {
+        if (!id.equals(timeline().id())) {
+            Timeline named = new Timeline(id, timeline().forks());
+            new TimelineFile(named, null).save(files.disk(), files.layout());
+            published.enter(named);
+        }
     }
 
     public StoreStatus status() {

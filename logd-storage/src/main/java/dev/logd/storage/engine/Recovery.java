@@ -6,6 +6,7 @@ import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.history.Erasures;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
@@ -55,6 +56,7 @@ final class Recovery {
         Index index = recovery.openIndex();
         IdIndex ids = recovery.openIds(index);
         recovery.upgrade();
+        recovery.history.erasures().markWiped(Erasures.read(disk, layout));
         return new Checkpointer.Files(disk, layout, recovery.seq, recovery.history, index, ids, damage);
     }
 

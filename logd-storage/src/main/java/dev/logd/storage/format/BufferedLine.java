@@ -28,7 +28,8 @@ public record BufferedLine(
         boolean anchor,
         boolean appends,
         boolean deleted,
-        boolean quiet) {
+        boolean quiet,
+        Erasure erasure) {
 
     private static final Path IN_MEMORY = Path.of("journal");
     private static final byte[] NO_BYTES = {};
@@ -48,7 +49,8 @@ public record BufferedLine(
                 entry.isAnchor(),
                 stream != null && stream.content() != null,
                 change.deleted(),
-                stream == null ? change.target().equals(Layout.RULES) : stream.event() == StreamPart.Event.UPKEEP);
+                stream == null ? change.target().equals(Layout.RULES) : stream.event() == StreamPart.Event.UPKEEP,
+                change.erasure());
     }
 
     /** Whether the two differ in nothing but their commit, offset and bytes. */
@@ -61,7 +63,8 @@ public record BufferedLine(
                 && anchor == other.anchor
                 && appends == other.appends
                 && deleted == other.deleted
-                && quiet == other.quiet;
+                && quiet == other.quiet
+                && erasure == other.erasure;
     }
 
     public BufferedLine placed(long newCommit, long newOffset, byte[] newBytes) {
@@ -77,7 +80,8 @@ public record BufferedLine(
                 anchor,
                 appends,
                 deleted,
-                quiet);
+                quiet,
+                erasure);
     }
 
     public BufferedLine withoutBytes() {

@@ -45,6 +45,18 @@ public final class CheckedLine {
         return of(fields.build().toBytes());
     }
 
+    /** The same line, with as many spaces before its checksum as give it this length. */
+    public static byte[] padded(byte[] line, int length) {
+        if (length < line.length) {
+            throw new IllegalArgumentException("A line of " + line.length + " bytes does not fit in " + length);
+        }
+        byte[] longer = Arrays.copyOf(line, length);
+        int end = length - TRAILER.length;
+        Arrays.fill(longer, line.length - TRAILER.length, end, (byte) ' ');
+        System.arraycopy(trailer(longer, end), 0, longer, end, TRAILER.length);
+        return longer;
+    }
+
     public static boolean isWhole(byte[] line) {
         int length = line.length - TRAILER.length;
         return length > 0 && Arrays.equals(line, length, line.length, trailer(line, length), 0, TRAILER.length);

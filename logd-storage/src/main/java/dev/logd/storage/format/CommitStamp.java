@@ -13,6 +13,10 @@ public record CommitStamp(long commit, int part, int parts, long txSeq, long tim
         return Hashes.of((previous + " " + commit + " " + txSeq + " " + timeMillis + " ").getBytes(US_ASCII), change);
     }
 
+    public boolean isBefore(CommitStamp other) {
+        return commit < other.commit || (commit == other.commit && part < other.part);
+    }
+
     byte[] toBytes(String hash) {
         return ("{\"commit\":" + commit + (parts == 1 ? "" : ",\"part\":" + part + ",\"parts\":" + parts)
                         + ",\"txSeq\":" + txSeq + ",\"time\":\"" + Times.format(timeMillis) + "\",\"hash\":\"" + hash

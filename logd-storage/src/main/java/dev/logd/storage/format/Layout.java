@@ -68,6 +68,19 @@ public record Layout(Path root) {
         return meta().resolve("horizon");
     }
 
+    public Path timeline() {
+        return meta().resolve("timeline");
+    }
+
+    public Path erased() {
+        return meta().resolve("erased");
+    }
+
+    /** It is there while a restore fills the directory. */
+    public Path restoring() {
+        return root.resolve("restoring");
+    }
+
     public Path ids() {
         return meta().resolve("ids");
     }

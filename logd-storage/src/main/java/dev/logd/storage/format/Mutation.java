@@ -9,6 +9,8 @@ import dev.logd.storage.Prefix;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.StreamExtent;
+import java.util.Collections;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +27,8 @@ public record Mutation(
         @Nullable JsonArray diff,
         @Nullable StreamPart stream,
         Deadline deadline,
-        @Nullable Prefix rules) {
+        @Nullable Prefix rules,
+        Erasure erasure) {
     /**
      * A document's deadline after the write, or 0. Every line has it, so that it is known without a replay.
      *
@@ -42,10 +45,14 @@ public record Mutation(
 
     /** The bytes that the hash covers. */
     public byte[] toBytes() {
+        if (erasure == Erasure.WIPED) {
+            return wipedBytes();
+        }
         JsonObject.Builder fields = Fields.of(target)
                 .put("rules", rules == null ? null : rules.value())
                 .put("created", created ? JsonLiteral.TRUE : null)
                 .put("deleted", deleted ? JsonLiteral.TRUE : null)
+                .put("erased", erasure == Erasure.ERASES ? JsonLiteral.TRUE : null)
                 .put("diff", diff)
                 .put("expires", deadline.millis() == 0 ? null : Json.of(deadline.millis()))
                 .put("expired", deadline.passed() ? JsonLiteral.TRUE : null);
@@ -55,6 +62,35 @@ public record Mutation(
         return Fields.withLabels(fields, labels).build().toBytes();
     }
 
+    /** It takes the place of any other line, so it is no longer than the shortest, which has {@code "diff":[]}. */
+    private byte[] wipedBytes() {
+        JsonObject.Builder fields = Fields.of(target);
+        if (stream != null) {
+            fields.put("epoch", stream.extent().epoch())
+                    .put("end", stream.extent().end());
+        }
+        return fields.put("wiped", entries()).build().toBytes();
+    }
+
+    /** How many entries the log shows for it. */
+    private int entries() {
+        return stream != null && stream.event() == StreamPart.Event.UPKEEP ? 0 : txSeqs();
+    }
+
+    Mutation wiped() {
+        return wiped(target, stream == null ? null : stream.extent(), entries());
+    }
+
+    static Mutation wiped(Target target, @Nullable StreamExtent extent, int entries) {
+        StreamPart blank = extent == null
+                ? null
+                : new StreamPart(
+                        new StreamExtent(extent.epoch(), extent.end(), 0),
+                        entries > 1 ? JsonArray.of(Collections.<Json>nCopies(entries, JsonLiteral.NULL)) : null,
+                        entries == 0 ? StreamPart.Event.UPKEEP : null);
+        return new Mutation(target, Labels.NONE, false, true, null, blank, Deadline.NONE, null, Erasure.WIPED);
+    }
+
     /** Each message of an append has a txSeq of its own. */
     public int txSeqs() {
         return stream != null && stream.content() instanceof JsonArray messages ? messages.size() : 1;
@@ -62,12 +98,15 @@ public record Mutation(
 
     /** The oldest storage format that has such a line. */
     public int format() {
-        return target.equals(Layout.RULES) || !deadline.equals(Deadline.NONE) ? 2 : 1;
+        return target.equals(Layout.RULES) || !deadline.equals(Deadline.NONE) || erasure != Erasure.NONE ? 2 : 1;
     }
 
     static Mutation from(Fields fields) {
         Target target = Layout.targetOf(fields);
         boolean isStream = target instanceof StreamPath;
+        if (fields.has("wiped")) {
+            return wiped(target, isStream ? StreamPart.from(fields).extent() : null, (int) fields.count("wiped"));
+        }
         return new Mutation(
                 target,
                 fields.labels(),
@@ -76,6 +115,7 @@ public record Mutation(
                 fields.has("diff") ? fields.list("diff") : null,
                 isStream ? StreamPart.from(fields) : null,
                 fields.flag("expired") ? Deadline.PASSED : Deadline.at(isStream ? 0 : fields.count("expires", 0)),
-                fields.has("rules") ? new Prefix(fields.text("rules")) : null);
+                fields.has("rules") ? new Prefix(fields.text("rules")) : null,
+                fields.flag("erased") ? Erasure.ERASES : Erasure.NONE);
     }
 }

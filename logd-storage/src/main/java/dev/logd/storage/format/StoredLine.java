@@ -4,8 +4,10 @@ import dev.logd.match.Json;
 import dev.logd.match.JsonLiteral;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.Labels;
+import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.StreamExtent;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -87,8 +89,32 @@ public record StoredLine(
                 null,
                 change.stream(),
                 Mutation.Deadline.at(change.deadline().millis()),
-                null);
+                null,
+                change.erasure());
         return new StoredLine(stamp, hash, rest, null, value, true);
+    }
+
+    /** Whether its hash can be held against the one before it. That one may be lost if the target was damaged. */
+    public boolean isChained() {
+        return !base && change.erasure() == Erasure.NONE;
+    }
+
+    /** What an erasure leaves of it. The digest stays for the other writes of its commit. */
+    public StoredLine wiped() {
+        RetryIdentity keyless = retry == null ? null : new RetryIdentity(retry.digest(), List.of(), retry.tx());
+        return new StoredLine(stamp, hash, change.wiped(), keyless, null, base);
+    }
+
+    /** A wiped line in the place of one that cannot be read. Its txSeq and its hash are zero. */
+    public static StoredLine lost(Target target, long commit, int part, int parts, long timeMillis) {
+        StreamExtent extent = target instanceof StreamPath ? new StreamExtent(0, 0, 0) : null;
+        return new StoredLine(
+                new CommitStamp(commit, part, parts, 0, timeMillis),
+                "0".repeat(32),
+                Mutation.wiped(target, extent, 1),
+                null,
+                null,
+                false);
     }
 
     public StoredLine withoutSnapshot() {

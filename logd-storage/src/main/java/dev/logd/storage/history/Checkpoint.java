@@ -30,8 +30,13 @@ public record Checkpoint(
         return new Checkpoint(commit, txSeq, timeMillis, steadyMillis, horizon, targets, lines, now);
     }
 
-    Checkpoint withALineForEachTarget() {
-        return new Checkpoint(commit, txSeq, timeMillis, steadyMillis, horizon, targets, targets, stopped);
+    Checkpoint withALineForEach(long count) {
+        return new Checkpoint(commit, txSeq, timeMillis, steadyMillis, horizon, count, count, stopped);
+    }
+
+    /** The txSeqs of the later commits are not given again. */
+    public Checkpoint rewoundTo(long earlier, long itsMillis) {
+        return new Checkpoint(earlier, txSeq, itsMillis, steadyMillis, horizon, targets, lines, stopped);
     }
 
     /** The line says where it lies, which shows whether lines before it have gone missing. */

@@ -154,13 +154,17 @@ public final class DiffFile implements Closeable {
 
     /** Writes the file as it is after dropping all below {@code from}, for which the base entry stands. */
     public void writeCompacted(StoredLine base, long from, long to, OutputStream out) throws IOException {
-        byte[] line = base.toBytes();
-        out.write(CheckedLine.of(JsonObject.builder().put("resumes", from).put("baseBytes", line.length)));
-        out.write(line);
+        writeBase(base.toBytes(), from, out);
         if (end() < to) {
             throw damaged(end(), "the file ends here, but should have " + physical(to) + " bytes");
         }
         copy(file, path, physical(from), physical(to), out);
+    }
+
+    /** Starts a file whose history resumes at an offset. */
+    public static void writeBase(byte[] base, long resumes, OutputStream out) throws IOException {
+        out.write(CheckedLine.of(JsonObject.builder().put("resumes", resumes).put("baseBytes", base.length)));
+        out.write(base);
     }
 
     /** Copies the file up to an offset. Returns the offset of the first line that fails its checksum. */

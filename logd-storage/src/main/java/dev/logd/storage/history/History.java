@@ -11,6 +11,7 @@ import dev.logd.storage.format.Layout;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
@@ -19,6 +20,7 @@ public final class History {
     private final Disk disk;
     private final Layout layout;
     private final DamagedFiles damage;
+    private final Erasures erasures = new Erasures();
     private volatile Horizon horizon;
 
     public History(Disk disk, Layout layout, Horizon horizon, DamagedFiles damage) {
@@ -30,6 +32,10 @@ public final class History {
 
     public Horizon horizon() {
         return horizon;
+    }
+
+    public Erasures erasures() {
+        return erasures;
     }
 
     /** Call it before any file is rewritten. */
@@ -45,6 +51,16 @@ public final class History {
         } catch (NoSuchFileException missing) {
             throw damage.at(path, 0, "the file is missing");
         }
+    }
+
+    /** Gives a target's file new content, also if it or its directory is lost. */
+    public void replace(Target target, Disk.Content content) throws IOException {
+        Path path = layout.history(target);
+        Set<Path> unsynced = new LinkedHashSet<>();
+        createDirectories(requireNonNull(path.getParent()), unsynced);
+        disk.sync(unsynced);
+        disk.replace(path, content);
+        damage.forget(path);
     }
 
     /** Adds one target's next lines to its file, and adds all that must then be synced to {@code unsynced}. */

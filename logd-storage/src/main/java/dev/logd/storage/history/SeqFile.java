@@ -166,15 +166,18 @@ public final class SeqFile {
     }
 
     /** Replaces the file by one with a single line for each target. */
-    public void rewrite(Source all) throws IOException {
-        Checkpoint same = last.withALineForEachTarget();
+    public void rewrite(Source all, Checkpoint checkpoint) throws IOException {
+        long[] targets = {0};
         long[] length = {0};
         disk.replace(path, out -> {
-            all.forEach(reach -> out.write(reach.toLine()));
-            out.write(same.toLine(out.offset()));
+            all.forEach(reach -> {
+                out.write(reach.toLine());
+                targets[0]++;
+            });
+            out.write(checkpoint.withALineForEach(targets[0]).toLine(out.offset()));
             length[0] = out.offset();
         });
-        last = same;
+        last = checkpoint.withALineForEach(targets[0]);
         end = length[0];
     }
 }

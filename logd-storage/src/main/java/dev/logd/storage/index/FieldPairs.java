@@ -77,9 +77,13 @@ public final class FieldPairs {
         if (former.keyNumber() <= at || ByteBuilder.getVarint(former.reader()) > at) {
             return null;
         }
+        return present(entryOfFormer(former), false, true, 0);
+    }
+
+    static byte[] entryOfFormer(KeyValue former) {
         byte[] entry = Arrays.copyOf(former.key(), former.key().length - 1 - Long.BYTES);
         entry[0] = IndexKeys.FIELD;
-        return present(entry, false, true, 0);
+        return entry;
     }
 
     public static boolean isThere(KeyValue pair, long at) {

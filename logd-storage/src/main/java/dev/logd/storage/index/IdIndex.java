@@ -65,6 +65,16 @@ public final class IdIndex {
         files.write(first, last, timeMillis, KeyValues.sorted(pairs), IdFilter.Writer::new);
     }
 
+    /** Writes one file with the ids up to a commit. A store that ends there takes it, and deletes the others. */
+    public void writeUpTo(long commit, long timeMillis) throws IOException {
+        if (commit > 0) {
+            KeyValues kept = SortedRun.merged(files.runs(), new byte[0], false)
+                    .filter(pair ->
+                            IdFilter.isTrailer(pair) || CommittedId.of(pair).commit() <= commit);
+            files.write(1, commit, timeMillis, kept, IdFilter.Writer::new);
+        }
+    }
+
     /** Merges what is due, and empties the oldest files once all their ids have left the window. */
     public void merge(CommittedId.Cutoff cutoff) throws IOException {
         Index.Sieve sieve = (pairs, out) -> new IdFilter.Writer(

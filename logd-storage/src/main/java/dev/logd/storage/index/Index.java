@@ -8,6 +8,8 @@ import dev.logd.storage.disk.Appender;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.disk.Io;
+import dev.logd.storage.history.SeqFile;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -140,6 +142,13 @@ public final class Index implements Closeable {
             if (closing && lookup == current) {
                 throw Faults.closed();
             }
+        }
+    }
+
+    /** What {@code meta/seq} should say of each target. */
+    public void forEachReach(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
+        try (IndexReader lookup = lookup()) {
+            lookup.forEachHead(head -> visitor.visit(new SeqFile.Reach(head.target(), head.seq(), head.bytes())));
         }
     }
 

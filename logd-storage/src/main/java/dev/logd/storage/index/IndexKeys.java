@@ -31,6 +31,9 @@ public final class IndexKeys {
     /** The term of each commit that is dated before the one that it follows. */
     public static final String STEP_BACK = "<";
 
+    /** The term of each commit that erases a target, which is that of its first line. */
+    public static final String ERASURE = "!";
+
     static final int ANCHOR = 'A';
     static final int COMMIT = 'C';
     static final int DOCUMENT = 'D';
@@ -88,9 +91,12 @@ public final class IndexKeys {
                 && (pair.key()[0] != POSTING || pair.keyNumber() > horizon || isLive(pair, liveness)));
     }
 
+    static String termOf(KeyValue postings) {
+        return new String(ByteBuilder.getSized(ByteBuffer.wrap(postings.key()).position(1)), UTF_8);
+    }
+
     private static boolean isLive(KeyValue postings, Liveness liveness) throws IOException {
-        String term =
-                new String(ByteBuilder.getSized(ByteBuffer.wrap(postings.key()).position(1)), UTF_8);
+        String term = termOf(postings);
         ByteBuffer gaps = postings.reader();
         for (long commit = 0; gaps.hasRemaining(); ) {
             commit += ByteBuilder.getVarint(gaps);
@@ -110,8 +116,7 @@ public final class IndexKeys {
                 pair.keyNumber() > horizon
                         || CommitLocation.of(pair).places().stream()
                                 .anyMatch(place -> place.target() instanceof StreamPath);
-            case POSTING ->
-                pair.keyNumber() > horizon || !IndexTerms.isOfDocuments(new String(ByteBuilder.getSized(key), UTF_8));
+            case POSTING -> pair.keyNumber() > horizon || !IndexTerms.isOfDocuments(termOf(pair));
             case FORMER_FIELD -> pair.keyNumber() > horizon;
             case RETRY -> false;
             default -> true;

@@ -107,6 +107,10 @@ public final class IndexTerms {
         return path.substring(0, end + 1);
     }
 
+    static boolean isOfLabel(String term) {
+        return term.startsWith("g") || term.startsWith("y");
+    }
+
     static boolean isOfDocuments(String term) {
         return term.startsWith("d") || term.startsWith("u");
     }

@@ -3,6 +3,7 @@ package dev.logd.storage.index;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.service.StreamExtent;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -43,6 +44,9 @@ public final class RunBuilder {
         }
         for (BufferedLine line : record.lines()) {
             addPlace(line, line.offset());
+            if (line.erasure() == Erasure.ERASES) {
+                post(IndexKeys.ERASURE, record.commit());
+            }
             for (String term : IndexTerms.of(line)) {
                 post(term, record.commit());
             }

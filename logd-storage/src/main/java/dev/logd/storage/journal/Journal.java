@@ -44,6 +44,11 @@ public interface Journal extends Closeable {
     /** Says that a checkpoint holds all commits up to this one. */
     void release(long commit);
 
+    /** As {@link #release}, and then gives the first commit that its files may still hold. A cluster trims its own log. */
+    default CompletableFuture<Long> purge(long checkpointed) {
+        return completedFuture(Long.MAX_VALUE);
+    }
+
     /** The store's side of a journal. One thread at a time calls it. */
     interface Feed {
         /** The next accepted commits: about this many bytes of them, and at least one if there is any. */

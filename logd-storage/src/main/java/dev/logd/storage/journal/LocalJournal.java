@@ -2,6 +2,7 @@ package dev.logd.storage.journal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.DiskReserve;
@@ -12,6 +13,7 @@ import dev.logd.storage.format.Layout;
 import dev.logd.storage.schedule.Scheduler;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -28,6 +30,7 @@ public final class LocalJournal implements Journal {
     private final Layout layout;
     private final JournalSegments segments;
     private final Scheduler scheduler;
+    private final boolean served;
     private final AtomicBoolean awake = new AtomicBoolean();
 
     private @Nullable Feed feed;
@@ -36,9 +39,15 @@ public final class LocalJournal implements Journal {
     private long offset;
     private long zeroedTo;
     private long nextCommit;
-    private boolean halted;
+    private volatile boolean halted;
 
     public LocalJournal(Disk disk, Layout layout, Scheduler scheduler) {
+        this(disk, layout, scheduler, true);
+    }
+
+    /** Unless it is served, the store commits nothing of its own accord. */
+    public LocalJournal(Disk disk, Layout layout, Scheduler scheduler, boolean served) {
+        this.served = served;
         this.disk = disk;
         this.layout = layout;
         this.segments = new JournalSegments(disk, layout);
@@ -70,6 +79,11 @@ public final class LocalJournal implements Journal {
         requireNonNull(file).truncate(offset);
         zeroedTo = offset;
         file.sync();
+    }
+
+    @Override
+    public boolean takesWrites() {
+        return served;
     }
 
     @Override
@@ -130,17 +144,29 @@ public final class LocalJournal implements Journal {
 
     @Override
     public void release(long commit) {
-        scheduler.run(Scheduler.Lane.JOURNAL, () -> {
+        var unused = purge(commit).exceptionally(failure -> {
+            if (!halted && Faults.of(failure).getCause() instanceof IOException cause) {
+                LOG.warn("Could not drop old journal files: {}", cause.toString());
+            }
+            return 0L;
+        });
+    }
+
+    @Override
+    public CompletableFuture<Long> purge(long checkpointed) {
+        return scheduler.call(Scheduler.Lane.JOURNAL, () -> {
+            if (halted) {
+                throw new StoreException(
+                        Code.UNAVAILABLE, "A sync has failed, so nothing more is written until a restart");
+            }
             try {
-                if (!halted) {
-                    dropSegments(commit);
-                }
+                dropSegments(checkpointed);
             } catch (SyncFailure failure) {
                 halted = true;
                 requireNonNull(feed).halt(failure);
-            } catch (IOException failure) {
-                LOG.warn("Could not drop old journal files: {}", failure.toString());
+                throw failure;
             }
+            return segments.list().get(0);
         });
     }
 

@@ -97,7 +97,9 @@ public final class Steps {
     }
 
     LiveStep next(ReadView view, Subscriptions.Subscription subscription) throws IOException {
-        if (position <= view.commit()) {
+        // What an erased document was cannot be known, and so neither can the window that it may have been in.
+        boolean isUnknown = window != null && !window.isFilled() && view.lastErasure() > position;
+        if (position <= view.commit() && !isUnknown) {
             try {
                 return nextPart(view, subscription);
             } catch (StoreException fault) {
@@ -187,13 +189,15 @@ public final class Steps {
             Budget budget = new Budget(options.maxMatchSteps());
             if (move != null ? !move.removed().contains(path.value()) : filter.holds(now.value(), budget)) {
                 set.add(now.asDocument(path));
-            } else if (move != null
-                    || (position != NO_COPY
-                            && filter.holds(
-                                    documents(view, position).state(path, false).value(), budget))) {
+            } else if (move != null || (position != NO_COPY && mayBeInCopy(view, path, budget))) {
                 removed.add(path);
             }
             return now.value() == null ? 0 : now.value().byteSize();
+        }
+
+        private boolean mayBeInCopy(ReadView view, DocPath path, Budget budget) throws IOException {
+            TargetState then = documents(view, position).state(path, false);
+            return then.isWiped() || filter.holds(then.value(), budget);
         }
     }
 }

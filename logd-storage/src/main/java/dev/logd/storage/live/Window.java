@@ -55,6 +55,10 @@ final class Window {
         this.options = options;
     }
 
+    boolean isFilled() {
+        return held != null;
+    }
+
     /** Takes what the follower's copy shows, if it has one, and the paths that were touched since, if they are known. */
     Move move(Io.@Nullable Source<DocumentView> from, DocumentView to, @Nullable Set<String> touched)
             throws IOException {

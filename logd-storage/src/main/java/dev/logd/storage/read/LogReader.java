@@ -1,14 +1,20 @@
 package dev.logd.storage.read;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonString;
 import dev.logd.storage.Code;
+import dev.logd.storage.Labels;
 import dev.logd.storage.LogPage;
 import dev.logd.storage.LogQuery;
+import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.Erasure;
+import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.Mutation;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.format.StreamPart;
@@ -99,12 +105,33 @@ public final class LogReader {
         List<LogPage.Entry> entries = new ArrayList<>();
         for (StoredLine entry : selected.entries()) {
             Mutation change = entry.change();
-            if (change.rules() != null) {
+            if (change.target().equals(Layout.RULES)) {
                 return new LogPage.Commit(
-                        selected.commit(), Instant.ofEpochMilli(selected.timeMillis()), List.of(), change.rules());
+                        selected.commit(),
+                        Instant.ofEpochMilli(selected.timeMillis()),
+                        List.of(),
+                        requireNonNullElse(change.rules(), new Prefix("/")));
             }
             StreamPart stream = change.stream();
             long txSeq = entry.stamp().txSeq();
+            if (change.erasure() != Erasure.NONE) {
+                for (int i = 0; i < change.txSeqs(); i++) {
+                    entries.add(new LogPage.Entry(
+                            change.target(),
+                            txSeq + i,
+                            entry.hash(),
+                            Labels.NONE,
+                            null,
+                            null,
+                            false,
+                            false,
+                            true,
+                            null,
+                            false,
+                            true));
+                }
+                continue;
+            }
             if (stream == null) {
                 entries.add(new LogPage.Entry(
                         change.target(),
@@ -117,7 +144,8 @@ public final class LogReader {
                         false,
                         change.deleted(),
                         Times.deadline(change.deadline().millis()),
-                        change.deadline().passed()));
+                        change.deadline().passed(),
+                        false));
                 continue;
             }
             for (int i = 0; i < change.txSeqs(); i++) {

@@ -13,11 +13,13 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Io;
+import dev.logd.storage.history.Erasures;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.select.DocumentView;
 import dev.logd.storage.select.Finder;
 import dev.logd.storage.select.Overlay;
 import dev.logd.storage.select.PageToken;
+import dev.logd.storage.service.Timeline;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.state.TargetState;
@@ -42,6 +44,10 @@ public final class Reads {
         this.published = published;
         this.scheduler = scheduler;
         this.options = options;
+    }
+
+    public Timeline timeline() {
+        return published.timeline();
     }
 
     public long commit() {
@@ -74,7 +80,13 @@ public final class Reads {
         long nowMillis = scheduler.nowMillis();
         return beyondDoubt(
                 view -> documents(view, at, staged, nowMillis, any -> true),
-                docs -> docs.state(path, false).asDocument(path),
+                docs -> {
+                    TargetState state = docs.state(path, false);
+                    if (state.isWiped() && docs.at() < docs.view().commit()) {
+                        throw Erasures.refusal(path);
+                    }
+                    return state.asDocument(path);
+                },
                 patienceFor(at));
     }
 

@@ -15,16 +15,19 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
+import dev.logd.storage.Undo;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.live.Steps;
+import dev.logd.storage.rescue.Repair;
+import dev.logd.storage.rescue.Restore;
+import dev.logd.storage.rescue.Workshop;
 import dev.logd.storage.rules.PrefixRules;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.upkeep.DataDirectory;
 import dev.logd.storage.upkeep.DirectorySink;
-import dev.logd.storage.upkeep.Verifier;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -49,8 +52,29 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
     }
 
     /** Checks a directory that is not in use. */
-    public static VerifyReport verify(Path directory, Path scratch) throws IOException {
-        return Verifier.verify(new LocalDisk(), new Layout(directory), scratch);
+    public static VerifyReport verify(Path directory) {
+        return Workshop.onLocalDisk(shop -> {
+            DataDirectory.requireRestored(shop.disk(), new Layout(directory));
+            return shop.verify(new Layout(directory));
+        });
+    }
+
+    public static VerifyReport restore(Path backup, Path directory, At at) {
+        return Workshop.onLocalDisk(shop -> new Restore(shop, directory).from(backup, at));
+    }
+
+    public static VerifyReport restore(BackupSink.Source backup, Path directory, At at) {
+        return Workshop.onLocalDisk(shop -> new Restore(shop, directory).from(backup::copyTo, at));
+    }
+
+    /** With neither a copy nor paths to give up, it changes nothing. */
+    public static RepairReport repair(Path directory, @Nullable Path copy, List<String> toDrop) {
+        return Workshop.onLocalDisk(shop -> new Repair(shop, directory).run(copy, toDrop));
+    }
+
+    /** What {@link #repair} calls a target. */
+    public static String repairNameOf(Target target) {
+        return Repair.nameOf(target);
     }
 
     public static BackupSink sinkInto(Path emptyDirectory) throws IOException {
@@ -177,6 +201,18 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
     /** Lets reads have that done elsewhere, on a node that cannot commit. */
     public void tendThrough(BiFunction<StreamPath, Boolean, CompletableFuture<?>> other) {
         engine.streams().tendThrough(other);
+    }
+
+    public CompletableFuture<Outcome> erase(Target target, List<String> keys) {
+        return engine.erase(target, keys);
+    }
+
+    public CompletableFuture<Undo.Report> undo(Undo undo, List<String> keys) {
+        return engine.undo(undo, keys);
+    }
+
+    public Timeline timeline() {
+        return engine.timeline();
     }
 
     public CompletableFuture<CompactionResult> compact(At before) {

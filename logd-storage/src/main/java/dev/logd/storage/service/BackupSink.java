@@ -12,4 +12,9 @@ public interface BackupSink {
     interface Content {
         void writeTo(OutputStream out) throws IOException;
     }
+
+    /** Has the files of a backup. */
+    interface Source {
+        void copyTo(BackupSink sink) throws IOException;
+    }
 }

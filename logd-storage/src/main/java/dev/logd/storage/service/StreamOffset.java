@@ -7,8 +7,12 @@ public record StreamOffset(long epoch, long position) {
     /** The start of any stream. */
     public static final StreamOffset START = new StreamOffset(0, 0);
 
+    public static boolean isOffset(String text) {
+        return text.matches("\\d{16}_\\d{16}");
+    }
+
     public static StreamOffset parse(String text) {
-        if (!text.matches("\\d{16}_\\d{16}")) {
+        if (!isOffset(text)) {
             throw StoreException.invalid("An offset is -1, now, or a Stream-Next-Offset that this server gave");
         }
         return new StreamOffset(Long.parseLong(text, 0, 16, 10), Long.parseLong(text, 17, 33, 10));

@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * forkedAt                      where the request that made the fork said to
  * reborn                        a fork at a path that had a stream before
  * forks, gone                   how many forks it has; whether it is kept only for them
+ * timeline, stretches           the timeline of the last append; see StreamStretches
  * </pre>
  */
 public record StreamState(JsonObject settings, StreamExtent extent) {
@@ -136,6 +137,10 @@ public record StreamState(JsonObject settings, StreamExtent extent) {
 
     /** A fork has its source's offsets up to where it diverges, unless its tail could then be a predecessor's. */
     public StreamOffset offsetOf(long position) {
+        long stretch = StreamStretches.epochAt(this, position);
+        if (stretch != 0) {
+            return new StreamOffset(stretch, position);
+        }
         List<Segment> inherited = inherited();
         boolean own = fields().flag("reborn")
                 && position >= inherited.get(inherited.size() - 1).end();
@@ -147,8 +152,12 @@ public record StreamState(JsonObject settings, StreamExtent extent) {
         return new StreamOffset(extent.epoch(), position);
     }
 
-    /** Whether the offset comes from this stream or its sources, and not from another life. */
+    /** Whether the offset comes from this stream or its sources, and not from another life or timeline. */
     public boolean owns(StreamOffset offset) {
+        long stretch = StreamStretches.epochAt(this, offset.position());
+        if (stretch != 0) {
+            return offset.epoch() == stretch;
+        }
         return offset.equals(StreamOffset.START)
                 || offset.epoch() == extent.epoch()
                 || inherited().stream()

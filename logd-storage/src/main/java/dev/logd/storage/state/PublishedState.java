@@ -7,6 +7,7 @@ import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.History;
@@ -14,11 +15,13 @@ import dev.logd.storage.index.CommittedId;
 import dev.logd.storage.index.FieldPairs;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
+import dev.logd.storage.index.IndexKeys;
 import dev.logd.storage.index.IndexReader;
 import dev.logd.storage.index.TargetHead;
 import dev.logd.storage.rules.RuleBook;
 import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.Timeline;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -52,6 +55,8 @@ public final class PublishedState {
     /** Changed only under this object's lock, and so between two commits. */
     private volatile Catalog catalog = Catalog.of(RuleBook.EMPTY, null);
 
+    private volatile @Nullable Timeline timeline;
+
     public record Position(long commit, long timeMillis) {}
 
     public PublishedState(
@@ -71,10 +76,20 @@ public final class PublishedState {
         });
     }
 
-    /** Reads the rules as of the checkpoint. Call it before any commit is published. */
-    public synchronized void loadCatalog() throws IOException {
+    /** Reads the rules and the unfinished erasures as of the checkpoint. Call it before any commit is published. */
+    public synchronized void loadCheckpoint() throws IOException {
         try (IndexReader lookup = index.lookup()) {
             catalog = Catalog.of(rulesOf(loadForReplay(Layout.RULES)), lookup.catalog());
+            long commit = Math.max(history.erasures().wiped(), history.horizon().commit());
+            while ((commit = lookup.posting(IndexKeys.ERASURE, commit + 1, false)) != 0) {
+                history.erasures()
+                        .note(
+                                requireNonNull(lookup.locate(commit))
+                                        .places()
+                                        .get(0)
+                                        .target(),
+                                commit);
+            }
         }
         if (commit() == 0) {
             // An empty store's index of deadlines is whole as it is.
@@ -107,6 +122,15 @@ public final class PublishedState {
                 return now.idsWith(lookup.catalog());
             }
         });
+    }
+
+    public Timeline timeline() {
+        return requireNonNull(timeline);
+    }
+
+    /** Call it once the timeline is on disk. */
+    public void enter(Timeline entered) {
+        timeline = entered;
     }
 
     public Clock clock() {
@@ -205,7 +229,8 @@ public final class PublishedState {
                 TargetHead head = requireNonNull(lookup.head(target));
                 // This fails again if the damage is in the index, which a rebuild mends.
                 lookup.anchor(target, head.seq());
-                return new TargetState(head.seq(), "", null, null, head.expiresMillis(), head.bytes(), 0, 0, fault);
+                return new TargetState(
+                        head.seq(), "", null, null, head.expiresMillis(), head.bytes(), 0, 0, fault, Erasure.NONE);
             } catch (IOException failure) {
                 throw new UncheckedIOException(failure);
             }
@@ -227,6 +252,9 @@ public final class PublishedState {
     public synchronized void add(CommitRecord record, Map<Target, TargetState> states, List<Change> changes) {
         // A clock that is behind for a moment must not shorten an id's time in the window.
         long idMillis = record.retry() == null ? 0 : Math.max(record.timeMillis(), clock.steadyMillis());
+        if (record.lines().get(0).erasure() == Erasure.ERASES) {
+            history.erasures().note(record.lines().get(0).target(), record.commit());
+        }
         growing().add(record, states, position.timeMillis(), idMillis);
         for (Change change : changes) {
             growing().entries().record(catalog, change, gaps);

@@ -3,13 +3,16 @@ package dev.logd.storage.state;
 import static java.util.Objects.requireNonNull;
 
 import dev.logd.match.JsonLiteral;
+import dev.logd.storage.Labels;
 import dev.logd.storage.Query;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.Erasures;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.CommitLocation;
@@ -95,7 +98,17 @@ public final class ReadView implements Closeable {
                         .toList();
     }
 
+    /** The commit of the newest erasure, or 0. */
+    public long lastErasure() {
+        return history.erasures().last();
+    }
+
     public TargetState state(Target target, long at) throws IOException {
+        TargetState state = replayed(target, at);
+        return history.erasures().hides(target, state.seq()) ? state.wiped() : state;
+    }
+
+    private TargetState replayed(Target target, long at) throws IOException {
         TargetState newest = published.inMemory(tables, target);
         if (newest != null && newest.seq() <= at) {
             return newest;
@@ -136,7 +149,8 @@ public final class ReadView implements Closeable {
                         0,
                         0,
                         0,
-                        null);
+                        null,
+                        Erasure.NONE);
     }
 
     private static boolean startsAtAnchor(ArrayDeque<BufferedLine> lines) {
@@ -199,8 +213,8 @@ public final class ReadView implements Closeable {
         if (commit > lastOnDisk) {
             CommitRecord record = recent(commit);
             for (BufferedLine line : record.lines()) {
-                if (visible.test(line.target()) && (query == null || line.matches(query))) {
-                    entries.add(line.parse().withoutSnapshot());
+                if (visible.test(line.target()) && matches(line, query)) {
+                    entries.add(shown(line.parse()));
                     size += line.bytes().length;
                 }
             }
@@ -218,8 +232,8 @@ public final class ReadView implements Closeable {
                 synchronized (LargeParses.lockFor(place.length())) {
                     try (DiffFile file = history.open(target)) {
                         DiffFile.Found found = file.read(commit, place.offset(), place.length());
-                        if (query == null || found.line().matches(query)) {
-                            entries.add(found.entry().withoutSnapshot());
+                        if (matches(found.line(), query)) {
+                            entries.add(shown(found.entry()));
                             size += place.length();
                         }
                     }
@@ -227,6 +241,17 @@ public final class ReadView implements Closeable {
             }
         }
         return new Selected(commit, located.timeMillis(), entries, size);
+    }
+
+    private boolean matches(BufferedLine line, @Nullable Query query) {
+        return query == null
+                || (line.matches(query)
+                        && (!history.erasures().hides(line.target(), line.commit())
+                                || query.matches(line.target(), Labels.NONE)));
+    }
+
+    private StoredLine shown(StoredLine entry) {
+        return history.erasures().hides(entry.target(), entry.commit()) ? entry.wiped() : entry.withoutSnapshot();
     }
 
     private CommitLocation locate(long commit) throws IOException {
@@ -262,6 +287,9 @@ public final class ReadView implements Closeable {
                 file.scan(offset, head.bytes(), (entry, at, bytes) -> {
                     if (entry.base()) {
                         throw Horizon.dropped("a deleted stream");
+                    }
+                    if (entry.change().erasure() == Erasure.WIPED) {
+                        throw Erasures.refusal(stream);
                     }
                     return entry.commit() <= lastOnDisk && (more[0] = visitor.test(entry));
                 });

@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
 import dev.logd.storage.Target;
+import dev.logd.storage.format.Erasure;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.function.Supplier;
@@ -88,6 +89,7 @@ final class StateCache {
                 header.getLong(),
                 header.getInt(),
                 header.getLong(),
-                null);
+                null,
+                Erasure.NONE);
     }
 }

@@ -19,7 +19,7 @@ public final class StateReplay {
     }
 
     public StateReplay add(StoredLine entry, BufferedLine line) {
-        if (state.damage() != null && !entry.isAnchor()) {
+        if ((state.damage() != null || state.isWiped()) && !entry.isAnchor()) {
             state = state.after(line, entry.hash(), null);
             return this;
         }

@@ -5,6 +5,7 @@ import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.BufferedLine;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.service.StreamExtent;
 import dev.logd.storage.service.StreamState;
 import dev.logd.storage.service.Times;
@@ -29,8 +30,9 @@ public record TargetState(
         long bytes,
         int diffs,
         long diffBytes,
-        @Nullable StoreException damage) {
-    public static final TargetState NEVER = new TargetState(0, "", null, null, 0, 0, 0, 0, null);
+        @Nullable StoreException damage,
+        Erasure erasure) {
+    public static final TargetState NEVER = new TargetState(0, "", null, null, 0, 0, 0, 0, null, Erasure.NONE);
 
     @Override
     public @Nullable Json value() {
@@ -54,7 +56,8 @@ public record TargetState(
                 line.end(),
                 line.anchor() ? 0 : diffs + 1,
                 line.anchor() ? 0 : diffBytes + line.bytes().length,
-                line.anchor() ? null : damage);
+                line.anchor() ? null : damage,
+                line.anchor() ? line.erasure() : erasure);
     }
 
     TargetState withValue(Json next) {
@@ -63,7 +66,25 @@ public record TargetState(
 
     public TargetState with(@Nullable Json next, long deadlineMillis) {
         return new TargetState(
-                seq, hash, next, extent, next == null ? 0 : deadlineMillis, bytes, diffs, diffBytes, null);
+                seq,
+                hash,
+                next,
+                extent,
+                next == null ? 0 : deadlineMillis,
+                bytes,
+                diffs,
+                diffBytes,
+                null,
+                next == null ? erasure : Erasure.NONE);
+    }
+
+    TargetState wiped() {
+        return new TargetState(seq, hash, null, extent, 0, bytes, 0, 0, null, Erasure.WIPED);
+    }
+
+    /** Whether its value is unknown because of an erasure. It then reads as absent. */
+    public boolean isWiped() {
+        return erasure == Erasure.WIPED;
     }
 
     public boolean hasExpired(long nowMillis) {

@@ -10,8 +10,10 @@ import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.Hashes;
 import dev.logd.storage.service.AppendToStream;
 import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamPayload;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.StreamStretches;
 import dev.logd.storage.write.CommitDraft;
 import dev.logd.storage.write.Step;
 import java.util.List;
@@ -51,7 +53,10 @@ record AppendStep(StreamPath path, StreamPayload payload, StreamState.@Nullable 
             draft.fail(
                     path,
                     Code.PRECONDITION_FAILED,
-                    "the tail is now " + stream.tail() + "; read up to it and decide again");
+                    "the tail is now " + stream.tail()
+                            + (isLost(asked.tails(), stream)
+                                    ? ", and yours is from a history that a restore has lost; read the stream again"
+                                    : "; read up to it and decide again"));
             return;
         }
         if (producer != null && !isNext(draft, producer, stream.producer(producer.id()))) {
@@ -68,6 +73,16 @@ record AppendStep(StreamPath path, StreamPayload payload, StreamState.@Nullable 
                 new StreamState(settingsAfter(stream.settings()), stream.extent()),
                 content,
                 asked.close());
+    }
+
+    private static boolean isLost(List<String> tails, StreamState stream) {
+        return tails.stream()
+                .filter(StreamOffset::isOffset)
+                .map(StreamOffset::parse)
+                .anyMatch(tail ->
+                        StreamStretches.startMillis(tail) >= stream.extent().epoch()
+                                && (!stream.owns(tail)
+                                        || tail.position() > stream.extent().end()));
     }
 
     private @Nullable Json content(StreamState stream) {

@@ -12,6 +12,7 @@ import dev.logd.storage.service.CreateStream;
 import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.StreamStretches;
 import dev.logd.storage.state.ReadView;
 import dev.logd.storage.write.CommitDraft;
 import dev.logd.storage.write.Step;
@@ -101,7 +102,14 @@ record CreateStep(StreamPath path, CreateStream.@Nullable Fork fork, CreateStrea
                 .put("forkedAt", from.describe())
                 .put("reborn", draft.extent(path) != null ? JsonLiteral.TRUE : null)
                 .build();
-        return StreamLifecycle.fresh(draft, path, settings, source.extent().epoch(), at);
+        // The tail of a fork that is reborn must not be its predecessor's.
+        long shared = draft.extent(path) != null ? at - 1 : at;
+        return StreamLifecycle.fresh(
+                draft,
+                path,
+                StreamStretches.inherit(settings, source, shared, draft.nowMillis()),
+                source.extent().epoch(),
+                at);
     }
 
     private static long divergence(CommitDraft draft, CreateStream.Fork from, StreamState source) throws IOException {

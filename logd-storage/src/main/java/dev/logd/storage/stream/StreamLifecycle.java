@@ -1,6 +1,6 @@
 package dev.logd.storage.stream;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
@@ -12,6 +12,7 @@ import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.service.StreamExtent;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.StreamStretches;
 import dev.logd.storage.write.CommitDraft;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -52,7 +53,10 @@ public final class StreamLifecycle {
         StreamExtent predecessor = draft.extent(path);
         long epoch =
                 Math.max(draft.nowMillis(), Math.max(sourceEpoch, predecessor == null ? 0 : predecessor.epoch()) + 1);
-        return new StreamState(settings, new StreamExtent(epoch, end, 0));
+        String timeline = draft.timeline();
+        return new StreamState(
+                timeline == null ? settings : settings.with("timeline", Json.of(timeline)),
+                new StreamExtent(epoch, end, 0));
     }
 
     /** Writes what a request of the stream protocol adds, which has no labels. */
@@ -73,8 +77,11 @@ public final class StreamLifecycle {
                 stream.extent().epoch(),
                 stream.extent().end() + StreamPart.lengthOf(content),
                 stream.expiryIfUsed(draft.nowMillis()));
-        draft.limits().check(stream.settings());
-        draft.write(path, stream.settings(), labels, new StreamPart(extent, content, event), txSeq);
+        JsonObject settings = content == null
+                ? stream.settings()
+                : StreamStretches.toAppendOn(stream, draft.timeline(), draft.nowMillis());
+        draft.limits().check(settings);
+        draft.write(path, settings, labels, new StreamPart(extent, content, event), txSeq);
     }
 
     /** A write's {@code append}: one message, to a JSON stream that is made if there is none. */
@@ -101,8 +108,26 @@ public final class StreamLifecycle {
         remove(draft, path, stream.settings().with("gone", JsonLiteral.TRUE), stream, StreamPart.Event.DELETE);
     }
 
+    /** Call it after {@link CommitDraft#noteForErasure}. */
+    public static void erase(CommitDraft draft, StreamPath path) {
+        StreamState stream = peek(draft, path);
+        if (stream != null && stream.forks() > 0) {
+            draft.fail(path, Code.STREAM_CONFLICT, "its forks still show its messages; erase or delete them first");
+            return;
+        }
+        StreamExtent last = requireNonNullElse(draft.extent(path), new StreamExtent(0, 0, 0));
+        draft.erase(path, new StreamPart(new StreamExtent(last.epoch(), last.end(), 0), null, StreamPart.Event.DELETE));
+        if (stream != null) {
+            releaseSource(draft, stream);
+        }
+    }
+
     static void countFork(CommitDraft draft, StreamPath path, int change) {
-        StreamState source = requireNonNull(peek(draft, path));
+        StreamState source = peek(draft, path);
+        if (source == null) {
+            // It was erased while damage hid its forks.
+            return;
+        }
         JsonObject settings = source.settings().with("forks", Json.of(source.forks() + change));
         if (source.gone()) {
             remove(draft, path, settings, source, StreamPart.Event.UPKEEP);
@@ -119,8 +144,14 @@ public final class StreamLifecycle {
                 new StreamExtent(stream.extent().epoch(), stream.extent().end(), 0));
         draft.write(
                 path, gone.forks() > 0 ? settings : null, Labels.NONE, new StreamPart(gone.extent(), null, event), 0);
-        List<StreamState.Segment> inherited = gone.inherited();
-        if (gone.forks() == 0 && !inherited.isEmpty()) {
+        if (gone.forks() == 0) {
+            releaseSource(draft, gone);
+        }
+    }
+
+    private static void releaseSource(CommitDraft draft, StreamState stream) {
+        List<StreamState.Segment> inherited = stream.inherited();
+        if (!inherited.isEmpty()) {
             countFork(draft, inherited.get(inherited.size() - 1).stream(), -1);
         }
     }

@@ -7,12 +7,15 @@ import dev.logd.storage.Code;
 import dev.logd.storage.Labels;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
+import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.format.StreamPart;
+import dev.logd.storage.history.Erasures;
 import dev.logd.storage.read.LongPoll;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
@@ -25,6 +28,7 @@ import dev.logd.storage.service.StreamChunk;
 import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamReply;
 import dev.logd.storage.service.StreamState;
+import dev.logd.storage.service.StreamStretches;
 import dev.logd.storage.state.TargetState;
 import dev.logd.storage.write.CommitDraft;
 import dev.logd.storage.write.CommitRequest;
@@ -104,9 +108,16 @@ public final class Streams {
 
     private CompletableFuture<StreamReply> submit(StreamPath path, Step step, List<String> keys) {
         return pipeline.submit(new CommitRequest(List.of(step), List.of(), keys, null, true))
-                .thenApply(answer -> new StreamReply(
-                        answer.outcome(),
-                        answer.states().getOrDefault(path, TargetState.NEVER).asStream()));
+                .thenApply(answer -> {
+                    TargetState state = answer.states().getOrDefault(path, TargetState.NEVER);
+                    if (state.isWiped() && answer.outcome() instanceof Receipt receipt && receipt.replayed()) {
+                        throw new StoreException(
+                                Code.ERASED,
+                                "This request was committed, as commit " + receipt.commit()
+                                        + ", but the stream was erased since");
+                    }
+                    return new StreamReply(answer.outcome(), state.asStream());
+                });
     }
 
     /** Commits a stream's expiry or, for a read, its renewal, if that is due. */
@@ -126,6 +137,10 @@ public final class Streams {
 
     /** The stream at a path, or a fault if there is none. A read, unlike a look at its settings, starts its TTL again. */
     public CompletableFuture<StreamState> find(StreamPath path, boolean isRead) {
+        return find(path, isRead, false);
+    }
+
+    private CompletableFuture<StreamState> find(StreamPath path, boolean isRead, boolean isOfPast) {
         return reads.newest(path)
                 .thenCompose(state -> needsTending(state.asStream(), isRead)
                         // Reads go on when nothing can be written.
@@ -135,6 +150,9 @@ public final class Streams {
                         : completedFuture(state))
                 .thenApply(state -> {
                     StreamState stream = state.asStream();
+                    if (isOfPast && state.erasure() != Erasure.NONE) {
+                        throw Erasures.refusal(path);
+                    }
                     if (stream == null || stream.expired(scheduler.nowMillis())) {
                         throw new StoreException(Code.NOT_FOUND, "There is no stream " + path);
                     }
@@ -175,21 +193,31 @@ public final class Streams {
     }
 
     private CompletableFuture<StreamChunk> readNow(StreamPath path, @Nullable StreamOffset from) {
-        return find(path, true).thenCompose(stream -> {
-            if (from != null
-                    && !stream.owns(from)
-                    && from.epoch() < stream.extent().epoch()) {
-                throw new StoreException(
-                        Code.STREAM_GONE, "The offset is from a deleted stream; read its successor from -1");
-            }
+        return find(path, true, from != null && from.position() > 0).thenCompose(stream -> {
             if (from != null
                     && (!stream.owns(from) || from.position() > stream.extent().end())) {
-                throw StoreException.invalid("The offset is beyond the tail, which is " + stream.tail());
+                throw refusalOf(from, stream);
             }
             return from == null || from.position() == stream.extent().end()
                     ? completedFuture(StreamChunk.empty(stream))
                     : reads.onView(view -> ChunkReader.read(view, path, stream, from.position(), CHUNK_BYTES));
         });
+    }
+
+    private StoreException refusalOf(StreamOffset offset, StreamState stream) {
+        boolean isForeign = !stream.owns(offset);
+        if (isForeign && StreamStretches.startMillis(offset) < stream.extent().epoch()) {
+            return new StoreException(
+                    Code.STREAM_GONE, "The offset is from a deleted stream; read its successor from -1");
+        }
+        if (!reads.timeline().forks().isEmpty()
+                || (isForeign && StreamStretches.epochAt(stream, offset.position()) != 0)) {
+            return new StoreException(
+                    Code.TIMELINE_CHANGED,
+                    "The store was restored, and the offset is from the part of the stream that was lost; read it"
+                            + " again from -1");
+        }
+        return StoreException.invalid("The offset is beyond the tail, which is " + stream.tail());
     }
 
     /** The streams below a prefix, in order of path, from just after one. Those that cannot be read go to {@code damaged}. */

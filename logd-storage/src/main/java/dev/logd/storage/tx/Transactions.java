@@ -13,6 +13,7 @@ import dev.logd.storage.Receipt;
 import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
+import dev.logd.storage.Target;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.index.CommittedId;
@@ -42,6 +43,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -392,9 +394,20 @@ public final class Transactions {
 
     /** Aborts the transactions whose time is up, or all of them. */
     public void sweep(boolean all) {
+        abortIf(tx -> all);
+    }
+
+    /** Aborts the transactions that have staged a write, or a check, of one of these targets. */
+    public void abortWritersOf(Set<Target> targets) {
+        abortIf(tx -> tx.writes().stream()
+                .anyMatch(step -> step.write().selection() == null
+                        && targets.contains(step.write().target())));
+    }
+
+    private void abortIf(Predicate<OpenTx> test) {
         for (OpenTx tx : open.values()) {
             synchronized (tx) {
-                if (!expire(tx) && all && tx.committing == null) {
+                if (!expire(tx) && tx.committing == null && test.test(tx)) {
                     end(tx, null);
                 }
             }

@@ -9,8 +9,10 @@ import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.Erasures;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.history.TimelineFile;
 import dev.logd.storage.index.IndexReader;
 import dev.logd.storage.index.TargetHead;
 import dev.logd.storage.journal.JournalSegments;
@@ -44,7 +46,7 @@ public final class Backup {
             IndexReader ids,
             List<CommitRecord> later)
             implements Closeable {
-        /** Rules and deadlines have no form in format 1. */
+        /** Rules, deadlines and erasures have no form in format 1. */
         int format() throws IOException {
             return later.stream()
                     .flatMap(record -> record.lines().stream())
@@ -75,8 +77,11 @@ public final class Backup {
     /**
      * Returns the commit. Damaged files are copied as they are, and then named in a fault. A copy in format 1 has no
      * index, which a start rebuilds. Call it on the backup lane.
+     *
+     * @param forks whether the copy starts a timeline of its own; one for another node of the cluster does not
      */
-    public long copyTo(BackupSink sink, int wantedFormat) throws IOException {
+    public long copyTo(BackupSink sink, int wantedFormat, boolean forks) throws IOException {
+        long erased = files.history().erasures().wiped();
         boolean checkpointed = checkpointer.tryCheckpoint();
         try (Moment moment = checkpointer.exclusively(seq -> momentOf(seq, checkpointed))) {
             int format = Math.max(wantedFormat, moment.format());
@@ -93,9 +98,13 @@ public final class Backup {
             }
             copyRuns(moment.ids(), sink);
             copyMeta(moment, sink);
+            long commit = moment.checkpoint().commit() + moment.later().size();
+            add(layout.timeline(), new TimelineFile(published.timeline(), forks ? commit : null).toLine(), sink);
+            if (erased > 0) {
+                add(layout.erased(), Erasures.toLine(erased), sink);
+            }
             add(layout.format(), DataDirectory.formatLine(format), sink);
             sink.finish();
-            long commit = moment.checkpoint().commit() + moment.later().size();
             if (!damaged.isEmpty()) {
                 throw PartialDamage.fault("The copy has all else up to commit " + commit, damaged);
             }

@@ -62,7 +62,16 @@ public final class DataDirectory {
         }
     }
 
-    static Closeable lock(Disk disk, Layout layout) throws IOException {
+    /** Refuses a directory that a restore has not finished. */
+    public static void requireRestored(Disk disk, Layout layout) {
+        if (disk.exists(layout.restoring())) {
+            throw new StoreException(
+                    Code.UNAVAILABLE,
+                    "The restore into " + layout.root() + " has not finished. Run logd restore again");
+        }
+    }
+
+    public static Closeable lock(Disk disk, Layout layout) throws IOException {
         Closeable lock = disk.tryLock(layout.lock());
         if (lock == null) {
             throw new StoreException(

@@ -22,9 +22,14 @@ public final class DirectorySink implements BackupSink {
     private boolean complete;
 
     public DirectorySink(Disk disk, Path directory) throws IOException {
+        this(disk, directory, Set.of());
+    }
+
+    /** The directory may have files with these names. */
+    public DirectorySink(Disk disk, Path directory, Set<String> tolerated) throws IOException {
         this.disk = disk;
         this.layout = new Layout(directory);
-        if (disk.list(directory).stream().anyMatch(name -> !name.equals("lost+found"))) {
+        if (disk.list(directory).stream().anyMatch(name -> !name.equals("lost+found") && !tolerated.contains(name))) {
             throw StoreException.invalid(directory + " is not empty; a backup needs a directory of its own");
         }
         disk.createDirectories(directory);

@@ -23,7 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Reads every diff file as far as {@code meta/seq} says, and then hands over the lines' places in commit order. */
-final class HistoryScan implements Closeable {
+public final class HistoryScan implements Closeable {
     private final SeqFile seq;
     private final History history;
     private final Path seqPath;
@@ -34,7 +34,7 @@ final class HistoryScan implements Closeable {
         void visit(long commit, List<CommitLocation.Place> lines) throws IOException;
     }
 
-    HistoryScan(Disk disk, Layout layout, SeqFile seq, History history, Path scratch) {
+    public HistoryScan(Disk disk, Layout layout, SeqFile seq, History history, Path scratch) {
         this.seq = seq;
         this.history = history;
         this.seqPath = layout.seq();
@@ -43,7 +43,7 @@ final class HistoryScan implements Closeable {
     }
 
     /** Visits each target once, with its newest line in {@code meta/seq}. */
-    void forEachTarget(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
+    public void forEachTarget(Io.Visitor<SeqFile.Reach> visitor) throws IOException {
         seq.forEach(reach -> reaches.add(
                 new ByteBuilder().put(IndexKeys.head(reach.target())),
                 new ByteBuilder().putVarint(reach.seq()).putVarint(reach.bytes())));
@@ -61,6 +61,10 @@ final class HistoryScan implements Closeable {
         file.scan(0, reach.bytes(), (entry, offset, bytes) -> {
             CommitStamp stamp = entry.stamp();
             ByteBuilder key = new ByteBuilder().putLong(stamp.commit()).putInt(stamp.part());
+            if (entry.base()) {
+                // One that stands for lost lines may have the stamp of another target's.
+                key.putTarget(reach.target());
+            }
             ByteBuilder parts = new ByteBuilder().putVarint(stamp.parts());
             places.add(key, new CommitLocation.Place(reach.target(), offset, bytes.length).writeTo(parts));
             last[0] = stamp.commit();

@@ -14,9 +14,11 @@ import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
+import dev.logd.storage.history.Erasures;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.history.TimelineFile;
 import dev.logd.storage.index.IdIndex;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.journal.JournalSegments;
@@ -41,6 +43,7 @@ public final class Verifier {
     private final Layout layout;
     private final DamagedFiles damage = DamagedFiles.unlogged();
     private final List<String> problems = new ArrayList<>();
+    private final List<Target> damaged = new ArrayList<>();
     private final Map<Target, List<Journaled>> journaled = new LinkedHashMap<>();
     private final Set<String> knownFiles = new HashSet<>();
     private long commit;
@@ -63,7 +66,7 @@ public final class Verifier {
                 verifier.checkAll(scratch);
             }
         });
-        return new VerifyReport(verifier.commit, verifier.targets, verifier.lines, verifier.problems);
+        return new VerifyReport(verifier.commit, verifier.targets, verifier.lines, verifier.problems, verifier.damaged);
     }
 
     private void check(Io.Task check) throws IOException {
@@ -85,7 +88,13 @@ public final class Verifier {
             check(seq::checkTail);
         }
         try (HistoryScan survey = new HistoryScan(disk, layout, seq, history, scratch)) {
-            survey.forEachTarget(reach -> check(() -> checkTarget(survey, history, reach)));
+            survey.forEachTarget(reach -> {
+                int before = problems.size();
+                check(() -> checkTarget(survey, history, reach));
+                if (problems.size() > before) {
+                    damaged.add(reach.target());
+                }
+            });
             for (Target target : List.copyOf(journaled.keySet())) {
                 check(() -> checkJournaled(target, new Chain()));
             }
@@ -100,6 +109,8 @@ public final class Verifier {
         findStrays(layout.paths());
         findStrays(layout.streams());
         check(new PendingFiles(disk, layout)::check);
+        check(() -> TimelineFile.read(disk, layout));
+        check(() -> Erasures.read(disk, layout));
         check(() -> checkIndex(seq.last()));
         check(() -> checkIds(seq.last(), history.horizon()));
     }
@@ -194,7 +205,7 @@ public final class Verifier {
         @Nullable
         String follow(StoredLine entry, byte[] bytes) {
             lines++;
-            if (!entry.base() && !entry.continues(state.hash())) {
+            if (entry.isChained() && !state.isWiped() && !entry.continues(state.hash())) {
                 return "the hash chain breaks at commit " + entry.commit();
             }
             BufferedLine line = BufferedLine.of(entry, state.bytes(), bytes);
@@ -205,7 +216,9 @@ public final class Verifier {
             } catch (ValueException misfit) {
                 return "the diff of commit " + entry.commit() + " does not fit the value before it";
             }
-            return entry.snapshot() == null || entry.snapshot().equals(state.value())
+            return entry.snapshot() == null
+                            || state.isWiped()
+                            || entry.snapshot().equals(state.value())
                     ? null
                     : "the snapshot at commit " + entry.commit() + " differs from its diffs";
         }

@@ -103,6 +103,11 @@ final class Acceptor {
     }
 
     @Nullable
+    String timeline() {
+        return journal.format() >= 2 ? published.timeline().id() : null;
+    }
+
+    @Nullable
     TargetState accepted(Target target) {
         return states.get(target);
     }

@@ -16,6 +16,7 @@ import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
 import dev.logd.storage.disk.Io;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.format.Mutation;
 import dev.logd.storage.format.StoredLine;
@@ -68,9 +69,9 @@ public final class CommitDraft {
         int diffs;
         long diffBytes;
 
-        Slot(TargetState noted) {
+        Slot(TargetState noted, @Nullable Json value) {
             this.noted = noted;
-            this.value = noted.value();
+            this.value = value;
             this.extent = noted.extent();
             this.expiresMillis = noted.expiresMillis();
             this.diffs = noted.diffs();
@@ -97,6 +98,12 @@ public final class CommitDraft {
     /** Where a draft gets what it reads. */
     interface Source {
         TargetState state(Target target);
+
+        /** As {@link #state}, but a damaged file gives a state without a value. */
+        TargetState stateDespiteDamage(Target target);
+
+        @Nullable
+        String timeline();
 
         ReadView view();
 
@@ -144,6 +151,11 @@ public final class CommitDraft {
     /** What is published. The caller closes it. */
     public ReadView view() {
         return source.view();
+    }
+
+    /** The id of the timeline; null while some node would take no notice of it. */
+    public @Nullable String timeline() {
+        return source.timeline();
     }
 
     public StoreOptions options() {
@@ -253,6 +265,23 @@ public final class CommitDraft {
         plan(Layout.RULES, all, Labels.NONE, null, Mutation.Deadline.NONE, changed, 0);
     }
 
+    /** Notes a target that is to be erased, so its value is not needed. If that cannot be read, it counts as absent. */
+    public TargetState noteForErasure(Target target) {
+        TargetState noted = source.stateDespiteDamage(target);
+        slots.put(target, new Slot(noted, noted.damage() == null ? noted.value() : null));
+        return noted;
+    }
+
+    /** It must be the first line of its commit. */
+    public void erase(Target target, @Nullable StreamPart stream) {
+        add(
+                new Mutation(
+                        target, Labels.NONE, false, true, null, stream, Mutation.Deadline.NONE, null, Erasure.ERASES),
+                null,
+                null,
+                0);
+    }
+
     private void plan(
             Target target,
             @Nullable Json value,
@@ -277,18 +306,24 @@ public final class CommitDraft {
                 unchangedSettings ? null : diff,
                 stream,
                 deadline,
-                rules);
+                rules,
+                Erasure.NONE);
         if (change.txSeqs() > options.maxWrites()) {
             // Each message is an entry of the log, which gives commits whole.
             throw new StoreException(
                     Code.TOO_LARGE, "An append is limited to " + options.maxWrites() + " messages (--max-writes)");
         }
+        add(change, value, returned, txSeq);
+    }
+
+    private void add(Mutation change, @Nullable Json value, @Nullable Json returned, long txSeq) {
+        Slot slot = note(change.target());
         slot.last = new Planned(change, txSeq, returned);
         planned.add(slot.last);
         slot.step = step;
-        slot.expiresMillis = deadline.millis();
+        slot.expiresMillis = change.deadline().millis();
         slot.value = value;
-        slot.extent = stream == null ? null : stream.extent();
+        slot.extent = change.stream() == null ? null : change.stream().extent();
         boolean anchor = change.created() || change.deleted();
         slot.diffs = anchor ? 0 : slot.diffs + 1;
         slot.diffBytes = anchor ? 0 : slot.diffBytes + slot.last.bytes.length;
@@ -334,7 +369,8 @@ public final class CommitDraft {
         Slot slot = slots.get(target);
         if (slot == null) {
             budget.spend(100);
-            slot = new Slot(source.state(target));
+            TargetState noted = source.state(target);
+            slot = new Slot(noted, noted.value());
             slots.put(target, slot);
             touch(sizeOf(slot.value), heapOf(slot.value));
         }

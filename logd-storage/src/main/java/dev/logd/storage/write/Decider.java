@@ -146,6 +146,16 @@ final class Decider {
         }
 
         @Override
+        public TargetState stateDespiteDamage(Target target) {
+            return quick || acceptor.accepted(target) != null ? state(target) : published.loadForReplay(target);
+        }
+
+        @Override
+        public @Nullable String timeline() {
+            return acceptor.timeline();
+        }
+
+        @Override
         public ReadView view() {
             if (quick) {
                 throw new CommitDraft.NeedsWorker();

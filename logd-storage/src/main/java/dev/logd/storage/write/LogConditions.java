@@ -86,9 +86,11 @@ final class LogConditions {
             for (String next = changed.next(); next != null; next = changed.next()) {
                 DocPath path = new DocPath(next);
                 TargetState now = docs.state(path, false);
-                if (now.seq() > condition.after()
-                        && filter.isTouchedBy(
-                                new Change(path, docs.view().state(path, condition.after()), now), draft.budget())) {
+                if (now.seq() <= condition.after()) {
+                    continue;
+                }
+                TargetState then = docs.view().state(path, condition.after());
+                if (then.isWiped() || filter.isTouchedBy(new Change(path, then, now), draft.budget())) {
                     return now.seq();
                 }
             }

@@ -89,7 +89,10 @@ final class Publisher implements Journal.Feed {
 
     /** A damaged file has no hash to go by. */
     private void checkContinues(StoredLine entry, TargetState previous) {
-        if (fingerprint != null && previous.damage() == null && !entry.continues(previous.hash())) {
+        if (fingerprint != null
+                && previous.damage() == null
+                && entry.isChained()
+                && !entry.continues(previous.hash())) {
             throw new Divergence("Commit " + entry.commit() + " was decided on a value that this node does not have");
         }
     }

@@ -10,6 +10,8 @@ import dev.logd.storage.Code;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Find;
 import dev.logd.storage.Found;
+import dev.logd.storage.LogPage;
+import dev.logd.storage.LogQuery;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Receipt;
@@ -19,6 +21,7 @@ import dev.logd.storage.Write;
 import dev.logd.storage.disk.Disk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.rescue.Workshop;
 import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.service.RulesChange;
 import dev.logd.storage.service.VersionCondition;
@@ -43,6 +46,7 @@ final class SimStore {
     final AtomicLong nowMicros = new AtomicLong(1_800_000_000_000_000L);
     SimScheduler scheduler;
     Engine engine;
+    long seed = 1;
     private StoreOptions options;
     private Duration clockError = Duration.ZERO;
 
@@ -52,9 +56,19 @@ final class SimStore {
     }
 
     private SimScheduler newScheduler() {
-        scheduler = new SimScheduler(new Random(1), disk, nowMicros);
+        scheduler = new SimScheduler(new Random(seed), disk, nowMicros);
         scheduler.setClockError(clockError);
         return scheduler;
+    }
+
+    Workshop workshop() throws IOException {
+        disk.createDirectories(Path.of("/scratch"));
+        return new Workshop(disk, this::newScheduler, Path.of("/scratch"));
+    }
+
+    List<LogPage.Commit> log(LogQuery query) {
+        return await(engine.reads().log(query.limit(100_000), At.NOW, target -> true))
+                .commits();
     }
 
     void restart() {
@@ -121,8 +135,12 @@ final class SimStore {
 
     /** The files that hold a text. */
     List<Path> filesWith(String text) throws IOException {
+        return filesWith(LAYOUT.root(), text);
+    }
+
+    List<Path> filesWith(Path root, String text) throws IOException {
         List<Path> found = new ArrayList<>();
-        search(LAYOUT.root(), text, found);
+        search(root, text, found);
         return found;
     }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.logd.match.Documents;
 import dev.logd.storage.DocPath;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.format.Hashes;
 import org.junit.jupiter.api.Test;
 
@@ -20,7 +21,8 @@ class StateCacheTest {
                 7L << 32,
                 3,
                 500,
-                null);
+                null,
+                Erasure.NONE);
     }
 
     @Test

@@ -1,0 +1,83 @@
+package dev.logd.server.routes;
+
+import dev.logd.match.Documents;
+import dev.logd.match.Json;
+import dev.logd.match.JsonLiteral;
+import dev.logd.match.JsonObject;
+import dev.logd.server.http.Body;
+import dev.logd.server.http.Call;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Receipt;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Undo;
+import dev.logd.storage.service.Fields;
+import dev.logd.storage.service.Times;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** {@code POST /v1/undo}. */
+final class UndoRoutes {
+    private static final List<String> KEYS = List.of("first", "last", "prefix", "skipChanged", "dryRun");
+
+    private UndoRoutes() {}
+
+    static void undo(Call call) {
+        call.params().only();
+        LogdHeaders.refuseConditions(call, "");
+        CompletableFuture<Undo.Report> done = Body.read(call, body -> {
+            Undo undo = parse(new Fields(Body.parse(call, body, Documents.Role.LITERAL), "An undo").only(KEYS));
+            call.caller().requireReadAll(undo.prefix());
+            if (!undo.isDryRun()) {
+                call.caller().requireWriteAll(undo.prefix());
+            }
+            return call.store().undo(undo, LogdHeaders.keys(call));
+        });
+        call.then(done, report -> {
+            if (report.outcome() instanceof Refusal refusal) {
+                call.reply().refuse(refusal);
+                return;
+            }
+            Receipt receipt = (Receipt) report.outcome();
+            call.set(LogdHeaders.REPLAYED, (receipt != null && receipt.replayed()) ? true : null);
+            call.reply().send(200, toJson(report, receipt));
+        });
+    }
+
+    private static Undo parse(Fields fields) {
+        return new Undo(
+                fields.count("first"),
+                fields.count("last", fields.count("first")),
+                new Prefix(fields.has("prefix") ? fields.text("prefix") : "/"),
+                flag(fields, "skipChanged"),
+                flag(fields, "dryRun"));
+    }
+
+    /** A dry run that is misspelt must not write. */
+    private static boolean flag(Fields fields, String name) {
+        if (fields.has(name) && !fields.flag(name) && fields.get(name) != JsonLiteral.FALSE) {
+            throw StoreException.invalid("\"" + name + "\" must be true or false");
+        }
+        return fields.flag(name);
+    }
+
+    /** A dry run has no receipt, and shows the values. */
+    private static Json toJson(Undo.Report report, @Nullable Receipt receipt) {
+        return JsonObject.builder()
+                .put("commit", receipt == null || receipt.writes().isEmpty() ? null : Json.of(receipt.commit()))
+                .put(
+                        "undone",
+                        Fields.arrayOf(
+                                report.documents(),
+                                doc -> Fields.of(doc.path())
+                                        .put("doc", receipt == null ? doc.value() : null)
+                                        .put("deleted", doc.value() == null ? JsonLiteral.TRUE : null)
+                                        .put("expires", Times.format(doc.expires()))
+                                        .build()))
+                .put("changed", Fields.arrayOf(report.changed(), path -> Json.of(path.value())))
+                .put("streams", Fields.arrayOf(report.streams(), path -> Json.of(path.value())))
+                .put("rules", Fields.arrayOf(report.rules(), prefix -> Json.of(prefix.value())))
+                .build();
+    }
+}

@@ -1,0 +1,49 @@
+package dev.logd.storage;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Asks for one commit that gives each document below a prefix, which some commits changed, its value from before them.
+ *
+ * @param skipsChanged whether to leave the documents that have changed since, and not be refused for them
+ */
+public record Undo(long first, long last, Prefix prefix, boolean skipsChanged, boolean isDryRun) {
+    public Undo {
+        if (first < 1 || last < first) {
+            throw StoreException.invalid("The commits to undo go from a count of at least 1 to one that is not lower");
+        }
+    }
+
+    public static Undo of(long first, long last) {
+        return new Undo(first, last, new Prefix("/"), false, false);
+    }
+
+    public Undo under(String narrower) {
+        return new Undo(first, last, new Prefix(narrower), skipsChanged, isDryRun);
+    }
+
+    public Undo skippingChanged() {
+        return new Undo(first, last, prefix, true, isDryRun);
+    }
+
+    public Undo dryRun() {
+        return new Undo(first, last, prefix, skipsChanged, true);
+    }
+
+    /**
+     * What an undo did, or would do.
+     *
+     * @param outcome null for a dry run
+     * @param documents as they were before the commits; an absent one is deleted
+     * @param changed the documents that have changed since, or were erased
+     * @param streams some of the streams that the commits wrote, which are left as they are
+     * @param rules the prefixes whose rules the commits changed, which are left too
+     */
+    public record Report(
+            @Nullable Outcome outcome,
+            List<Document> documents,
+            List<DocPath> changed,
+            List<StreamPath> streams,
+            List<Prefix> rules) {}
+}

@@ -1,0 +1,10 @@
+package dev.logd.storage.format;
+
+/** What a line has to do with an erasure. */
+public enum Erasure {
+    NONE,
+    /** It deletes its target, and all earlier lines of that are wiped. */
+    ERASES,
+    /** Only its stamp and its hash are left. It reads as a delete. */
+    WIPED
+}

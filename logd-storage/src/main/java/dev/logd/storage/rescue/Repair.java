@@ -1,0 +1,188 @@
+package dev.logd.storage.rescue;
+
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
+import dev.logd.storage.Target;
+import dev.logd.storage.disk.DamagedFiles;
+import dev.logd.storage.disk.Disk;
+import dev.logd.storage.engine.Engine;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.history.Checkpoint;
+import dev.logd.storage.history.History;
+import dev.logd.storage.history.Horizon;
+import dev.logd.storage.history.SeqFile;
+import dev.logd.storage.history.TimelineFile;
+import dev.logd.storage.index.FieldPairs;
+import dev.logd.storage.index.Index;
+import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.service.RepairReport;
+import dev.logd.storage.service.VerifyReport;
+import dev.logd.storage.upkeep.DataDirectory;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Mends the damaged files of a directory that is not in use. Each is replaced in one step, so a repair may be cut short. */
+public final class Repair {
+    /** The name under which the rules are given up, since they have no path. */
+    public static final String RULES = "meta/rules.diff";
+
+    private final Workshop shop;
+    private final Disk disk;
+    private final Layout layout;
+    private final DamagedFiles damage = DamagedFiles.unlogged();
+    private final List<String> notes = new ArrayList<>();
+
+    public Repair(Workshop shop, Path directory) {
+        this.shop = shop;
+        this.disk = shop.disk();
+        this.layout = new Layout(directory);
+    }
+
+    public static String nameOf(Target target) {
+        return target.equals(Layout.RULES) ? RULES : target.value();
+    }
+
+    /** Takes what is lost from another copy, if there is one, and then gives up those of some paths that are still damaged. */
+    public RepairReport run(@Nullable Path copy, List<String> toDrop) throws IOException {
+        DataDirectory.requireRestored(disk, layout);
+        VerifyReport found = shop.verify(layout);
+        if (copy == null && toDrop.isEmpty()) {
+            return new RepairReport(notes, found);
+        }
+        if (copy != null) {
+            DataDirectory.checkFormat(disk, new Layout(copy));
+        }
+        if (!toDrop.isEmpty() && (disk.exists(layout.raft()) || disk.exists(layout.cluster()))) {
+            throw StoreException.invalid(
+                    "A cluster's node cannot give a path up alone. Take it --from another node, or run logd erase on"
+                            + " the cluster");
+        }
+        for (String name : toDrop) {
+            if (found.damaged().stream().noneMatch(target -> nameOf(target).equals(name))) {
+                throw StoreException.invalid(
+                        name + " is not damaged, so nothing was changed. To remove it, use logd erase");
+            }
+        }
+        List<Target> dropped;
+        try (Closeable unused = DataDirectory.lock(disk, layout);
+                Index index = new Index(disk, layout.index(), 16 << 20, damage)) {
+            SeqFile seq = SeqFile.open(disk, layout);
+            History history = new History(
+                    disk, layout, Horizon.read(disk, layout, seq.last().horizon()), damage);
+            boolean indexed = isWhole(index, seq.last());
+            List<SeqFile.Reach> damaged = reachesOf(found.damaged(), seq, indexed ? index : null);
+            if (copy != null) {
+                mend(damaged, history, indexed ? index : null, new Layout(copy));
+            }
+            dropped = damaged.stream()
+                    .map(SeqFile.Reach::target)
+                    .filter(target -> toDrop.contains(nameOf(target)))
+                    .toList();
+            if (!indexed) {
+                doWithoutIndex(damaged, dropped, seq, history);
+            }
+        }
+        drop(dropped);
+        return new RepairReport(notes, shop.verify(layout));
+    }
+
+    private boolean isWhole(Index index, Checkpoint last) throws IOException {
+        try {
+            boolean opens = index.open(last.commit(), last.timeMillis());
+            index.check();
+            return opens;
+        } catch (StoreException fault) {
+            DamagedFiles.only(fault);
+            return false;
+        }
+    }
+
+    /** If {@code meta/seq} is damaged before its last checkpoint, the index says the same. */
+    private List<SeqFile.Reach> reachesOf(List<Target> targets, SeqFile seq, @Nullable Index index) throws IOException {
+        Map<Target, SeqFile.Reach> reaches = new LinkedHashMap<>();
+        Set<Target> wanted = Set.copyOf(targets);
+        try {
+            seq.forEach(reach -> {
+                if (wanted.contains(reach.target())) {
+                    reaches.put(reach.target(), reach);
+                }
+            });
+        } catch (StoreException fault) {
+            if (fault.code() != Code.DAMAGED || index == null) {
+                throw fault;
+            }
+            seq.rewrite(index::forEachReach, seq.last());
+            notes.add(layout.seq() + " is written again from the index");
+        }
+        return new ArrayList<>(reaches.values());
+    }
+
+    /** Takes those that it mends off the list. */
+    private void mend(List<SeqFile.Reach> damaged, History history, @Nullable Index index, Layout copy)
+            throws IOException {
+        if (index != null && !damaged.isEmpty()) {
+            // Indexes of fields have passed over what could not be read. With an empty catalog, the next start builds
+            // them again.
+            index.insert(index.reach(), () -> null, FieldPairs.catalog(new byte[0]), (pairs, out) -> pairs);
+        }
+        TimelineFile own = TimelineFile.read(disk, layout);
+        TimelineFile other = TimelineFile.read(disk, copy);
+        Long forkedAt = own == null || other == null
+                ? null
+                : own.timeline().forkedAt(other.timeline().id());
+        try (IndexReader lookup = index == null ? null : index.lookup()) {
+            HistoryMerge merge =
+                    new HistoryMerge(disk, layout, history, lookup, copy, forkedAt == null ? Long.MAX_VALUE : forkedAt);
+            for (Iterator<SeqFile.Reach> each = damaged.iterator(); each.hasNext(); ) {
+                SeqFile.Reach reach = each.next();
+                try {
+                    notes.add(nameOf(reach.target()) + " is mended, with " + merge.mend(reach) + " from the copy");
+                    each.remove();
+                } catch (StoreException fault) {
+                    notes.add(nameOf(reach.target()) + " is not mended: "
+                            + DamagedFiles.only(fault).getMessage());
+                }
+            }
+        }
+    }
+
+    /** A start builds the index again, but only from whole files. */
+    private void doWithoutIndex(List<SeqFile.Reach> damaged, List<Target> dropped, SeqFile seq, History history)
+            throws IOException {
+        if (damaged.size() == dropped.size()) {
+            shop.deleteIndex(layout);
+            disk.createDirectories(layout.index());
+            disk.sync(List.of(layout.index()));
+            if (!damaged.isEmpty()) {
+                new LostHistories(shop, layout, seq, history, damaged).standIn();
+            }
+        } else if (!dropped.isEmpty()) {
+            throw StoreException.invalid("Without a whole index, all damaged paths must be given up together: "
+                    + damaged.stream().map(reach -> nameOf(reach.target())).collect(Collectors.joining(", ")));
+        }
+    }
+
+    private void drop(List<Target> targets) {
+        if (targets.isEmpty()) {
+            return;
+        }
+        try (Engine engine = shop.open(layout)) {
+            for (Target target : targets) {
+                long commit = engine.scheduler()
+                        .await(engine.erase(target, List.of()))
+                        .orThrow()
+                        .commit();
+                notes.add(nameOf(target) + " is given up: commit " + commit + " has erased it");
+            }
+        }
+    }
+}

@@ -1,0 +1,23 @@
+package dev.logd.storage.undo;
+
+import dev.logd.storage.DocPath;
+import dev.logd.storage.state.TargetState;
+import java.util.Objects;
+
+/** One document, before and after the commits that are undone. */
+record Reversal(DocPath path, TargetState before, TargetState after) {
+    boolean changesNothing() {
+        return !isErased()
+                && Objects.equals(before.value(), after.value())
+                && before.expiresMillis() == after.expiresMillis();
+    }
+
+    /** It goes by the value and not by the seq, so that an undo can be followed by that of the commits before. */
+    boolean fits(TargetState now) {
+        return !isErased() && now.erasure() == after.erasure() && Objects.equals(now.value(), after.value());
+    }
+
+    private boolean isErased() {
+        return before.isWiped() || after.isWiped();
+    }
+}

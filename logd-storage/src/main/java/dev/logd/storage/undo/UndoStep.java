@@ -1,0 +1,43 @@
+package dev.logd.storage.undo;
+
+import dev.logd.match.Json;
+import dev.logd.match.JsonObject;
+import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
+import dev.logd.storage.Labels;
+import dev.logd.storage.Undo;
+import dev.logd.storage.write.CommitDraft;
+import dev.logd.storage.write.Step;
+import java.util.List;
+
+/** Writes the old values, and the old deadlines that have not passed. */
+record UndoStep(Undo undo, List<Reversal> reversals) implements Step {
+    @Override
+    public void decide(CommitDraft draft) {
+        for (Reversal reversal : reversals) {
+            DocPath path = reversal.path();
+            if (reversal.fits(draft.before(path))) {
+                if (!reversal.before().hasExpired(draft.nowMillis())) {
+                    draft.setDeadline(path, reversal.before().expiresMillis());
+                }
+                draft.write(path, reversal.before().value(), Labels.NONE, null, 0);
+            } else if (!undo.skipsChanged()) {
+                draft.fail(path, Code.SEQ_MISMATCH, "it has changed since commit " + undo.last());
+            }
+        }
+    }
+
+    @Override
+    public Json identity() {
+        return JsonObject.builder()
+                .put("undo", undo.first())
+                .put("to", undo.last())
+                .put("prefix", undo.prefix().value())
+                .build();
+    }
+
+    @Override
+    public int format() {
+        return reversals.stream().anyMatch(reversal -> reversal.before().expiresMillis() != 0) ? 2 : 1;
+    }
+}

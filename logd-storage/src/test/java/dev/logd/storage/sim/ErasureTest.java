@@ -1,0 +1,203 @@
+package dev.logd.storage.sim;
+
+import static dev.logd.storage.sim.People.ANN;
+import static dev.logd.storage.sim.People.BOB;
+import static dev.logd.storage.sim.People.EVENTS;
+import static dev.logd.storage.sim.People.MARK;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.match.Json;
+import dev.logd.match.Pattern;
+import dev.logd.storage.At;
+import dev.logd.storage.Code;
+import dev.logd.storage.Document;
+import dev.logd.storage.Find;
+import dev.logd.storage.Labels;
+import dev.logd.storage.LiveStep;
+import dev.logd.storage.LogPage;
+import dev.logd.storage.LogQuery;
+import dev.logd.storage.Outcome;
+import dev.logd.storage.Prefix;
+import dev.logd.storage.Query;
+import dev.logd.storage.Refusal;
+import dev.logd.storage.Selection;
+import dev.logd.storage.Target;
+import dev.logd.storage.Write;
+import dev.logd.storage.action.EraseStep;
+import dev.logd.storage.live.Steps;
+import dev.logd.storage.service.QueryJson;
+import dev.logd.storage.service.RulesChange;
+import dev.logd.storage.service.VersionCondition;
+import dev.logd.storage.service.WriteBatch;
+import dev.logd.storage.write.CommitRequest;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class ErasureTest {
+    private final People people = new People(1);
+    private final SimStore store = people.store;
+
+    @Test
+    void thePastIsRefusedAndTheLogKeepsItsHashes() throws IOException {
+        long newest = store.engine.commit();
+        LogQuery ofAnn = LogQuery.all().after(people.horizon()).matching(Query.of(ANN));
+        List<LogPage.Entry> before = store.log(ofAnn).stream()
+                .flatMap(commit -> commit.entries().stream())
+                .toList();
+        people.erase(ANN);
+        people.erase(EVENTS);
+
+        for (int life = 0; life < 2; life++) {
+            SimStore.faultOf(() -> store.get(ANN.value(), new At.Commit(newest)), Code.ERASED);
+            assertThat((Object) store.get(ANN.value(), At.NOW)).isNull();
+            assertThat(people.documents(new At.Commit(newest)))
+                    .map(Document::path)
+                    .contains(BOB)
+                    .doesNotContain(ANN);
+            assertThat(store.log(ofAnn).stream()
+                            .flatMap(commit -> commit.entries().stream())
+                            .limit(before.size()))
+                    .isEqualTo(before.stream()
+                            .map(entry -> new LogPage.Entry(
+                                    ANN,
+                                    entry.txSeq(),
+                                    entry.hash(),
+                                    Labels.NONE,
+                                    null,
+                                    null,
+                                    false,
+                                    false,
+                                    true,
+                                    null,
+                                    false,
+                                    true))
+                            .toList());
+            assertThat(store.log(tagged("shared")))
+                    .isNotEmpty()
+                    .allMatch(commit -> commit.entries().size() == 1
+                            && commit.entries().get(0).target().equals(BOB));
+            store.engine.close();
+            store.disk.deleteTree(SimStore.LAYOUT.index());
+            store.start(People.OPTIONS);
+        }
+        store.compactAll();
+        store.engine.close();
+        people.assertWhole();
+    }
+
+    private LogQuery tagged(String tag) {
+        return LogQuery.all()
+                .after(people.horizon())
+                .matching(QueryJson.parse(Json.parse("[{\"tags\": [\"" + tag + "\"]}]")));
+    }
+
+    @Test
+    void readersAndBackupsDoNotWaitForTheWiping() throws IOException {
+        long newest = store.engine.commit();
+        for (Target target : List.of(ANN, EVENTS)) {
+            store.await(store.engine
+                    .pipeline()
+                    .submit(new CommitRequest(List.of(new EraseStep(target)), List.of(), List.of(), null, false)));
+        }
+
+        SimStore.faultOf(() -> store.get(ANN.value(), new At.Commit(newest)), Code.ERASED);
+        assertThat(people.history(newest).toString()).doesNotContain(MARK);
+        assertThat(store.log(tagged(MARK + 5))).isEmpty();
+        assertThat(store.filesWith(MARK)).isNotEmpty();
+        store.backUp(store.disk, Path.of("/backup"));
+        assertThat(store.filesWith(Path.of("/backup"), MARK)).isEmpty();
+    }
+
+    @Test
+    void whatIsWrittenAfterwardsStaysEvenIfItIsTheSame() throws IOException {
+        CompletableFuture<Outcome> erased = store.engine.erase(ANN, List.of());
+        while (store.get(ANN.value(), At.NOW) != null) {
+            store.pass(Duration.ofMillis(1));
+        }
+        long again = store.commit(
+                        Write.put(ANN.value(), People.person(MARK + 5)).withTags(MARK + 5))
+                .commit();
+        store.await(erased);
+        store.restart();
+
+        assertThat(people.whoLikes(MARK + 5)).containsExactly(ANN.value());
+        assertThat(store.log(tagged(MARK + 5))).map(LogPage.Commit::count).containsExactly(again);
+        assertThat(store.filesWith(MARK + "-first")).isEmpty();
+    }
+
+    @Test
+    void anIndexThatIsBeingBuiltKeepsNothing() throws IOException {
+        store.commit(IntStream.range(0, 1500)
+                .mapToObj(n -> Write.put("/people/z" + n, People.person("z" + n)))
+                .toArray(Write[]::new));
+        CompletableFuture<Outcome> built = store.engine
+                .rules()
+                .change(new RulesChange(
+                        new Prefix("/"),
+                        Json.parse("{\"indexes\": {\"all\": {\"fields\": [\"/email\"]}}}"),
+                        VersionCondition.ANY,
+                        List.of()));
+        while (store.engine.status().building() == null
+                || store.engine.status().building().documents() == 0) {
+            store.put("/tick", 1);
+        }
+        people.erase(ANN);
+        people.erase(EVENTS);
+
+        store.await(built).orThrow();
+        assertThat(store.filesWith(MARK)).isEmpty();
+    }
+
+    @Test
+    void aLiveSelectionThatResumesLosesTheDocument() {
+        long position = store.engine.commit();
+        people.erase(ANN);
+        Selection all = Selection.under("/people/").matching(Pattern.parse("{\"likes\": {\"$some\": \"tea\"}}"));
+
+        assertThat(firstStep(all, position).removed()).containsExactly(ANN);
+        assertThat(firstStep(all.limit(1), position).reset()).isTrue();
+    }
+
+    private LiveStep firstStep(Selection selection, long after) {
+        return store.await(store.engine
+                .follow(Steps.of(selection, after, any -> true, People.OPTIONS))
+                .next(Duration.ZERO));
+    }
+
+    @Test
+    void aTransactionThatHasListedTheDocumentConflicts() {
+        String tx = store.engine.transactions().begin(null).id();
+        store.await(store.engine
+                .txReads()
+                .find(
+                        tx,
+                        Find.of(Selection.under("/people/").matching(Pattern.parse("{\"email\": \"MARK5\"}"))),
+                        any -> true));
+        store.await(store.engine
+                .transactions()
+                .stage(tx, WriteBatch.of(List.of(Write.put("/copy", Json.of(1))), List.of())));
+        people.erase(ANN);
+
+        assertThat(((Refusal) store.await(store.engine.transactions().commit(tx, List.of(), false))).code())
+                .isEqualTo(Code.READ_CONFLICT);
+    }
+
+    @Test
+    void aDamagedDocumentIsErasedWhileTheStoreRuns() throws IOException {
+        store.restart();
+        store.flipByte(SimStore.LAYOUT.history(ANN), store.disk.readAll(SimStore.LAYOUT.history(ANN)).length - 30);
+        SimStore.faultOf(() -> store.get(ANN.value(), At.NOW), Code.DAMAGED);
+        people.erase(ANN);
+
+        assertThat(store.engine.status().damaged()).isEmpty();
+        assertThat(store.filesWith(MARK + "-first")).isEmpty();
+        store.commit(Write.put(BOB.value(), People.person(MARK + 5)));
+        store.engine.close();
+        people.assertWhole();
+    }
+}

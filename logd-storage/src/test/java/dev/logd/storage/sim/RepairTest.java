@@ -1,0 +1,137 @@
+package dev.logd.storage.sim;
+
+import static dev.logd.storage.sim.People.ANN;
+import static dev.logd.storage.sim.People.BOB;
+import static dev.logd.storage.sim.People.EVENTS;
+import static dev.logd.storage.sim.People.MARK;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.logd.storage.At;
+import dev.logd.storage.Code;
+import dev.logd.storage.format.Layout;
+import dev.logd.storage.rescue.Repair;
+import dev.logd.storage.rescue.Restore;
+import dev.logd.storage.service.RepairReport;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+
+class RepairTest {
+    private static final Path BACKUP = Path.of("/backup");
+
+    private People people;
+    private SimStore store;
+
+    private void populate(long seed) {
+        people = new People(seed);
+        store = people.store;
+    }
+
+    private RepairReport repair(Path copy, String... toDrop) throws IOException {
+        return new Repair(store.workshop(), SimStore.LAYOUT.root()).run(copy, List.of(toDrop));
+    }
+
+    @Property(tries = 40, seed = "17")
+    void anOlderBackupMendsWhatItHasAndLaterWritesStay(@ForAll long seed) throws IOException {
+        populate(seed);
+        store.backUp(store.disk, BACKUP);
+        Path file = SimStore.LAYOUT.history(BOB);
+        int backedUp = store.disk.readAll(file).length;
+        store.commit(People.bob(6));
+        store.engine.close();
+        byte[] whole = store.disk.readAll(file);
+        store.flipByte(file, people.random.nextInt(4) == 0 ? backedUp - 1 : people.random.nextInt(backedUp));
+        if (people.random.nextBoolean()) {
+            store.disk.deleteTree(SimStore.LAYOUT.index());
+        }
+
+        assertThat(repair(null).after().damaged()).containsExactly(BOB);
+        assertThat(repair(BACKUP).after().problems()).isEmpty();
+        assertThat(store.disk.readAll(file)).isEqualTo(whole);
+    }
+
+    @Property(tries = 40, seed = "17")
+    void pathsAreGivenUpWithOrWithoutTheIndex(@ForAll long seed) throws IOException {
+        populate(seed);
+        long newest = store.engine.commit();
+        List<String> others = people.history(newest, ANN, EVENTS);
+        store.engine.close();
+        store.disk.damage(SimStore.LAYOUT.history(people.random.nextBoolean() ? ANN : EVENTS), people.random);
+        boolean indexed = people.random.nextBoolean();
+        if (!indexed) {
+            store.disk.deleteTree(SimStore.LAYOUT.index());
+        }
+
+        RepairReport report = repair(null, ANN.value());
+
+        assertThat(report.after().problems()).isEmpty();
+        assertThat(report.notes()).singleElement().asString().contains("commit " + (newest + 1));
+        store.start(People.OPTIONS);
+        // Without the index, a commit of which nothing is left has lost its time.
+        UnaryOperator<String> comparable = line -> indexed || !line.endsWith("[]") ? line : "";
+        assertThat(people.history(newest, ANN, EVENTS).stream().map(comparable))
+                .isEqualTo(others.stream().map(comparable).toList());
+    }
+
+    @Test
+    void aCopyFromAnotherHistoryIsNotTaken() throws IOException {
+        populate(1);
+        store.backUp(store.disk, Path.of("/shared"));
+        store.commit(People.bob(6));
+        store.backUp(store.disk, BACKUP);
+        store.engine.close();
+        store.disk.deleteTree(SimStore.LAYOUT.root());
+        new Restore(store.workshop(), SimStore.LAYOUT.root()).from(Path.of("/shared"), At.NOW);
+        store.start(People.OPTIONS);
+        store.commit(People.bob(7));
+        store.engine.close();
+        store.disk.delete(SimStore.LAYOUT.history(BOB));
+
+        assertThat(repair(BACKUP).notes())
+                .singleElement()
+                .asString()
+                .contains("not mended", "lacks the write that follows");
+        assertThat(store.disk.exists(SimStore.LAYOUT.history(BOB))).isFalse();
+    }
+
+    @Test
+    void aCopyDoesNotBringBackWhatWasErased() throws IOException {
+        populate(1);
+        store.backUp(store.disk, BACKUP);
+        people.erase(ANN);
+        people.erase(EVENTS);
+        store.engine.close();
+        store.flipByte(SimStore.LAYOUT.history(ANN), 400);
+
+        assertThat(repair(BACKUP).after().problems()).isEmpty();
+        assertThat(store.filesWith(MARK)).isEmpty();
+    }
+
+    @Test
+    void theRulesCanBeGivenUpButNoWholePath() throws IOException {
+        populate(1);
+        store.engine.close();
+        store.flipByte(SimStore.LAYOUT.history(Layout.RULES), 100);
+
+        SimStore.faultOf(() -> repair(null, BOB.value()), Code.INVALID_REQUEST);
+        assertThat(repair(null, Repair.RULES).after().problems()).isEmpty();
+        store.start(People.OPTIONS);
+        assertThat(store.engine.rules().all()).isEmpty();
+        assertThat(store.commit(People.bob(6)).writes()).hasSize(1);
+    }
+
+    @Test
+    void theIndexMendsTheSeqFile() throws IOException {
+        populate(1);
+        store.backUp(store.disk, BACKUP);
+        store.engine.close();
+        store.flipByte(SimStore.LAYOUT.seq(), 20);
+
+        assertThat(repair(null).after().problems()).isNotEmpty();
+        assertThat(repair(BACKUP).after().problems()).isEmpty();
+    }
+}
