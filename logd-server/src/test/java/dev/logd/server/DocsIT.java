@@ -10,7 +10,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -35,7 +37,8 @@ class DocsIT {
                 "docs/recipes.md",
                 "docs/selections.md",
                 "docs/rules.md",
-                "docs/time.md"
+                "docs/time.md",
+                "docs/recovery.md"
             })
     void theExamplesPrintWhatThePageShows(String name) throws Exception {
         Path page = Path.of("..", name);
@@ -47,6 +50,32 @@ class DocsIT {
                 .flatMap(String::lines)
                 .filter(line -> !line.matches("(\\S*/)?logd serve.*"))
                 .toList();
+        try (Logd logd = Logd.serve(folder.resolve("data"))) {
+            run(lines, logd.url().getAuthority());
+        }
+    }
+
+    /** They tell one story. Before each, {@code runbooks.sh} makes its trouble, with a function that is named as the heading. */
+    @Test
+    void theRunbooksWork() throws Exception {
+        Path page = Path.of("..", "docs", "operations.md");
+        assumeTrue(Files.exists(page) && isInstalled("bash"));
+        String runbooks = Files.readString(page).replaceAll("(?s).*\\n## Runbooks\\n(.*?)\\n## .*", "$1");
+        List<String> lines = new ArrayList<>();
+        lines.add(Logd.command().command().stream().collect(Collectors.joining("' '", "command=('", "')")));
+        lines.addAll(Files.readAllLines(Path.of("src", "test", "resources", "runbooks.sh")));
+        for (String runbook : Stream.of(runbooks.split("\\n### ", -1)).skip(1).toList()) {
+            lines.add(runbook.lines().findFirst().orElseThrow().replace(' ', '_'));
+            BLOCK.matcher(runbook)
+                    .results()
+                    .flatMap(block -> block.group(1).lines())
+                    .forEach(line ->
+                            lines.add(line.replace("/var/lib/logd", "data").replace("/backups/", "backups/")));
+        }
+        run(lines, "127.0.0.1:" + Logd.freePort());
+    }
+
+    private void run(List<String> lines, String address) throws Exception {
         assumeTrue(isInstalled("jq") || lines.stream().noneMatch(line -> line.contains("| jq")));
 
         // A cut before each command keeps an earlier one's output from standing in for it.
@@ -56,7 +85,8 @@ class DocsIT {
         for (String line : lines) {
             if (line.startsWith(SHOWS)) {
                 shown.get(shown.size() - 1).add(line.substring(SHOWS.length()).strip());
-            } else if ((line.startsWith("curl") && !previous.matches(".*[\\\\|&]")) || previous.startsWith(SHOWS)) {
+            } else if ((line.matches("(curl|logd) .*") && !previous.matches(".*[\\\\|&]"))
+                    || previous.startsWith(SHOWS)) {
                 script.append("echo '" + CUT + "'\n");
                 shown.add(new ArrayList<>());
             }
@@ -64,28 +94,23 @@ class DocsIT {
             previous = line;
         }
 
-        try (Logd logd = Logd.serve(folder.resolve("data"))) {
-            Files.writeString(
-                    folder.resolve("examples.sh"),
-                    script.toString()
-                            .replaceAll(
-                                    "(localhost|127\\.0\\.0\\.1):7437",
-                                    logd.url().getAuthority()));
-            ProcessBuilder bash = new ProcessBuilder("bash", "examples.sh").directory(folder.toFile());
-            bash.environment().put("no_proxy", "*");
-            Logd.Ran ran = Logd.run(bash);
-            assertThat(ran.exit()).as("%s%n%s", ran.out(), ran.err()).isZero();
-            String[] outputs = ran.out().split(CUT + "\n", -1);
-            assertThat(outputs).hasSameSizeAs(shown);
-            for (int i = 0; i < outputs.length; i++) {
-                for (String text : shown.get(i)) {
-                    assertThat(outputs[i]).contains(text);
-                }
-                if (shown.get(i).isEmpty()) {
-                    assertThat(outputs[i])
-                            .as("an error that the page does not show")
-                            .doesNotContainPattern("\\{\"status\":[45]\\d\\d,");
-                }
+        Files.writeString(
+                folder.resolve("examples.sh"),
+                script.toString().replaceAll("(localhost|127\\.0\\.0\\.1):7437", address));
+        ProcessBuilder bash = new ProcessBuilder("bash", "examples.sh").directory(folder.toFile());
+        bash.environment().put("no_proxy", "*");
+        Logd.Ran ran = Logd.run(bash);
+        assertThat(ran.exit()).as("%s%n%s", ran.out(), ran.err()).isZero();
+        String[] outputs = ran.out().split(CUT + "\n", -1);
+        assertThat(outputs).hasSameSizeAs(shown);
+        for (int i = 0; i < outputs.length; i++) {
+            for (String text : shown.get(i)) {
+                assertThat(outputs[i]).contains(text);
+            }
+            if (shown.get(i).isEmpty()) {
+                assertThat(outputs[i])
+                        .as("an error that the page does not show")
+                        .doesNotContainPattern("\\{\"status\":[45]\\d\\d,");
             }
         }
     }

@@ -27,6 +27,7 @@ class ScenariosIT {
             "proxies",
             "mistakes",
             "protocol",
+            "recovery",
             "streams");
 
     @TestFactory

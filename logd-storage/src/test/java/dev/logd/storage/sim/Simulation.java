@@ -129,7 +129,7 @@ final class Simulation {
         assertThat(engine.status().horizon() + 1).isGreaterThanOrEqualTo(compactedBefore);
     }
 
-    /** The last act, since nothing mends a diff file: one is damaged while the journal has commits on top of it. */
+    /** The last act: one is damaged while the journal has commits on top of it. */
     private void outliveDamage() throws IOException {
         scheduler.await(engine.checkpoint());
         List<String> stored = ledger.model.documents(ledger.model.newest()).keySet().stream()
@@ -191,7 +191,8 @@ final class Simulation {
                 || fault instanceof RejectedExecutionException
                 || (fault.getCause() != null && isOfTheDisk(fault.getCause()))
                 || String.valueOf(fault.getMessage())
-                        .matches("A sync has failed.*|The store is shutting down.*|The disk is full.*");
+                        .matches("A sync has failed.*|The store is shutting down.*|The disk is full.*|Writes were"
+                                + " interrupted.*");
     }
 
     /** Half the failures are at syncs, where most can go wrong. */
