@@ -75,6 +75,21 @@ writes_during_builds() {
   echo "The build takes $(spread %d <"$scratch/builds") ms, and the slowest write in it $(field hindered "$slowest" | spread %d) ms"
 }
 
+# writes_during_erasures DOCUMENTS
+writes_during_erasures() {
+  local round start
+  for round in $(seq "$long_rounds"); do
+    start_load 64 move $(($1 - long_rounds))
+    start=$(millis)
+    curl -sSf -o /dev/null "$logd_url/v1/erase" -d "{\"path\":\"/users/$(($1 - round))\"}" || fail "the erasure failed"
+    echo $(($(millis) - start)) >>"$scratch/erasures"
+    finish_load >>"$scratch/erasing.turns"
+    settle
+  done
+  echo "An erasure beside them takes $(spread %d <"$scratch/erasures") ms. They go on at × $(ratios erasing unhindered)," \
+    "and the slowest takes $(field erasing "$slowest" | spread %d) ms"
+}
+
 bench_find_million() {
   local -x JAVA_OPTS="-Xmx256m ${JAVA_OPTS:-}"
   local big=${DOCUMENTS:-1000000} small fixed small_url small_pid
@@ -92,4 +107,5 @@ bench_find_million() {
   echo
   stop "$small_pid"
   writes_during_builds "$big"
+  writes_during_erasures "$big"
 }

@@ -29,6 +29,7 @@ import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.AppendToStream;
 import dev.logd.storage.service.BatchedWrite;
 import dev.logd.storage.service.CreateStream;
+import dev.logd.storage.service.RulesChange;
 import dev.logd.storage.service.StreamChunk;
 import dev.logd.storage.service.StreamOffset;
 import dev.logd.storage.service.StreamPayload;
@@ -112,6 +113,7 @@ final class Sample {
                         .withTags("a", "b")
                         .withId("kept"));
         fillStreams(engine.streams());
+        fillFormat2(engine);
 
         Transactions transactions = engine.transactions();
         String done = transactions.begin(null).id();
@@ -134,6 +136,26 @@ final class Sample {
                                 List.of(new Unless(Query.tags("c"), 10)),
                                 List.of("staged")))
                 .join();
+    }
+
+    /** Rules, a deadline that lasts and one that has passed, and an erased document and stream. */
+    private static void fillFormat2(Engine engine) {
+        Json rules = Json.parse(
+                "{\"indexes\":{\"n\":{\"fields\":[\"/n\"],\"unique\":true}},\"schema\":{\"required\":[\"n\"]}}");
+        engine.rules()
+                .change(new RulesChange(new Prefix("/ruled/"), rules, VersionCondition.ANY, List.of()))
+                .join()
+                .orThrow();
+        commit(
+                engine,
+                Write.put("/ruled/lasting", Json.parse("{\"n\":1}")).withTtl(Duration.ofDays(36_000)),
+                Write.put("/ruled/expired", Json.parse("{\"n\":2}")).withTtl(Duration.ofMillis(1)));
+        engine.reads()
+                .log(LogQuery.all().after(engine.commit()), Duration.ofSeconds(5), target -> true)
+                .join();
+        commit(engine, Write.put("/erased", Json.of(1)).withId("erased"), Write.append("/erased", Json.of(1)));
+        engine.erase(new DocPath("/erased"), List.of()).join().orThrow();
+        engine.erase(new StreamPath("/erased"), List.of()).join().orThrow();
     }
 
     private static void fillStreams(Streams streams) {
@@ -185,7 +207,7 @@ final class Sample {
                     .await(engine.reads().log(LogQuery.all().after(horizon), At.NOW, target -> true))
                     .commits()) {
                 for (LogPage.Entry entry : commit.entries()) {
-                    Json then = entry.target() instanceof DocPath path
+                    Json then = entry.target() instanceof DocPath path && !entry.erased()
                             ? scheduler
                                     .await(engine.reads().get(path, new At.Commit(commit.count())))
                                     .value()
@@ -205,6 +227,9 @@ final class Sample {
                             entry.closed(),
                             entry.deleted(),
                             then));
+                    if (entry.expires() != null || entry.expired() || entry.erased()) {
+                        facts.add(line("ends", entry.target(), entry.expires(), entry.expired(), entry.erased()));
+                    }
                 }
             }
             Found listing = scheduler.await(engine.reads()
@@ -217,6 +242,7 @@ final class Sample {
                 Document doc = scheduler.await(engine.reads().get(new DocPath(deleted), At.NOW));
                 facts.add(line("deleted", doc.path(), doc.seq(), doc.hash(), doc.value()));
             }
+            engine.rules().all().forEach((prefix, rules) -> facts.add(line("rules", prefix, rules)));
             List<StreamPath> unreadable = new ArrayList<>();
             for (StreamPath path : scheduler
                     .await(engine.streams().list(new Prefix("/"), null, 100, target -> true, unreadable::add))

@@ -106,7 +106,10 @@ class StoredDataTest {
             if (!file.startsWith("index") && !file.endsWith("open")) {
                 assertNamedAndNeverServed(
                         STOPPED, file, text.substring(text.indexOf('\n') + 1).getBytes(ISO_8859_1));
-                assertNamedAndNeverServed(STOPPED, file, null);
+                // Without the one, erasures are wiped again. Without the other, a new timeline starts.
+                if (!file.equals(Path.of("meta/erased")) && !file.equals(Path.of("meta/timeline"))) {
+                    assertNamedAndNeverServed(STOPPED, file, null);
+                }
             }
         }
     }
