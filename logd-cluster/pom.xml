@@ -11,6 +11,7 @@
   <description>The journal on Apache Ratis</description>
 
   <properties>
+    <internal>true</internal>
     <ratis.version>3.2.2</ratis.version>
   </properties>
 

@@ -10,6 +10,11 @@
   <artifactId>logd-server</artifactId>
   <description>The HTTP routes, the logd command and the console</description>
 
+  <properties>
+    <internal>true</internal>
+    <packaging.sources>${project.basedir}/../packaging</packaging.sources>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.logd</groupId>
@@ -141,4 +146,109 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <version>3.2.0</version>
+            <executions>
+              <execution>
+                <id>tarball</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <property name="out" value="${project.build.directory}"/>
+                    <property name="top" value="logd-${project.version}"/>
+                    <java jar="${out}/logd.jar" fork="true" failonerror="true" output="${out}/logd.bash" logError="true">
+                      <jvmarg value="-XX:TieredStopAtLevel=1"/>
+                      <arg value="completion"/>
+                    </java>
+                    <tar destfile="${out}/${top}.tar.gz" compression="gzip">
+                      <tarfileset file="${packaging.sources}/bin/logd" prefix="${top}/bin" filemode="755"/>
+                      <tarfileset file="${out}/logd.jar" prefix="${top}/lib"/>
+                      <tarfileset file="${out}/logd.bash" prefix="${top}/completion"/>
+                      <tarfileset file="${packaging.sources}/logd.yaml" prefix="${top}"/>
+                    </tar>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.vafer</groupId>
+            <artifactId>jdeb</artifactId>
+            <version>1.15</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>jdeb</goal>
+                </goals>
+                <configuration>
+                  <deb>${project.build.directory}/logd_${project.version}_all.deb</deb>
+                  <controlDir>${packaging.sources}/deb/control</controlDir>
+                  <attach>false</attach>
+                  <dataSet>
+                    <data>
+                      <type>file</type>
+                      <src>${packaging.sources}/bin/logd</src>
+                      <dst>/usr/share/logd/bin/logd</dst>
+                      <mapper>
+                        <type>perm</type>
+                        <filemode>755</filemode>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${project.build.directory}/logd.jar</src>
+                      <dst>/usr/share/logd/lib/logd.jar</dst>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${project.build.directory}/logd.bash</src>
+                      <dst>/usr/share/bash-completion/completions/logd</dst>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${packaging.sources}/deb/logd.service</src>
+                      <dst>/usr/lib/systemd/system/logd.service</dst>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${packaging.sources}/deb/logd.yaml</src>
+                      <dst>/etc/logd/logd.yaml</dst>
+                      <conffile>true</conffile>
+                    </data>
+                    <data>
+                      <type>file</type>
+                      <src>${packaging.sources}/deb/default</src>
+                      <dst>/etc/default/logd</dst>
+                      <conffile>true</conffile>
+                    </data>
+                    <data>
+                      <type>link</type>
+                      <linkName>/usr/bin/logd</linkName>
+                      <linkTarget>../share/logd/bin/logd</linkTarget>
+                    </data>
+                  </dataSet>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -10,11 +10,13 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -87,31 +89,52 @@ public final class TokenCommand {
         return given == null ? List.of() : given.stream().map(Prefix::new).toList();
     }
 
-    /** Replaces the file in one step, keeping its owner and mode; a new one is its owner's alone. */
+    /** Replaces the file in one step, keeping its owner and mode. A new one is private, unless root makes it. */
     private static void change(Path named, Consumer<List<Token>> edit) throws IOException {
         Path file = Files.exists(named) ? named.toRealPath() : named.toAbsolutePath();
         Path directory = requireNonNull(file.getParent());
-        try (FileChannel lock = FileChannel.open(
-                        directory.resolve(file.getFileName() + ".lock"),
-                        StandardOpenOption.CREATE,
-                        StandardOpenOption.WRITE);
+        Path lockFile = directory.resolve(file.getFileName() + ".lock");
+        try (FileChannel lock = FileChannel.open(lockFile, StandardOpenOption.CREATE, StandardOpenOption.WRITE);
                 FileLock unused = lock.lock()) {
             boolean exists = Files.exists(file);
             List<Token> tokens =
                     exists && Files.size(file) > 0 ? Token.parseAll(Files.readAllBytes(file)) : new ArrayList<>();
             edit.accept(tokens);
             Path temporary = Files.write(Files.createTempFile(directory, "tokens", ".tmp"), Token.toFile(tokens));
-            PosixFileAttributeView view = Files.getFileAttributeView(temporary, PosixFileAttributeView.class);
+            PosixFileAttributeView view = viewOf(temporary);
             if (exists && view != null) {
                 PosixFileAttributes old = Files.readAttributes(file, PosixFileAttributes.class);
                 view.setPermissions(old.permissions());
                 view.setOwner(old.owner());
                 view.setGroup(old.group());
+            } else if (view != null && isRoots(temporary, "unix:uid")) {
+                handOver(view, lockFile, directory);
             }
             sync(temporary);
             Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
             sync(directory);
         }
+    }
+
+    /** The daemon seldom runs as root. Whom it runs as shows in the directory's owner, or else in its group. */
+    private static void handOver(PosixFileAttributeView file, Path lockFile, Path directory) throws IOException {
+        PosixFileAttributes around = Files.readAttributes(directory, PosixFileAttributes.class);
+        if (!isRoots(directory, "unix:uid")) {
+            file.setOwner(around.owner());
+            requireNonNull(viewOf(lockFile)).setOwner(around.owner());
+        } else if (!isRoots(directory, "unix:gid")) {
+            file.setGroup(around.group());
+            file.setPermissions(PosixFilePermissions.fromString("rw-r-----"));
+        }
+    }
+
+    private static boolean isRoots(Path path, String idAttribute) throws IOException {
+        return Files.getAttribute(path, idAttribute).equals(0);
+    }
+
+    /** Follows no link, since root may be working in a directory that another user can write. */
+    private static @Nullable PosixFileAttributeView viewOf(Path file) {
+        return Files.getFileAttributeView(file, PosixFileAttributeView.class, LinkOption.NOFOLLOW_LINKS);
     }
 
     private static void sync(Path path) throws IOException {

@@ -1,0 +1,12 @@
+# Each option of "logd serve --help" is a key here. After a change: systemctl restart logd
+data: /var/lib/logd
+host: 127.0.0.1
+port: 7437
+strict: true
+
+# Without tokens, every user of this machine may read and write. Make one as root before you turn this on:
+#   logd token create --tokens /etc/logd/tokens.yaml --name admin --read / --write /
+#tokens: /etc/logd/tokens.yaml
+
+#tls-cert: /etc/logd/cert.pem
+#tls-key: /etc/logd/key.pem
