@@ -121,6 +121,7 @@ public final class TokenCommand {
         PosixFileAttributes around = Files.readAttributes(directory, PosixFileAttributes.class);
         if (!isRoots(directory, "unix:uid")) {
             file.setOwner(around.owner());
+            file.setGroup(around.group());
             requireNonNull(viewOf(lockFile)).setOwner(around.owner());
         } else if (!isRoots(directory, "unix:gid")) {
             file.setGroup(around.group());
