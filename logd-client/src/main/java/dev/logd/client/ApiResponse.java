@@ -54,6 +54,7 @@ record ApiResponse(
         RawFields problem = problem();
         String code = problem.optionalString("code").orElse("http_" + status);
         String detail = problem.optionalString("detail").orElse("The answer was HTTP " + status);
+        detail += problem.has("timeline") ? ", and start again with a new client" : "";
         List<Failure> failures = problem.list("failures", Failure::new);
         return ConflictException.CODES.contains(code)
                 ? new ConflictException(code, detail, failures, this)

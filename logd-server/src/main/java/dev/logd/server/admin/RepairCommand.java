@@ -56,7 +56,8 @@ public final class RepairCommand implements Callable<Integer> {
         }
         if (!after.damaged().isEmpty()) {
             System.err.println(
-                    "Take what is lost --from a backup or another node's directory, or give a path up with --drop");
+                    "Take what is lost --from a backup or another node's directory. For a file that is only too long,"
+                            + " this directory will do. Failing that, give a path up with --drop");
         } else if (exitCode != 0) {
             System.err.println(
                     "A file in index/ or meta/ids/ may be deleted, and so may meta/timeline and meta/erased. --from"

@@ -38,7 +38,7 @@ final class TimelineGuard {
                                         + " other writes now."
                                 : "The store was restored to commit " + forkedAt
                                         + ", so later commit counts and seqs from before mean other writes now.")
-                        + " Its timeline is " + timeline.id() + ". Read again, and go on from what you find",
+                        + " Its timeline is " + timeline.id() + ". Drop the positions that you hold",
                 JsonObject.builder()
                         .put("timeline", timeline.id())
                         .put("forkedAt", forkedAt == null ? null : Json.of(forkedAt))

@@ -14,7 +14,12 @@ public record EraseStep(Target target) implements Step {
     @Override
     public void decide(CommitDraft draft) {
         if (draft.noteForErasure(target).seq() == 0) {
-            draft.fail(target, Code.NOT_FOUND, "it has never been written");
+            draft.fail(
+                    target,
+                    Code.NOT_FOUND,
+                    target instanceof StreamPath
+                            ? "no stream has had this path"
+                            : "no document has had this path. A stream is erased as {\"stream\": …}, or with --stream");
         } else if (target instanceof StreamPath stream) {
             StreamLifecycle.erase(draft, stream);
         } else {

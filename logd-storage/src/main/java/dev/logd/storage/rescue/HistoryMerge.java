@@ -25,9 +25,10 @@ import org.jspecify.annotations.Nullable;
  * continues the hash chain and the index agrees with it. The result must have the seq and the length that were recorded.
  *
  * @param shared the last commit that the copy can have in common with this store
+ * @param newest the store's last commit, in its journal or before
  */
 record HistoryMerge(
-        Disk disk, Layout layout, History history, @Nullable IndexReader index, Layout copy, long shared) {
+        Disk disk, Layout layout, History history, @Nullable IndexReader index, Layout copy, long shared, long newest) {
 
     /** Returns how much it took, in words. */
     String mend(SeqFile.Reach reach) throws IOException {
@@ -64,6 +65,11 @@ record HistoryMerge(
                 }
                 while (offset < reach.bytes()) {
                     takeNext(after(own), after(other));
+                }
+                own.seek(newest + 1, 0);
+                if (own.peek() != null) {
+                    throw new StoreException(
+                            Code.DAMAGED, "it has writes beyond the store's last commit, which would be cut off");
                 }
             }
             if (offset != reach.bytes() || last.commit() != reach.seq()) {

@@ -15,6 +15,7 @@ import dev.logd.storage.history.TimelineFile;
 import dev.logd.storage.index.FieldPairs;
 import dev.logd.storage.index.Index;
 import dev.logd.storage.index.IndexReader;
+import dev.logd.storage.journal.JournalSegments;
 import dev.logd.storage.service.RepairReport;
 import dev.logd.storage.service.VerifyReport;
 import dev.logd.storage.upkeep.DataDirectory;
@@ -58,6 +59,9 @@ public final class Repair {
         if (copy == null && toDrop.isEmpty()) {
             return new RepairReport(notes, found);
         }
+        if (copy != null && !disk.exists(new Layout(copy).format())) {
+            throw StoreException.invalid(copy + " is no data directory. If it is a tar archive, unpack it first");
+        }
         if (copy != null) {
             DataDirectory.checkFormat(disk, new Layout(copy));
         }
@@ -66,6 +70,7 @@ public final class Repair {
                     "A cluster's node cannot give a path up alone. Take it --from another node, or run logd erase on"
                             + " the cluster");
         }
+        requireKnownEnd();
         for (String name : toDrop) {
             if (found.damaged().stream().noneMatch(target -> nameOf(target).equals(name))) {
                 throw StoreException.invalid(
@@ -81,7 +86,7 @@ public final class Repair {
             boolean indexed = isWhole(index, seq.last());
             List<SeqFile.Reach> damaged = reachesOf(found.damaged(), seq, indexed ? index : null);
             if (copy != null) {
-                mend(damaged, history, indexed ? index : null, new Layout(copy));
+                mend(damaged, history, indexed ? index : null, new Layout(copy), found.commit());
             }
             dropped = damaged.stream()
                     .map(SeqFile.Reach::target)
@@ -93,6 +98,24 @@ public final class Repair {
         }
         drop(dropped);
         return new RepairReport(notes, shop.verify(layout));
+    }
+
+    /** Every repair goes by how far the store reaches. */
+    private void requireKnownEnd() throws IOException {
+        try {
+            SeqFile seq = SeqFile.open(disk, layout);
+            JournalSegments.End end = new JournalSegments(disk, layout)
+                    .read(seq.last().commit(), seq.stopped(), (lines, file, offset) -> {});
+            if (end.nextCommit() == seq.last().commit() + 1) {
+                seq.checkTail();
+            }
+        } catch (StoreException fault) {
+            throw new StoreException(
+                    Code.DAMAGED,
+                    "Nothing was changed, since it is not known how far the store reaches. Keep this directory, and"
+                            + " restore a backup into another. "
+                            + DamagedFiles.only(fault).getMessage());
+        }
     }
 
     private boolean isWhole(Index index, Checkpoint last) throws IOException {
@@ -127,21 +150,16 @@ public final class Repair {
     }
 
     /** Takes those that it mends off the list. */
-    private void mend(List<SeqFile.Reach> damaged, History history, @Nullable Index index, Layout copy)
+    private void mend(List<SeqFile.Reach> damaged, History history, @Nullable Index index, Layout copy, long newest)
             throws IOException {
         if (index != null && !damaged.isEmpty()) {
             // Indexes of fields have passed over what could not be read. With an empty catalog, the next start builds
             // them again.
             index.insert(index.reach(), () -> null, FieldPairs.catalog(new byte[0]), (pairs, out) -> pairs);
         }
-        TimelineFile own = TimelineFile.read(disk, layout);
-        TimelineFile other = TimelineFile.read(disk, copy);
-        Long forkedAt = own == null || other == null
-                ? null
-                : own.timeline().forkedAt(other.timeline().id());
+        long shared = sharedWith(copy, index != null);
         try (IndexReader lookup = index == null ? null : index.lookup()) {
-            HistoryMerge merge =
-                    new HistoryMerge(disk, layout, history, lookup, copy, forkedAt == null ? Long.MAX_VALUE : forkedAt);
+            HistoryMerge merge = new HistoryMerge(disk, layout, history, lookup, copy, shared, newest);
             for (Iterator<SeqFile.Reach> each = damaged.iterator(); each.hasNext(); ) {
                 SeqFile.Reach reach = each.next();
                 try {
@@ -152,6 +170,22 @@ public final class Repair {
                             + DamagedFiles.only(fault).getMessage());
                 }
             }
+        }
+    }
+
+    /** The last commit that a copy can have in common with this store. Of an unrelated one, only the index can tell. */
+    private long sharedWith(Layout copy, boolean indexed) throws IOException {
+        try {
+            TimelineFile own = TimelineFile.read(disk, layout);
+            TimelineFile other = TimelineFile.read(disk, copy);
+            Long shared = own == null || other == null
+                    ? Long.valueOf(Long.MAX_VALUE)
+                    : own.timeline().sharedWith(other.timeline());
+            return shared != null ? shared : indexed ? Long.MAX_VALUE : 0;
+        } catch (StoreException fault) {
+            throw new StoreException(
+                    Code.DAMAGED,
+                    DamagedFiles.only(fault).getMessage() + ". Delete that file, and run the repair again");
         }
     }
 

@@ -7,6 +7,8 @@ import dev.logd.storage.disk.Disk;
 import dev.logd.storage.disk.Io;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
+import dev.logd.storage.history.Horizon;
+import dev.logd.storage.history.SeqFile;
 import dev.logd.storage.history.TimelineFile;
 import dev.logd.storage.read.CommitResolver;
 import dev.logd.storage.service.BackupSink;
@@ -139,7 +141,7 @@ public final class Restore {
         return report;
     }
 
-    private PublishedState.Position resolve(At at) {
+    private PublishedState.Position resolve(At at) throws IOException {
         try (Engine engine = shop.open(layout)) {
             return engine.scheduler().await(engine.reads().onView(view -> {
                 long commit =
@@ -149,6 +151,15 @@ public final class Restore {
                         commit,
                         commit == view.horizon().commit() ? view.horizon().timeMillis() : view.timeOf(commit));
             }));
+        } catch (StoreException fault) {
+            if (fault.code() != Code.COMPACTED && fault.code() != Code.INVALID_REQUEST) {
+                throw fault;
+            }
+            throw new StoreException(
+                    fault.code(),
+                    "Nothing is restored. The backup can be as of commit "
+                            + Horizon.read(disk, layout, 0).commit() + " to "
+                            + SeqFile.open(disk, layout).last().commit() + ". " + fault.getMessage());
         }
     }
 

@@ -37,4 +37,18 @@ public record Timeline(String id, List<Fork> forks) {
                 .findAny()
                 .orElse(null);
     }
+
+    /** The last commit that two timelines share; null if nothing links them. */
+    public @Nullable Long sharedWith(Timeline other) {
+        return lineage()
+                .flatMap(mine -> other.lineage()
+                        .filter(theirs -> theirs.id().equals(mine.id()))
+                        .map(theirs -> Math.min(mine.commit(), theirs.commit())))
+                .max(Long::compare)
+                .orElse(null);
+    }
+
+    private Stream<Fork> lineage() {
+        return Stream.concat(forks.stream(), Stream.of(new Fork(id, Long.MAX_VALUE)));
+    }
 }

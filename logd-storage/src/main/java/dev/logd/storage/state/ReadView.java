@@ -12,7 +12,6 @@ import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.Erasure;
 import dev.logd.storage.format.StoredLine;
 import dev.logd.storage.history.DiffFile;
-import dev.logd.storage.history.Erasures;
 import dev.logd.storage.history.History;
 import dev.logd.storage.history.Horizon;
 import dev.logd.storage.index.CommitLocation;
@@ -288,10 +287,10 @@ public final class ReadView implements Closeable {
                     if (entry.base()) {
                         throw Horizon.dropped("a deleted stream");
                     }
-                    if (entry.change().erasure() == Erasure.WIPED) {
-                        throw Erasures.refusal(stream);
-                    }
-                    return entry.commit() <= lastOnDisk && (more[0] = visitor.test(entry));
+
+                    return entry.commit() <= lastOnDisk
+                            && entry.change().erasure() != Erasure.WIPED
+                            && (more[0] = visitor.test(entry));
                 });
             }
         }

@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNull;
 import dev.logd.match.Json;
 import dev.logd.match.JsonArray;
 import dev.logd.match.JsonString;
+import dev.logd.storage.Code;
+import dev.logd.storage.StoreException;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.format.StreamPart;
 import dev.logd.storage.service.StreamChunk;
@@ -39,6 +41,12 @@ final class ChunkReader {
                     }
                     return end < segment.end() && body.size() < enoughBytes;
                 });
+                if (position[0] == from) {
+                    throw new StoreException(
+                            Code.ERASED,
+                            "This part of the stream was erased with " + segment.stream() + ". Read on from "
+                                    + stream.offsetOf(segment.end()));
+                }
             }
         }
         if (stream.hasType(StreamState.JSON)) {

@@ -1,5 +1,6 @@
 package dev.logd.storage.stream;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.logd.match.Json;
@@ -123,11 +124,7 @@ public final class StreamLifecycle {
     }
 
     static void countFork(CommitDraft draft, StreamPath path, int change) {
-        StreamState source = peek(draft, path);
-        if (source == null) {
-            // It was erased while damage hid its forks.
-            return;
-        }
+        StreamState source = requireNonNull(peek(draft, path));
         JsonObject settings = source.settings().with("forks", Json.of(source.forks() + change));
         if (source.gone()) {
             remove(draft, path, settings, source, StreamPart.Event.UPKEEP);
@@ -151,8 +148,11 @@ public final class StreamLifecycle {
 
     private static void releaseSource(CommitDraft draft, StreamState stream) {
         List<StreamState.Segment> inherited = stream.inherited();
-        if (!inherited.isEmpty()) {
-            countFork(draft, inherited.get(inherited.size() - 1).stream(), -1);
+        StreamState.Segment parent = inherited.isEmpty() ? null : inherited.get(inherited.size() - 1);
+        StreamState source = parent == null ? null : peek(draft, parent.stream());
+        // After a repair or a restore, the source may have been erased, and another stream may have its path.
+        if (parent != null && source != null && source.extent().epoch() == parent.epoch()) {
+            countFork(draft, parent.stream(), -1);
         }
     }
 }

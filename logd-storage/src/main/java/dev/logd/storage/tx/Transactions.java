@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.logd.match.Pattern;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Query;
@@ -14,6 +15,7 @@ import dev.logd.storage.Selection;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Target;
+import dev.logd.storage.Write;
 import dev.logd.storage.action.WriteStep;
 import dev.logd.storage.disk.Faults;
 import dev.logd.storage.index.CommittedId;
@@ -397,11 +399,18 @@ public final class Transactions {
         abortIf(tx -> all);
     }
 
-    /** Aborts the transactions that have staged a write, or a check, of one of these targets. */
+    /** Aborts the transactions that have staged a write, or a check, of one of these targets or of a prefix above it. */
     public void abortWritersOf(Set<Target> targets) {
-        abortIf(tx -> tx.writes().stream()
-                .anyMatch(step -> step.write().selection() == null
-                        && targets.contains(step.write().target())));
+        abortIf(tx -> tx.writes().stream().anyMatch(step -> mayConcern(step.write(), targets)));
+    }
+
+    private static boolean mayConcern(Write write, Set<Target> targets) {
+        Selection selection = write.selection();
+        return selection == null
+                ? targets.contains(write.target())
+                : targets.stream()
+                        .anyMatch(target ->
+                                target instanceof DocPath && selection.prefix().covers(target));
     }
 
     private void abortIf(Predicate<OpenTx> test) {

@@ -147,7 +147,7 @@ public final class UndoPlan {
                 outcome,
                 reversals.stream()
                         .filter(each -> !isLeft.test(each.path()))
-                        .map(each -> each.before().asDocument(each.path()))
+                        .map(Reversal::restored)
                         .toList(),
                 reversals.stream().map(Reversal::path).filter(isLeft).toList(),
                 List.copyOf(streams),

@@ -10,14 +10,14 @@ import dev.logd.storage.write.CommitDraft;
 import dev.logd.storage.write.Step;
 import java.util.List;
 
-/** Writes the old values, and the old deadlines that have not passed. */
+/** Writes the old values, and the deadlines that the commits changed unless those have passed. */
 record UndoStep(Undo undo, List<Reversal> reversals) implements Step {
     @Override
     public void decide(CommitDraft draft) {
         for (Reversal reversal : reversals) {
             DocPath path = reversal.path();
             if (reversal.fits(draft.before(path))) {
-                if (!reversal.before().hasExpired(draft.nowMillis())) {
+                if (reversal.changesDeadline() && !reversal.before().hasExpired(draft.nowMillis())) {
                     draft.setDeadline(path, reversal.before().expiresMillis());
                 }
                 draft.write(path, reversal.before().value(), Labels.NONE, null, 0);

@@ -87,11 +87,13 @@ public final class Verifier {
         if (journaled.isEmpty()) {
             check(seq::checkTail);
         }
+        // Otherwise a whole file may seem too long, and must not be offered for repair.
+        boolean isReachKnown = problems.isEmpty();
         try (HistoryScan survey = new HistoryScan(disk, layout, seq, history, scratch)) {
             survey.forEachTarget(reach -> {
                 int before = problems.size();
                 check(() -> checkTarget(survey, history, reach));
-                if (problems.size() > before) {
+                if (isReachKnown && problems.size() > before) {
                     damaged.add(reach.target());
                 }
             });

@@ -6,14 +6,25 @@ import static dev.logd.storage.sim.People.EVENTS;
 import static dev.logd.storage.sim.People.MARK;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.logd.match.Json;
+import dev.logd.match.ValueLimits;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
+import dev.logd.storage.StreamPath;
+import dev.logd.storage.Write;
+import dev.logd.storage.engine.Engine;
 import dev.logd.storage.format.Layout;
 import dev.logd.storage.rescue.Repair;
 import dev.logd.storage.rescue.Restore;
+import dev.logd.storage.service.CreateStream;
 import dev.logd.storage.service.RepairReport;
+import dev.logd.storage.service.StreamOffset;
+import dev.logd.storage.service.StreamPayload;
+import dev.logd.storage.service.WriteBatch;
+import dev.logd.storage.stream.Streams;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import net.jqwik.api.ForAll;
@@ -133,5 +144,75 @@ class RepairTest {
 
         assertThat(repair(null).after().problems()).isNotEmpty();
         assertThat(repair(BACKUP).after().problems()).isEmpty();
+    }
+
+    @Test
+    void nothingIsCutOffIfTheSeqFileHasLostItsEnd() throws IOException {
+        populate(1);
+        store.backUp(store.disk, BACKUP);
+        byte[] earlier = store.disk.readAll(SimStore.LAYOUT.seq());
+        store.commit(People.bob(6));
+        store.engine.close();
+        store.disk.writeAll(SimStore.LAYOUT.seq(), earlier);
+
+        assertThat(repair(null).after().damaged()).isEmpty();
+        SimStore.faultOf(() -> repair(BACKUP), Code.DAMAGED);
+        store.disk.deleteTree(SimStore.LAYOUT.journal());
+        store.disk.writeAll(SimStore.LAYOUT.seq(), store.disk.readAll(new Layout(BACKUP).seq()));
+        assertThat(repair(BACKUP).notes()).singleElement().asString().contains("not mended");
+        assertThat(store.filesWith("bob6")).contains(SimStore.LAYOUT.history(BOB));
+    }
+
+    @Test
+    void withoutTheIndexALaterTimelineIsTakenOnlyUpToItsFork() throws IOException {
+        populate(1);
+        store.backUp(store.disk, BACKUP);
+        store.commit(People.bob(6));
+        store.engine.close();
+        try (Engine served =
+                Engine.open(store.disk, new Layout(BACKUP), store.workshop().schedulers(), People.OPTIONS)) {
+            served.scheduler().await(served.commit(WriteBatch.of(List.of(People.bob(7)), List.of()), false));
+        }
+        store.disk.deleteTree(SimStore.LAYOUT.index());
+        store.disk.delete(SimStore.LAYOUT.history(BOB));
+
+        assertThat(repair(BACKUP).notes()).singleElement().asString().contains("not mended");
+    }
+
+    @Test
+    void aForkOutlivesASourceThatIsGivenUp() throws IOException {
+        populate(1);
+        StreamPath fork = new StreamPath("/fork");
+        StreamOffset own = store
+                .await(store.engine
+                        .streams()
+                        .create(
+                                new CreateStream(
+                                        fork,
+                                        null,
+                                        null,
+                                        null,
+                                        false,
+                                        new CreateStream.Fork(EVENTS, null, 0),
+                                        new StreamPayload(new byte[0], null, null, ValueLimits.DEFAULT)),
+                                List.of()))
+                .stream()
+                .tail();
+        store.commit(Write.append(fork.value(), Json.of(1)));
+        store.engine.close();
+        store.disk.delete(SimStore.LAYOUT.history(EVENTS));
+        repair(null, EVENTS.value());
+        store.start(People.OPTIONS);
+        store.commit(Write.append(EVENTS.value(), Json.of(2)));
+        Streams streams = store.engine.streams();
+
+        assertThat(SimStore.faultOf(
+                        () -> store.await(streams.read(fork, StreamOffset.START, Duration.ZERO)), Code.ERASED))
+                .hasMessageEndingWith(own.toString());
+        assertThat(store.await(streams.read(fork, own, Duration.ZERO)).body())
+                .asString()
+                .isEqualTo("[1]");
+        store.await(streams.delete(fork, List.of()));
+        assertThat(store.await(streams.find(EVENTS, false)).forks()).isZero();
     }
 }
