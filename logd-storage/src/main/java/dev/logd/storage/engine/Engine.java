@@ -4,7 +4,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
-import dev.logd.storage.DocPath;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.StoreException;
@@ -32,7 +31,6 @@ import dev.logd.storage.live.Subscriptions;
 import dev.logd.storage.live.Waiters;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.read.Watchers;
-import dev.logd.storage.schedule.Clock;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.schedule.ThreadScheduler;
 import dev.logd.storage.service.BackupSink;
@@ -50,11 +48,8 @@ import dev.logd.storage.tx.PendingFiles;
 import dev.logd.storage.tx.Transactions;
 import dev.logd.storage.tx.TxReads;
 import dev.logd.storage.undo.UndoPlan;
-import dev.logd.storage.upkeep.Backup;
 import dev.logd.storage.upkeep.Compaction;
 import dev.logd.storage.upkeep.DataDirectory;
-import dev.logd.storage.upkeep.Eraser;
-import dev.logd.storage.upkeep.Reaper;
 import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.CommitResult;
 import dev.logd.storage.write.Pipeline;
@@ -66,8 +61,6 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Function;
-import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -75,7 +68,6 @@ import org.slf4j.LoggerFactory;
 /** A running store. Its parts are asynchronous, and none of their methods blocks the caller. */
 public final class Engine implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Engine.class);
-    private static final long RESUME_PAUSE_MILLIS = 30_000;
 
     private final Scheduler scheduler;
     private final StoreOptions options;
@@ -89,19 +81,13 @@ public final class Engine implements AutoCloseable {
     private final Reads reads;
     private final Streams streams;
     private final Transactions transactions;
-    private final Compaction compaction;
-    private final Backup backup;
-    private final Eraser eraser;
+
     private final DiskReserve room;
     private final Subscriptions subscriptions;
     private final Waiters waiters;
     private final RuleChanges rules;
-    private final Reaper documentReaper;
-    private final Reaper streamReaper;
-    private final PeriodicTasks chores;
+    private final Upkeep upkeep;
     private final AtomicBoolean closed = new AtomicBoolean();
-
-    private volatile long resumeFromMillis = Long.MIN_VALUE;
 
     /** Opens a single node's store on the real disk. */
     public static Engine open(Path directory, StoreOptions options) {
@@ -186,44 +172,23 @@ public final class Engine implements AutoCloseable {
         streams = new Streams(pipeline, reads, watchers, scheduler);
         PendingFiles pending = new PendingFiles(files.disk(), files.layout());
         transactions = new Transactions(pipeline, published, pending, scheduler, options);
-        backup = new Backup(files, checkpointer, published);
+
         subscriptions = new Subscriptions(published, scheduler);
         waiters = new Waiters(published, subscriptions, watchers, scheduler);
         rules = new RuleChanges(files, checkpointer, published, pipeline, scheduler, options);
-        documentReaper = reaper(
-                true,
-                published.clock()::deadlineMillis,
-                paths -> pipeline.expire(paths.stream().map(DocPath::new).toList()));
-        streamReaper = reaper(false, published.clock()::cautiousMillis, streams::expire);
-        eraser = new Eraser(files, checkpointer, published, scheduler, new Eraser.Others(journal, transactions, rules));
-        compaction = new Compaction(files, checkpointer, published, room, this::oldestNeeded);
-        chores = new PeriodicTasks(scheduler);
-    }
-
-    private long oldestNeeded() {
-        return Math.min(
-                Math.min(transactions.oldestSnapshot(), backup.checkpointInUse()),
-                Math.min(rules.oldestNeeded(), files.history().erasures().oldestNeeded()));
-    }
-
-    private Reaper reaper(
-            boolean ofDocuments, LongSupplier clock, Function<List<String>, CompletableFuture<?>> expire) {
-        return new Reaper(
-                reads,
+        upkeep = new Upkeep(
+                files,
+                checkpointer,
+                published,
+                room,
                 scheduler,
-                new Reaper.Kind(
-                        ofDocuments, () -> journal.takesWrites() && !closed.get() ? clock.getAsLong() : 0, expire));
+                new Upkeep.Services(journal, pipeline, reads, streams, transactions, rules));
     }
 
     private void afterPublishing(CommitRecord record, List<Change> changes) {
         watchers.wake(record);
         subscriptions.dispatch(record.commit(), changes);
-        for (Change change : changes) {
-            if (change.after().expiresMillis() != 0) {
-                (change.isOfDocument() ? documentReaper : streamReaper)
-                        .note(change.after().expiresMillis());
-            }
-        }
+        upkeep.noteDeadlines(changes);
     }
 
     private void start() throws IOException {
@@ -248,52 +213,11 @@ public final class Engine implements AutoCloseable {
             }
         }
         checkpointer.start();
-        startChores();
-    }
-
-    private void startChores() {
-        Clock clock = published.clock();
-        chores.every(1, "Starting a checkpoint", () -> {
-            // Reading the clock is what notices its steps.
-            clock.nowMillis();
-            checkpointer.tick();
-            return completedFuture(null);
-        });
-        chores.every(1, "Measuring the disk", Scheduler.Lane.WORK, checkpointer::tendRoom);
-        chores.every(1, "Ending expired transactions", Scheduler.Lane.WORK, () -> transactions.sweep(false));
-        chores.every(1, "Ending what has expired", this::tickReapers);
-        chores.every(1, "Building an index", rules::buildMissing);
-        var unused = rules.buildMissing().thenCompose(built -> tickReapers());
-        chores.every(1, "Wiping what was erased", eraser::finish);
-        chores.every(3600, "Dropping expired ids", Scheduler.Lane.WORK, checkpointer::mergeInBackground);
-        chores.every(1, "Compaction", Scheduler.Lane.COMPACTION, this::resumeCompaction);
-        Duration retain = options.retain();
-        if (retain != null) {
-            long seconds = Math.max(1, Math.min(3600, retain.toSeconds() / 10));
-            chores.every(seconds, "Compaction", Scheduler.Lane.COMPACTION, () -> compaction.retain(retain));
-        }
-        chores.start();
-    }
-
-    private CompletableFuture<Void> tickReapers() {
-        documentReaper.tick();
-        streamReaper.tick();
-        return completedFuture(null);
+        upkeep.start(options);
     }
 
     private void halt(SyncFailure failure) {
         pipeline.feed().halt(failure);
-    }
-
-    private void resumeCompaction() throws IOException {
-        if (scheduler.elapsedMillis() >= resumeFromMillis && compaction.isDue()) {
-            try {
-                compaction.resume().orThrow();
-            } finally {
-                resumeFromMillis =
-                        compaction.isDue() ? scheduler.elapsedMillis() + RESUME_PAUSE_MILLIS : Long.MIN_VALUE;
-            }
-        }
     }
 
     public CompletableFuture<Outcome> commit(WriteBatch batch, boolean withDocs) {
@@ -370,6 +294,7 @@ public final class Engine implements AutoCloseable {
     }
 
     public CompletableFuture<CompactionResult> compact(At before) {
+        Compaction compaction = upkeep.compaction();
         return scheduler.call(Scheduler.Lane.COMPACTION, () -> compaction.dropThrough(compaction.lastBefore(before)));
     }
 
@@ -380,33 +305,19 @@ public final class Engine implements AutoCloseable {
 
     /** As {@link #backup(BackupSink)}, for a reader that knows no format beyond this one. */
     public CompletableFuture<Long> backup(BackupSink sink, int newestFormat) {
-        return copy(sink, newestFormat, true);
+        return upkeep.copy(sink, newestFormat, true);
     }
 
     /** A backup for another node of the cluster, which stays on this timeline. */
     public CompletableFuture<Long> snapshot(BackupSink sink, int newestFormat) {
-        return copy(sink, newestFormat, false);
-    }
-
-    private CompletableFuture<Long> copy(BackupSink sink, int newestFormat, boolean forks) {
-        return scheduler.call(Scheduler.Lane.BACKUP, () -> {
-            try {
-                eraser.wipeFiles();
-            } catch (IOException failure) {
-                // A full disk must not prevent a backup. The copy finishes the erasure when it is served.
-                if (!Faults.isLackOfRoom(failure)) {
-                    throw failure;
-                }
-            }
-            return backup.copyTo(sink, Math.min(newestFormat, DataDirectory.FORMAT), forks);
-        });
+        return upkeep.copy(sink, newestFormat, false);
     }
 
     /** Answers once no file of this node has anything of the target's past. */
     public CompletableFuture<Outcome> erase(Target target, List<String> keys) {
         return pipeline.submit(new CommitRequest(List.of(new EraseStep(target)), List.of(), keys, null, false))
                 .thenCompose(result -> result.outcome() instanceof Receipt receipt
-                        ? eraser.finish(receipt)
+                        ? upkeep.eraser().finish(receipt)
                         : completedFuture(result.outcome()));
     }
 
@@ -449,7 +360,7 @@ public final class Engine implements AutoCloseable {
                 files.damage().files(),
                 published.clock().steps(),
                 room.freeBytes(),
-                compaction.progress(),
+                upkeep.compaction().progress(),
                 rules.progress());
     }
 
@@ -460,9 +371,8 @@ public final class Engine implements AutoCloseable {
             return;
         }
         try {
-            chores.stop();
+            upkeep.stop();
             watchers.end();
-            compaction.stop();
             scheduler.await(rules.stop());
             scheduler.await(pipeline.drain());
 

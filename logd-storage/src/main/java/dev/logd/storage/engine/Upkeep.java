@@ -1,0 +1,190 @@
+package dev.logd.storage.engine;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.logd.storage.DocPath;
+import dev.logd.storage.StoreOptions;
+import dev.logd.storage.building.RuleChanges;
+import dev.logd.storage.checkpoint.Checkpointer;
+import dev.logd.storage.disk.DiskReserve;
+import dev.logd.storage.disk.Faults;
+import dev.logd.storage.journal.Journal;
+import dev.logd.storage.read.Reads;
+import dev.logd.storage.schedule.Clock;
+import dev.logd.storage.schedule.Scheduler;
+import dev.logd.storage.service.BackupSink;
+import dev.logd.storage.state.Change;
+import dev.logd.storage.state.PublishedState;
+import dev.logd.storage.stream.Streams;
+import dev.logd.storage.tx.Transactions;
+import dev.logd.storage.upkeep.Backup;
+import dev.logd.storage.upkeep.Compaction;
+import dev.logd.storage.upkeep.DataDirectory;
+import dev.logd.storage.upkeep.Eraser;
+import dev.logd.storage.upkeep.Reaper;
+import dev.logd.storage.write.Pipeline;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+
+/** What a running store does beside its requests, and when: expiry, compaction, erasure and backups. */
+final class Upkeep {
+    private static final long RESUME_PAUSE_MILLIS = 30_000;
+
+    private final Checkpointer.Files files;
+    private final Checkpointer checkpointer;
+    private final PublishedState published;
+    private final Scheduler scheduler;
+    private final Services services;
+    private final Compaction compaction;
+    private final Backup backup;
+    private final Eraser eraser;
+    private final Reaper documentReaper;
+    private final Reaper streamReaper;
+    private final PeriodicTasks chores;
+    private volatile boolean stopped;
+    private volatile long resumeFromMillis = Long.MIN_VALUE;
+
+    /** The parts of the store that it works through, or must wait for. */
+    record Services(
+            Journal journal,
+            Pipeline pipeline,
+            Reads reads,
+            Streams streams,
+            Transactions transactions,
+            RuleChanges rules) {}
+
+    Upkeep(
+            Checkpointer.Files files,
+            Checkpointer checkpointer,
+            PublishedState published,
+            DiskReserve room,
+            Scheduler scheduler,
+            Services services) {
+        this.files = files;
+        this.checkpointer = checkpointer;
+        this.published = published;
+        this.scheduler = scheduler;
+        this.services = services;
+        backup = new Backup(files, checkpointer, published);
+        eraser = new Eraser(
+                files,
+                checkpointer,
+                published,
+                scheduler,
+                new Eraser.Others(services.journal(), services.transactions(), services.rules()));
+        compaction = new Compaction(files, checkpointer, published, room, this::oldestNeeded);
+        documentReaper = reaper(
+                true,
+                published.clock()::deadlineMillis,
+                paths -> services.pipeline()
+                        .expire(paths.stream().map(DocPath::new).toList()));
+        streamReaper = reaper(false, published.clock()::cautiousMillis, services.streams()::expire);
+        chores = new PeriodicTasks(scheduler);
+    }
+
+    private Reaper reaper(
+            boolean ofDocuments, LongSupplier clock, Function<List<String>, CompletableFuture<?>> expire) {
+        return new Reaper(
+                services.reads(),
+                scheduler,
+                new Reaper.Kind(
+                        ofDocuments,
+                        () -> services.journal().takesWrites() && !stopped ? clock.getAsLong() : 0,
+                        expire));
+    }
+
+    private long oldestNeeded() {
+        return Math.min(
+                Math.min(services.transactions().oldestSnapshot(), backup.checkpointInUse()),
+                Math.min(
+                        services.rules().oldestNeeded(),
+                        files.history().erasures().oldestNeeded()));
+    }
+
+    void start(StoreOptions options) {
+        Clock clock = published.clock();
+        chores.every(1, "Starting a checkpoint", () -> {
+            // Reading the clock is what notices its steps.
+            clock.nowMillis();
+            checkpointer.tick();
+            return completedFuture(null);
+        });
+        chores.every(1, "Measuring the disk", Scheduler.Lane.WORK, checkpointer::tendRoom);
+        chores.every(
+                1,
+                "Ending expired transactions",
+                Scheduler.Lane.WORK,
+                () -> services.transactions().sweep(false));
+        chores.every(1, "Ending what has expired", this::tickReapers);
+        chores.every(1, "Building an index", services.rules()::buildMissing);
+        var unused = services.rules().buildMissing().thenCompose(built -> tickReapers());
+        chores.every(1, "Wiping what was erased", eraser::finish);
+        chores.every(3600, "Dropping expired ids", Scheduler.Lane.WORK, checkpointer::mergeInBackground);
+        chores.every(1, "Compaction", Scheduler.Lane.COMPACTION, this::resumeCompaction);
+        Duration retain = options.retain();
+        if (retain != null) {
+            long seconds = Math.max(1, Math.min(3600, retain.toSeconds() / 10));
+            chores.every(seconds, "Compaction", Scheduler.Lane.COMPACTION, () -> compaction.retain(retain));
+        }
+        chores.start();
+    }
+
+    private CompletableFuture<Void> tickReapers() {
+        documentReaper.tick();
+        streamReaper.tick();
+        return completedFuture(null);
+    }
+
+    private void resumeCompaction() throws IOException {
+        if (scheduler.elapsedMillis() >= resumeFromMillis && compaction.isDue()) {
+            try {
+                compaction.resume().orThrow();
+            } finally {
+                resumeFromMillis =
+                        compaction.isDue() ? scheduler.elapsedMillis() + RESUME_PAUSE_MILLIS : Long.MIN_VALUE;
+            }
+        }
+    }
+
+    CompletableFuture<Long> copy(BackupSink sink, int newestFormat, boolean forks) {
+        return scheduler.call(Scheduler.Lane.BACKUP, () -> {
+            try {
+                eraser.wipeFiles();
+            } catch (IOException failure) {
+                // A full disk must not prevent a backup. The copy finishes the erasure when it is served.
+                if (!Faults.isLackOfRoom(failure)) {
+                    throw failure;
+                }
+            }
+            return backup.copyTo(sink, Math.min(newestFormat, DataDirectory.FORMAT), forks);
+        });
+    }
+
+    /** Call it for the changes of each commit, once that is published. */
+    void noteDeadlines(List<Change> changes) {
+        for (Change change : changes) {
+            if (change.after().expiresMillis() != 0) {
+                (change.isOfDocument() ? documentReaper : streamReaper)
+                        .note(change.after().expiresMillis());
+            }
+        }
+    }
+
+    Compaction compaction() {
+        return compaction;
+    }
+
+    Eraser eraser() {
+        return eraser;
+    }
+
+    void stop() {
+        stopped = true;
+        chores.stop();
+        compaction.stop();
+    }
+}
