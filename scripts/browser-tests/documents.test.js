@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
-import { inBrowser, shows, startLogd } from "./harness.js";
+import { button, inBrowser, shows, startLogd } from "./harness.js";
 
 const logd = await startLogd();
 const range = (length) => Array.from({ length }, (_, index) => String(index).padStart(3, "0"));
-const button = (page, name) => page.getByText(name, { exact: true });
 /** The document as shown, without what its commit removed. */
 const shown = async (page) => (await page.locator(".line:not(del)").allTextContents()).join("").replace(/\s/g, "");
 
@@ -102,7 +101,7 @@ inBrowser("a highlighted version is the stored one, whatever the commit did", lo
 
 inBrowser("a long history and a long document are shown in parts", logd, async (page, open) => {
   const first = await logd.commit({ path: "/long", put: { items: range(5000), n: 0, text: "x".repeat(3000) } });
-  for (const _ of range(30)) await logd.commit({ path: "/long", patch: { n: { $inc: 1 } } });
+  for (let left = 30; left > 0; left--) await logd.commit({ path: "/long", patch: { n: { $inc: 1 } } });
   await open(`#/docs/long?at=${first + 15}`);
   await shows(page, "ins", ['"n": 15,']);
   await shows(page, ".history .note", ["There are newer versions.", "There are older versions."]);

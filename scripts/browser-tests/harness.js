@@ -1,17 +1,18 @@
 // A daemon of its own for each test file, and a fresh browser context for each test.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync } from "node:fs";
 import { after, test } from "node:test";
 import { setTimeout } from "node:timers/promises";
+import { promisify } from "node:util";
 import { chromium } from "playwright-core";
 
 const PATIENCE_MILLIS = 15_000;
 
 export async function startLogd(...options) {
-  const data = mkdtempSync("data-");
+  let data = mkdtempSync("data-");
   let child;
   const logd = {
     url: undefined,
@@ -27,6 +28,17 @@ export async function startLogd(...options) {
     },
     async stop() {
       if (child.kill()) await once(child, "exit");
+    },
+    /** Gives a function that puts the store back to how it is now, at the same address. */
+    async backUp() {
+      const run = (...args) => promisify(execFile)(process.env.LOGD, args, { timeout: 60_000 });
+      const backup = `${process.cwd()}/${mkdtempSync("backup-")}/copy`;
+      await run("backup", backup, "--url", logd.url);
+      return async () => {
+        data = `${mkdtempSync("data-")}/restored`;
+        await Promise.all([run("restore", backup, "--data", data), logd.stop()]);
+        await logd.start();
+      };
     },
     /** A body that is neither text nor bytes is sent as JSON. Gives the answer's text. */
     async send(method, path, body, headers = {}) {
@@ -64,7 +76,7 @@ export function inBrowser(name, logd, body) {
     page.on("request", (request) => request.url().startsWith(`${logd.url}/`) || faults.push(request.url()));
     await page.exposeFunction("reportViolation", (directive) => faults.push(`violation: ${directive}`));
     await page.addInitScript(() =>
-      addEventListener("securitypolicyviolation", (event) => reportViolation(event.violatedDirective)),
+      addEventListener("securitypolicyviolation", (event) => window.reportViolation(event.violatedDirective)),
     );
     const open = async (hash) => {
       await page.goto("about:blank");
@@ -97,3 +109,5 @@ export async function screenshot(page, name) {
   if (process.env.SCREENSHOTS)
     await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage: true });
 }
+
+export const button = (page, name) => page.getByText(name, { exact: true });

@@ -3,8 +3,8 @@
 
 /** @typedef {Node | string | false | null | undefined} Child */
 
-/** These reorder the text around them, and could make one path or value look like another. */
-const BIDI_CONTROLS = /[\u202a-\u202e\u2066-\u2069]/g;
+/** These are unseen or reorder the text around them, and could make one path or value look like another. */
+const CONTROLS = /(?![\n\t])[\p{Control}\p{Bidi_Control}]/gu;
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -27,13 +27,16 @@ export function h(tag, properties = {}, ...children) {
 export function fill(element, ...children) {
   element.replaceChildren();
   for (const child of children.flat()) {
-    if (child) element.append(typeof child === "string" ? child.replace(BIDI_CONTROLS, escaped) : child);
+    if (child) element.append(typeof child === "string" ? visible(child) : child);
   }
 }
 
-/** @param {string} character */
-function escaped(character) {
-  return `\\u${character.charCodeAt(0).toString(16)}`;
+/**
+ * Writes control characters as JSON's escapes.
+ * @param {string} text
+ */
+export function visible(text) {
+  return text.replace(CONTROLS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 /** @param {string} id */

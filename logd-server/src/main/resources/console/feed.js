@@ -1,17 +1,15 @@
 // @ts-check
 // A page of the log, newest first, which follows the log unless it is a page of the past.
 
-/** @import { Commit, Entry, LogPage, Operation, Query } from "./api.js" */
+/** @import { Commit, LogPage, Query } from "./api.js" */
 /** @import { Visit } from "./links.js" */
-import { getLog, Problem } from "./api.js";
+import { getLog, isProblem } from "./api.js";
+import { commitView } from "./commit-view.js";
 import { fill, h } from "./dom.js";
 import { follow } from "./follow.js";
-import { badge, firstFew, linkButton, note, problemBox, targetLink, timeOf } from "./parts.js";
-import { valueView } from "./value-view.js";
+import { linkButton, liveState, note, problemBox } from "./parts.js";
 
 const COMMITS = 50;
-const FIRST_ITEMS = 8;
-const FIRST_CHARACTERS = 240;
 
 /**
  * @param {Visit} visit
@@ -22,7 +20,7 @@ export async function feed({ params, status, signal }, filter, linkUntil) {
   const until = params.until ?? status.commit;
   /** @type {LogPage & {compacted?: true}} */
   const page = await getLog({ ...filter, order: "desc", until, limit: COMMITS }).catch((fault) => {
-    if (fault instanceof Problem && fault.code === "compacted") {
+    if (isProblem(fault, "compacted")) {
       return { commits: [], next: 0, more: false, compacted: true };
     }
     throw fault;
@@ -63,14 +61,8 @@ export async function feed({ params, status, signal }, filter, linkUntil) {
  * @param {(commits: Commit[]) => void} add
  */
 function liveControls(filter, position, signal, add) {
-  const state = h("h2", { role: "status" }, "Connecting");
+  const { state, say } = liveState();
   const toggle = h("button", { className: "actions", ariaKeyShortcuts: "p" });
-
-  /** @param {string} text */
-  function say(text) {
-    if (state.textContent !== text) fill(state, text);
-    state.className = text === "Live" ? "state live" : "state";
-  }
 
   function resume() {
     const paused = new AbortController();
@@ -98,62 +90,4 @@ function liveControls(filter, position, signal, add) {
 
   resume();
   return [state, toggle];
-}
-
-/** @param {Commit} commit */
-function commitView({ commit, time, entries, rules }) {
-  const views = rules ? rulesView(rules) : firstFew(entries, FIRST_ITEMS, "write", (entry) => entryView(entry, commit));
-  return h("li", { value: commit }, h("div", "when", h("b", {}, String(commit)), timeOf(time)), h("div", {}, views));
-}
-
-/** @param {string} prefix */
-function rulesView(prefix) {
-  return h("div", "entry", h("div", "labels", targetLink({ path: prefix }), badge("rules changed")));
-}
-
-/**
- * @param {Entry} entry
- * @param {number} commit
- */
-function entryView(entry, commit) {
-  const { type, tags = [], diff, data, base64, closed, deleted, expires, expired } = entry;
-  const ending = deleted && (expired ? "expired" : "deleted");
-  const labels = [type, ...tags, closed && "closed", ending, diff?.length === 0 && !expires && "no change"];
-  return h(
-    "div",
-    "entry",
-    h(
-      "div",
-      "labels",
-      targetLink(entry, commit),
-      labels.map((label) => label && badge(label)),
-      expires && h("span", "badge", "expires ", timeOf(expires)),
-    ),
-    diff && firstFew(diff, FIRST_ITEMS, "change", operationView),
-    data !== undefined && h("div", {}, valueView(data, FIRST_CHARACTERS)),
-    base64 !== undefined && h("div", {}, bytesView(base64)),
-  );
-}
-
-/** @param {Operation} operation */
-function operationView({ op, path, value }) {
-  return h(
-    "div",
-    "operation",
-    h("span", op, path ? op : "set"),
-    h("span", {}, path && [h("span", "name", path), " "], value !== undefined && valueView(value, FIRST_CHARACTERS)),
-  );
-}
-
-/**
- * Bytes as text, if they are UTF-8.
- * @param {string} base64
- */
-function bytesView(base64) {
-  try {
-    const bytes = Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0));
-    return [valueView(new TextDecoder("utf-8", { fatal: true }).decode(bytes), FIRST_CHARACTERS)];
-  } catch {
-    return [badge("base64"), " ", valueView(base64, FIRST_CHARACTERS)];
-  }
 }

@@ -7,7 +7,7 @@ import { listDocuments } from "./api.js";
 import { h } from "./dom.js";
 import { format } from "./json.js";
 import { link } from "./links.js";
-import { breadcrumbs, filterForm, linkButton, note, problemBox } from "./parts.js";
+import { filterForm, linkButton, note, prefixHeading, problemBox } from "./parts.js";
 
 const ROWS = 100;
 const MAX_REQUESTS = 25;
@@ -24,7 +24,7 @@ export async function folderPage({ path, params }) {
     ],
     (values) => link("docs", path, values),
   );
-  return [breadcrumbs("docs", path, at), form, await listing(path, params).catch(problemBox)];
+  return [prefixHeading("docs", path, params), form, await listing(path, params).catch(problemBox)];
 }
 
 /**

@@ -16,6 +16,8 @@ export class Digits {
 /** The fields of the API's answers that hold a user's value. */
 const STORED = new Set(["doc", "value", "data", "expected", "actual"]);
 
+const SHORT_CHARACTERS = 60;
+
 const SPACE = /[ \t\r\n]*/y;
 const WORD = /[^ \t\r\n,\]}]+/y;
 
@@ -119,4 +121,36 @@ export function format(value) {
     return `{${Array.from(value, ([name, field]) => `${JSON.stringify(name)}: ${format(field)}`).join(", ")}}`;
   }
   return JSON.stringify(value);
+}
+
+/**
+ * Over several lines, but for the parts that are short.
+ * @param {Json} value
+ * @returns {string}
+ */
+export function formatIndented(value, indent = "") {
+  const flat = format(value);
+  const isShort = indent !== "" && indent.length + flat.length <= SHORT_CHARACTERS;
+  if (isShort || flat.length <= 2 || !(value instanceof Map || Array.isArray(value))) return flat;
+  const inner = `${indent}  `;
+  const items = Array.isArray(value)
+    ? value.map((element) => formatIndented(element, inner))
+    : Array.from(value, ([name, field]) => `${JSON.stringify(name)}: ${formatIndented(field, inner)}`);
+  return `${flat.at(0)}\n${inner}${items.join(`,\n${inner}`)}\n${indent}${flat.at(-1)}`;
+}
+
+/**
+ * Whether typed text is JSON, and not YAML. Throws if it was meant to be.
+ * @param {string} name
+ * @param {string} text
+ */
+export function isJson(name, text) {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch (fault) {
+    // As YAML, a slip such as {"active": tru} would be stored as a string.
+    if (/^\s*\{\s*"/.test(text)) throw new Error(`The ${name} is not JSON. ${/** @type {Error} */ (fault).message}`);
+    return false;
+  }
 }

@@ -28,6 +28,6 @@ export function onKey(event) {
 
 /** @param {number} step */
 function moveFocus(step) {
-  const rows = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("a.row, .entry a")]);
+  const rows = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("a.row, .entry a, tbody th a")]);
   rows[Math.max(0, rows.findIndex((row) => row === document.activeElement) + step)]?.focus();
 }

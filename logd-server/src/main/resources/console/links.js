@@ -4,7 +4,7 @@
 /** @import { Query, Status } from "./api.js" */
 
 /**
- * @typedef {"docs" | "log" | "streams" | "tx"} Section
+ * @typedef {"docs" | "table" | "rules" | "commit" | "log" | "streams" | "tx"} Section
  * @typedef {{section: string, path: string, params: Record<string, string | undefined>}} Place
  * @typedef {Place & {status: Status, signal: AbortSignal}} Visit the signal says that the user has moved on
  */

@@ -3,20 +3,32 @@
 
 /** @import { Child } from "./dom.js" */
 /** @import { Visit } from "./links.js" */
-import { getStatus, Problem, token } from "./api.js";
+import { getStatus, isProblem, Problem, token } from "./api.js";
+import { commitPage } from "./commit-page.js";
 import { documentPage } from "./document-page.js";
-import { byId, fill, h, onSubmit } from "./dom.js";
+import { byId, fill, h, onSubmit, visible } from "./dom.js";
 import { folderPage } from "./folder-page.js";
 import { onKey } from "./keys.js";
 import { go, link, placeOf } from "./links.js";
 import { logPage } from "./log-page.js";
-import { linkButton, problemBox } from "./parts.js";
+import { linkButton, note, problemBox } from "./parts.js";
+import { recallTimeline, rememberTimeline, showRestored } from "./restored.js";
+import { rulesPage } from "./rules-page.js";
 import { streamPage, streamsPage } from "./stream-pages.js";
+import { tablePage } from "./table-page.js";
+import { timeline } from "./timeline.js";
 import { tokenPage } from "./token-page.js";
 import { transactionsPage } from "./transactions-page.js";
 import { welcomePage } from "./welcome-page.js";
 
 const STATUS_MILLIS = 2000;
+
+/** The tab of each section that has none of its own. */
+const TABS = new Map([
+  ["table", "docs"],
+  ["rules", "docs"],
+  ["commit", "log"],
+]);
 
 let visiting = new AbortController();
 let asksForToken = false;
@@ -27,10 +39,17 @@ let asksForToken = false;
  */
 function pageOf(visit) {
   const isPrefix = visit.path.endsWith("/");
+  const prefix = isPrefix ? visit.path : `${visit.path}/`;
   switch (visit.section) {
     case "docs":
       if (visit.path === "/" && visit.status.commit === 0) return welcomePage(visit);
       return isPrefix ? folderPage(visit) : documentPage(visit);
+    case "table":
+      return tablePage({ ...visit, path: prefix });
+    case "rules":
+      return rulesPage({ ...visit, path: prefix });
+    case "commit":
+      return commitPage(visit);
     case "log":
       return logPage(visit);
     case "streams":
@@ -52,11 +71,14 @@ async function show() {
   let content;
   try {
     const place = placeOf(location.hash);
-    document.title = `${place.path === "/" ? place.section : place.path} · logd`;
+    document.title = `${place.path === "/" ? place.section : visible(place.path)} · logd`;
     for (const tab of byId("sections").querySelectorAll("a")) {
-      tab.ariaCurrent = placeOf(tab.hash).section === place.section ? "page" : null;
+      tab.ariaCurrent = placeOf(tab.hash).section === (TABS.get(place.section) ?? place.section) ? "page" : null;
     }
-    content = await pageOf({ ...place, status: await showStatus(), signal });
+    recallTimeline(place);
+    const status = await showStatus();
+    rememberTimeline();
+    content = await pageOf({ ...place, status, signal });
   } catch (fault) {
     if (signal.aborted) return;
     asksForToken = needsToken(fault);
@@ -77,6 +99,7 @@ function needsToken(fault) {
 
 /** @param {unknown} fault */
 function faultPage(fault) {
+  if (isProblem(fault, "timeline_changed")) return [note("Reload to see this page.")];
   const [present, past] = location.hash.split("?");
   const wayOn = past ? linkButton("Show the latest", present) : h("button", { onclick: () => go() }, "Try again");
   return [problemBox(fault), h("p", "pager", wayOn)];
@@ -100,7 +123,9 @@ function showFault(text = "") {
 
 async function watchStatus() {
   if (!document.hidden && !asksForToken) {
-    await showStatus().catch((fault) => (needsToken(fault) ? show() : showFault(fault.message)));
+    await showStatus().catch((fault) =>
+      needsToken(fault) ? show() : showFault(isProblem(fault, "timeline_changed") ? "" : fault.message),
+    );
   }
   setTimeout(watchStatus, STATUS_MILLIS);
 }
@@ -124,6 +149,7 @@ onSubmit(goForm, ({ path }) => {
   goForm.reset();
   go(link("docs", path.startsWith("/") ? path : `/${path}`));
 });
+timeline.onChanged = showRestored;
 addEventListener("keydown", onKey);
 addEventListener("hashchange", show);
 show();

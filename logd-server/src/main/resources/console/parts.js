@@ -5,7 +5,7 @@
 /** @import { Child } from "./dom.js" */
 /** @import { Section } from "./links.js" */
 import { Problem } from "./api.js";
-import { h, onSubmit } from "./dom.js";
+import { fill, h, onSubmit } from "./dom.js";
 import { go, link } from "./links.js";
 
 /**
@@ -21,8 +21,34 @@ export function breadcrumbs(section, path, at) {
     return h("a", { href, ariaKeyShortcuts: index === segments.length - 2 ? "u" : null }, segment);
   });
   return path === "/"
-    ? h("h1", {}, section === "docs" ? "Documents" : "Streams")
+    ? h("h1", {}, section === "streams" ? "Streams" : "Documents")
     : h("h1", "path", crumbs, segments.at(-1));
+}
+
+/**
+ * The heading of a prefix, with the ways to look at it. A search goes along between the list and the table.
+ * @param {"docs" | "table" | "rules"} section
+ * @param {string} prefix
+ * @param {{match?: string, at?: string}} [search]
+ */
+export function prefixHeading(section, prefix, { match, at } = {}) {
+  /** @type {(to: Section, label: string) => Node} */
+  const tab = (to, label) =>
+    h(
+      "a",
+      { href: link(to, prefix, to === "rules" ? {} : { match, at }), ariaCurrent: to === section ? "page" : null },
+      label,
+    );
+  const tabs = h("nav", { ariaLabel: "Views" }, tab("docs", "List"), tab("table", "Table"), tab("rules", "Rules"));
+  return h("div", "heading", breadcrumbs(section, prefix, at), tabs);
+}
+
+/**
+ * @param {number} commit
+ * @param {Child} [label]
+ */
+export function commitLink(commit, label = `commit ${commit}`) {
+  return h("a", { href: link("commit", `/${commit}`) }, label);
 }
 
 /**
@@ -39,12 +65,16 @@ export function targetLink({ path, stream = "" }, at) {
  * A form whose fields are the parameters of a page.
  * @param {{name: string, label: string, value?: string, placeholder: string}[]} fields
  * @param {(values: Record<string, string>) => string} linkOf
+ * @param {{name: string, label: string, checked: boolean}[]} [switches]
  */
-export function filterForm(fields, linkOf) {
+export function filterForm(fields, linkOf, switches = []) {
   const inputs = fields.map(({ name, label, value = "", placeholder }) =>
     h("label", {}, label, h("input", { name, value, placeholder, spellcheck: false, autocomplete: "off" })),
   );
-  return onSubmit(h("form", "filters", inputs, h("button", {}, "Filter")), (values) => go(linkOf(values)));
+  const boxes = switches.map(({ name, label, checked }) =>
+    h("label", "check", h("input", { type: "checkbox", name, checked, value: "true" }), label),
+  );
+  return onSubmit(h("form", "filters", inputs, boxes, h("button", {}, "Filter")), (values) => go(linkOf(values)));
 }
 
 /**
@@ -89,6 +119,17 @@ export function problemBox(fault, ...extra) {
   );
 }
 
+/** A heading that says how a live view is doing. */
+export function liveState() {
+  const state = h("h2", { role: "status" }, "Connecting");
+  /** @param {"Live" | "Paused" | "Reconnecting" | "Stopped"} text */
+  function say(text) {
+    if (state.textContent !== text) fill(state, text);
+    state.className = text === "Live" ? "state live" : "state";
+  }
+  return { state, say };
+}
+
 /** @param {[string, Child][]} pairs those without a value are left out */
 export function facts(pairs) {
   return h(
@@ -120,8 +161,8 @@ export function count(number, noun) {
  * Local time, with the date unless it is today.
  * @param {string} time
  */
-export function timeOf(time) {
+export function timeOf(time, alwaysDated = false) {
   const date = new Date(time);
-  const dateStyle = date.toDateString() === new Date().toDateString() ? undefined : "medium";
+  const dateStyle = !alwaysDated && date.toDateString() === new Date().toDateString() ? undefined : "medium";
   return h("time", { dateTime: time, title: time }, date.toLocaleString([], { dateStyle, timeStyle: "medium" }));
 }

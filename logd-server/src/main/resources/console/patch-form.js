@@ -2,8 +2,9 @@
 // Writes a conditional patch, and says which clause failed.
 
 /** @import { Failure } from "./api.js" */
-import { patchDocument, Problem } from "./api.js";
+import { newKey, patchDocument, Problem } from "./api.js";
 import { fill, h, onSubmit } from "./dom.js";
+import { isJson } from "./json.js";
 import { facts, problemBox } from "./parts.js";
 import { valueView } from "./value-view.js";
 
@@ -16,10 +17,10 @@ const drafts = new Map();
 
 /**
  * @param {string} path
- * @param {number} seq of the version on show
- * @param {(failedAt?: string) => Promise<number>} showLatest gives the seq that it shows
+ * @param {() => number} shownSeq
+ * @param {(failedAt?: string) => Promise<void>} showLatest
  */
-export function patchForm(path, seq, showLatest) {
+export function patchForm(path, shownSeq, showLatest) {
   const draft = drafts.get(path) ?? { match: "", patch: "", pinned: false, key: newKey() };
   drafts.set(path, draft);
 
@@ -49,7 +50,7 @@ export function patchForm(path, seq, showLatest) {
   /** Gives the place where the pattern failed, if it did. */
   async function send() {
     try {
-      const receipt = await patchDocument(path, bodyOf(draft, seq), draft.key);
+      const receipt = await patchDocument(path, bodyOf(draft, shownSeq()), draft.key);
       draft.key = newKey();
       fill(
         result,
@@ -68,7 +69,7 @@ export function patchForm(path, seq, showLatest) {
     fill(result);
     const failedAt = await send();
     // The outcome is on show already, and must stay so if the document cannot be read.
-    if (form.isConnected) seq = await showLatest(failedAt).catch(() => seq);
+    if (form.isConnected) await showLatest(failedAt).catch(() => {});
     apply.disabled = false;
   });
 }
@@ -97,24 +98,4 @@ function bodyOf({ match, patch, pinned }, seq) {
   }
   const blocks = parts.map(([name, text]) => `${name}:\n  ${text.replaceAll("\n", "\n  ")}\n`);
   return { type: "application/yaml", text: blocks.join("") };
-}
-
-/**
- * @param {string} name
- * @param {string} text
- */
-function isJson(name, text) {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch (fault) {
-    // As YAML, a slip such as {"active": tru} would be stored as a string.
-    if (/^\s*\{\s*"/.test(text)) throw new Error(`The ${name} is not JSON. ${/** @type {Error} */ (fault).message}`);
-    return false;
-  }
-}
-
-/** crypto.randomUUID is missing from pages served by plain HTTP. */
-function newKey() {
-  return `console-${crypto.getRandomValues(new BigUint64Array(2)).join("-")}`;
 }

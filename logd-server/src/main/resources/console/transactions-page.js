@@ -6,6 +6,7 @@
 import { listTransactions } from "./api.js";
 import { fill, h } from "./dom.js";
 import { count, firstFew, note, targetLink, timeOf } from "./parts.js";
+import { poll } from "./poll.js";
 
 const POLL_MILLIS = 1000;
 
@@ -28,15 +29,8 @@ export async function transactionsPage({ signal }) {
     );
   }
 
-  async function poll() {
-    if (signal.aborted) return;
-    // The frame around the page reports a daemon that does not answer.
-    if (!document.hidden) await refresh().catch(() => {});
-    setTimeout(poll, POLL_MILLIS);
-  }
-
   await refresh();
-  setTimeout(poll, POLL_MILLIS);
+  poll(signal, POLL_MILLIS, refresh);
   return [h("h1", {}, "Open transactions"), h("section", "card", list, rest)];
 }
 

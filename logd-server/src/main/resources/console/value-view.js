@@ -68,6 +68,16 @@ export function valueView(value, characters = FIRST_CHARACTERS) {
   return view;
 }
 
+/**
+ * The start of a value, for where there is no room for the rest.
+ * @param {Json} value
+ * @param {number} characters
+ */
+export function briefView(value, characters) {
+  const text = format(value);
+  return h("span", `value ${kindOf(value)}`, text.slice(0, characters), text.length > characters && "…");
+}
+
 /** @param {Json} value */
 function kindOf(value) {
   if (value instanceof Digits) return "number";
