@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { button, inBrowser, shows, startLogd } from "./harness.js";
+import { button, inBrowser, moveTo, shows, startLogd } from "./harness.js";
 
 const logd = await startLogd();
 const range = (length) => Array.from({ length }, (_, index) => String(index).padStart(3, "0"));
@@ -92,9 +92,10 @@ inBrowser("a highlighted version is the stored one, whatever the commit did", lo
     [{ put: null }],
     [{ put: null }],
   ];
+  await open("");
   for (const writes of commits) {
     const at = await logd.commit(...writes.map((write) => ({ path: "/shapes", ...write })));
-    await open(`#/docs/shapes?at=${at}`);
+    await moveTo(page, `#/docs/shapes?at=${at}`);
     assert.equal(await shown(page), await logd.send("GET", "/v1/docs/shapes"), JSON.stringify(writes));
   }
 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { inBrowser, screenshot, shows, startLogd } from "./harness.js";
+import { button, inBrowser, moveTo, screenshot, shows, startLogd } from "./harness.js";
 
 const logd = await startLogd();
 const pay = (amount) =>
@@ -13,6 +13,13 @@ await logd.send("PUT", "/v1/docs/accounts/bob", '{"status":"active","balance":0.
 await logd.commit({ path: "/accounts/closed/carol", put: { status: "closed" } });
 await logd.commit({ path: "/accounts/alice", patch: { status: "active", verified: true } });
 for (const amount of ["120.00", "45.50", "410.00"]) await logd.send("POST", "/v1/commit", pay(amount));
+await logd.commit({ path: "/accounts/closed/carol", ttl: "30d" });
+await logd.send("PUT", "/v1/rules/accounts/", { indexes: { byStatus: { fields: ["/status", "-/balance"] } } });
+const mistake = await logd.commit(...["bob", "dave"].map((name) => ({ path: `/staff/${name}`, put: { name } })), {
+  stream: "/staff/events",
+  append: "hired",
+});
+await logd.commit({ path: "/staff/dave", patch: { role: "admin" } });
 const { id } = JSON.parse(await logd.send("POST", "/v1/tx", { timeout: 600 }));
 await logd.send("POST", `/v1/commit?tx=${id}`, pay("5.00"));
 
@@ -32,12 +39,28 @@ for (const [name, colorScheme, width] of [
       streams: "streams/",
       stream: "streams/payments",
       tx: "tx",
+      deadline: "docs/accounts/closed/carol",
       document: "docs/accounts/alice",
     };
-    for (const [title, hash] of Object.entries(pages)) {
-      await open(`#/${hash}`);
+    async function fits(title) {
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width, title);
       await screenshot(page, `${name}-${title}`);
+    }
+    await open("#/table/accounts/?sort=/status,-/balance&count=true&live=true");
+    await page.waitForSelector("table");
+    await fits("table");
+    await button(page, "Rules").click();
+    await page.getByLabel("JSON or YAML").fill("match:\n  balance: !gte 30");
+    await button(page, "Save").click();
+    await page.waitForSelector(".problem .entry");
+    await fits("rules");
+    await moveTo(page, `#/commit/${mistake}`);
+    await button(page, "Preview").click();
+    await page.waitForSelector(".part");
+    await fits("undo");
+    for (const [title, hash] of Object.entries(pages)) {
+      await moveTo(page, `#/${hash}`);
+      await fits(title);
     }
     await page.getByLabel("If it matches").fill("status: active\nbalance: !gte 30");
     await page.getByLabel("Patch", { exact: true }).fill("balance: !inc -30");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { inBrowser, screenshot, shows, startLogd } from "./harness.js";
+import { button, inBrowser, screenshot, shows, startLogd } from "./harness.js";
 
 const token = (...args) =>
   execFileSync(process.env.LOGD, ["token", ...args, "--tokens", "tokens.yaml"], { encoding: "utf8" }).trim();
@@ -29,11 +29,31 @@ inBrowser("a token is asked for, and can be forgotten", logd, async (page, open)
   await shows(page, "h1", ["This daemon needs a token"]);
 });
 
-inBrowser("a token shows what it may read, until it is revoked", logd, async (page, open) => {
-  await open("#/log");
+inBrowser("a token follows a table of what it may read, and may not change rules or undo", logd, async (page, open) => {
+  await open("#/table/?live=true&count=true");
   await enter(page, reader);
   await shows(page, ".state", ["Live"]);
-  await post("/v1/commit", { writes: ["/open/a", "/closed/b"].map((path) => ({ path, put: {} })) });
+  const { commit } = JSON.parse(
+    await post("/v1/commit", { writes: ["/open/t", "/closed/t"].map((path) => ({ path, put: {} })) }),
+  );
+  await shows(page, ".summary > *, tbody th", ["1 document", "open/t"]);
+  await open("#/rules/open/");
+  await page.getByLabel("JSON or YAML").fill("match: {}");
+  await button(page, "Save").click();
+  await shows(page, ".problem h3 code", ["forbidden"]);
+  await open(`#/commit/${commit}`);
+  await shows(page, ".entry a", ["/open/t"]);
+  await page.getByLabel("Only below").fill("/open/");
+  await button(page, "Preview").click();
+  await button(page, "Undo 1 document").click();
+  await shows(page, ".problem h3 code", ["forbidden"]);
+});
+
+inBrowser("a token shows what it may read, until it is revoked", logd, async (page, open) => {
+  await open("#/log?type=Seen");
+  await enter(page, reader);
+  await shows(page, ".state", ["Live"]);
+  await post("/v1/commit", { writes: ["/open/a", "/closed/b"].map((path) => ({ path, put: {}, type: "Seen" })) });
   await shows(page, ".entry a", ["/open/a"]);
   await page.getByText("/open/a").click();
   await page.getByLabel("Patch", { exact: true }).fill("n: 1");

@@ -150,7 +150,8 @@ export function isJson(name, text) {
     return true;
   } catch (fault) {
     // As YAML, a slip such as {"active": tru} would be stored as a string.
-    if (/^\s*\{\s*"/.test(text)) throw new Error(`The ${name} is not JSON. ${/** @type {Error} */ (fault).message}`);
+    if (/^\s*\{\s*"/.test(text))
+      throw new Error(`The ${name} is not JSON. ${/** @type {Error} */ (fault).message}`, { cause: fault });
     return false;
   }
 }
