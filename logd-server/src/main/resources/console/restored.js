@@ -17,7 +17,7 @@ export function rememberTimeline() {
 /** @param {Place} place */
 export function recallTimeline({ section, params }) {
   const hasPosition = section === "commit" || POSITIONS.some((name) => params[name]);
-  if (hasPosition) timeline.id = history.state?.timeline ?? timeline.id;
+  if (hasPosition && byId("restored").hidden) timeline.id = history.state?.timeline ?? timeline.id;
 }
 
 /** @param {number} [forkedAt] */
