@@ -114,9 +114,13 @@ export const button = (page, name) => page.getByText(name, { exact: true });
 
 /** Goes to another address of a console that is open, which is much quicker than loading it again. */
 export async function moveTo(page, hash) {
-  await page.evaluate((to) => new Promise((done) => {
-    addEventListener("hashchange", () => done(), { once: true });
-    location.hash = to;
-  }), hash);
+  await page.evaluate(
+    (to) =>
+      new Promise((done) => {
+        addEventListener("hashchange", () => done(), { once: true });
+        location.hash = to;
+      }),
+    hash,
+  );
   await page.waitForSelector("main:not([aria-busy])");
 }

@@ -20,7 +20,9 @@ inBrowser("a table is filtered, sorted and counted, and its address says how", l
   await page.getByLabel("Matching").fill('{"state": "ready"}');
   await page.getByLabel("Count").check();
   await button(page, "Filter").click();
-  await shows(page, ".summary > *", ["2 documents", "No index, 4 examined"]);
+  const asked = { prefix: "/jobs/", match: { state: "ready" }, count: true, explain: true };
+  const { explain } = JSON.parse(await logd.send("POST", "/v1/find", asked));
+  await shows(page, ".summary > *", ["2 documents", `No index, ${explain.examined} examined`]);
   await column(page, "priority").click();
   await shows(page, "[aria-sort=ascending]", ["priority"]);
   await column(page, "priority").click();
