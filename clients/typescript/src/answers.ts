@@ -1,0 +1,88 @@
+// What the daemon gives. The fields are those of the HTTP API.
+import type { JsonPatch } from "./requests.js";
+
+export interface Row<T = unknown, P extends string = string> {
+  path: P;
+  seq: number;
+  doc: T;
+  expires?: string;
+}
+
+export interface Receipt<T = unknown> {
+  commit: number;
+  time: string;
+  writes: { path?: string; stream?: string; seq: number; hash?: string; doc?: T; expires?: string }[];
+}
+
+export interface Commit {
+  commit: number;
+  time: string;
+  entries: Entry[];
+  /** The prefix whose rules the commit changed. */
+  rules?: string;
+}
+
+export interface Entry {
+  path?: string;
+  stream?: string;
+  txSeq: number;
+  hash: string;
+  type?: string;
+  tags?: string[];
+  id?: string;
+  diff?: JsonPatch;
+  data?: unknown;
+  base64?: string;
+  expires?: string;
+  closed?: true;
+  deleted?: true;
+  expired?: true;
+  erased?: true;
+}
+
+/** A live selection at one commit, and what differs from the step before. */
+export interface Step<T = unknown, P extends string = string> {
+  commit: number;
+  /** The whole selection, in its order. */
+  docs: Row<T, P>[];
+  /** Whether `set` is the whole selection, so that earlier steps no longer count. */
+  reset: boolean;
+  set: Row<T, P>[];
+  removed: P[];
+}
+
+export interface Status {
+  commit: number;
+  version: string;
+  historyFrom: number;
+  watchers: number;
+  timeline?: string;
+  fault?: string;
+}
+
+export interface UndoReport {
+  /** Absent if nothing was written. */
+  commit?: number;
+  undone: { path: string; doc?: unknown; deleted?: true; expires?: string }[];
+  changed: string[];
+  streams: string[];
+  rules: string[];
+}
+
+export interface Failure {
+  code: string;
+  /** The index of the write. Absent for an `unless`. */
+  write?: number;
+  path?: string;
+  stream?: string;
+  prefix?: string;
+  seq?: number;
+  commit?: number;
+  pointer?: string;
+  expected?: unknown;
+  actual?: unknown;
+  index?: string;
+  holder?: string;
+  keyword?: string;
+  paths?: string[];
+}

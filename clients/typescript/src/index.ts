@@ -1,0 +1,11 @@
+export { ConflictError, LogdError, TimelineError } from "./errors.js";
+export { Decimal } from "./json.js";
+export { Logd } from "./logd.js";
+
+export type { Commit, Entry, Failure, Receipt, Row, Status, Step, UndoReport } from "./answers.js";
+export type { Attempt } from "./attempt.js";
+export type { Lock } from "./lock.js";
+export type { Claim } from "./logd.js";
+export type { Duration, Patch, Pattern } from "./patterns.js";
+export type { Query, Rules, Selection, Unless, Write } from "./requests.js";
+export type { Options } from "./transport.js";

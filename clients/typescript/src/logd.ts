@@ -1,0 +1,193 @@
+import type { Commit, Receipt, Row, Status, Step, UndoReport } from "./answers.js";
+import { type Attempt, run } from "./attempt.js";
+import { type AnyWrite, commit } from "./commits.js";
+import { ConflictError } from "./errors.js";
+import { watch } from "./live.js";
+import { type Lock, lock, type LockOptions } from "./lock.js";
+import { rulesRoute } from "./paths.js";
+import type { Duration, Patch } from "./patterns.js";
+import { randomId } from "./random.js";
+import * as reads from "./reads.js";
+import type {
+  Abortable,
+  CommitOptions,
+  DocAt,
+  Labels,
+  LogOptions,
+  PathIn,
+  ReadOptions,
+  Rules,
+  Selection,
+  Undo,
+  Untyped,
+  Write,
+  WriteFields,
+} from "./requests.js";
+import { type ApiRequest, type Options, Transport } from "./transport.js";
+
+export type WriteOptions<T = unknown> = WriteFields<T> & CommitOptions;
+
+export interface Claim<T = unknown> extends Omit<Selection<T>, "limit">, Labels, Abortable {
+  /** It must make the document stop matching, or the next claim gets it too. */
+  patch: Patch<T>;
+  ttl?: Duration | null;
+  /** How long to wait for a document that matches. It may be `Infinity`. The default is 0. */
+  waitMs?: number;
+}
+
+/** Building an index, erasing and undoing take time in proportion to the data. */
+const UPKEEP_MS = 3_600_000;
+
+/**
+ * A client of one daemon or cluster. There is nothing to close.
+ *
+ * @typeParam L The layout: it maps prefixes and paths to the types of their documents, as in `{ "/jobs/": Job }`.
+ */
+export class Logd<L = Untyped> {
+  readonly #transport: Transport;
+  readonly #maxAttempts: number;
+
+  constructor(urls: string | readonly string[], options: Options = {}) {
+    this.#transport = new Transport(typeof urls === "string" ? [urls] : urls, options);
+    this.#maxAttempts = options.maxAttempts ?? 30;
+  }
+
+  /** The timeline that is sent with each position you give. Save it beside a position that outlives the process. */
+  get timeline(): string | undefined {
+    return this.#transport.timeline;
+  }
+
+  async status({ signal }: Abortable = {}): Promise<Status> {
+    return (await this.#transport.send({ method: "GET", route: "/v1/status", signal })).json() as Status;
+  }
+
+  async get<P extends PathIn<L>>(path: P, options: ReadOptions = {}): Promise<Row<DocAt<L, P>, P> | undefined> {
+    return (await reads.read(this.#transport, path, this.#scoped(options))).row as Row<DocAt<L, P>, P> | undefined;
+  }
+
+  /** Fetches pages as you iterate. All show the same commit. */
+  list<P extends PathIn<L>>(
+    prefix: P,
+    options: Selection<DocAt<L, P>> & ReadOptions = {},
+  ): AsyncIterable<Row<DocAt<L, P>, `${P}${string}`>> {
+    return reads.list(this.#transport, prefix, this.#scoped(options)) as AsyncIterable<
+      Row<DocAt<L, P>, `${P}${string}`>
+    >;
+  }
+
+  count<P extends PathIn<L>>(
+    prefix: P,
+    options: Pick<Selection<DocAt<L, P>>, "match"> & ReadOptions = {},
+  ): Promise<number> {
+    return reads.count(this.#transport, prefix, this.#scoped(options));
+  }
+
+  /** Follows a selection, or one document. It outlasts lost connections, restarts and restores. */
+  watch<P extends PathIn<L>>(
+    target: P,
+    options: Selection<DocAt<L, P>> & Abortable = {},
+  ): AsyncIterable<Step<DocAt<L, P>, `${P}${string}`>> {
+    return watch(this.#transport, target, options) as AsyncIterable<Step<DocAt<L, P>, `${P}${string}`>>;
+  }
+
+  /** Gives each commit once, in order. With `follow` it waits for more, and outlasts restarts but not a restore. */
+  log(options: LogOptions & { follow?: boolean } = {}): AsyncIterable<Commit> {
+    const holdsPosition = (options.after ?? 0) > 0 || options.until !== undefined;
+    return reads.log(this.#transport, { ...options, timeline: holdsPosition ? this.timeline : undefined });
+  }
+
+  put<P extends PathIn<L>>(
+    path: P,
+    value: DocAt<L, P>,
+    options: WriteOptions<DocAt<L, P>> = {},
+  ): Promise<Receipt<DocAt<L, P>>> {
+    return this.#write({ path, put: value }, options);
+  }
+
+  /** Creates the document if it is missing, unless `match` has `$exists: true`. */
+  patch<P extends PathIn<L>>(
+    path: P,
+    patch: Patch<DocAt<L, P>>,
+    options: WriteOptions<DocAt<L, P>> = {},
+  ): Promise<Receipt<DocAt<L, P>>> {
+    return this.#write({ path, patch }, options);
+  }
+
+  delete<P extends PathIn<L>>(path: P, options: WriteOptions<DocAt<L, P>> = {}): Promise<Receipt<never>> {
+    return this.#write({ path, delete: true }, options);
+  }
+
+  /** Makes all of the writes, or none. */
+  async commit(writes: readonly Write<L>[], options: CommitOptions = {}): Promise<Receipt> {
+    return (await commit(this.#transport, writes as readonly AnyWrite[], options)).receipt;
+  }
+
+  /** Reads, decides and writes. If what the command has read changes meanwhile, it runs again. */
+  run<R>(command: (attempt: Attempt<L>) => R | Promise<R>, { signal }: Abortable = {}): Promise<R> {
+    return run(this.#transport, this.#maxAttempts, command, signal);
+  }
+
+  /** Patches the first document of a selection and gives its new value, or `undefined` if there is none. */
+  async claim<P extends PathIn<L>>(
+    prefix: P,
+    claim: Claim<DocAt<L, P>>,
+  ): Promise<Row<DocAt<L, P>, `${P}${string}`> | undefined> {
+    try {
+      const { writes } = await this.#write({ prefix, limit: 1 }, { ...claim, returnDocs: true });
+      return writes[0] as Row<DocAt<L, P>, `${P}${string}`>;
+    } catch (refusal) {
+      if (refusal instanceof ConflictError && refusal.code === "count_mismatch") return undefined;
+      throw refusal;
+    }
+  }
+
+  /** Takes a lock that renews itself until it is released. If `waitMs` runs out, it throws a `ConflictError`. */
+  lock(path: string, options: LockOptions = {}): Promise<Lock> {
+    return lock(this.#transport, path, options);
+  }
+
+  async rules(prefix: string, { signal }: Abortable = {}): Promise<Rules | undefined> {
+    const answer = await this.#transport.send({ method: "GET", route: rulesRoute(prefix), signal });
+    return answer.problem?.code === "not_found" ? undefined : (answer.json() as Rules);
+  }
+
+  /** Replaces the prefix's rules, and resolves once they are in force. */
+  async putRules(prefix: string, rules: Rules, { signal }: Abortable = {}): Promise<{ commit: number }> {
+    return this.#upkeep({ method: "PUT", route: rulesRoute(prefix), body: rules, signal });
+  }
+
+  async deleteRules(prefix: string, { signal }: Abortable = {}): Promise<{ commit: number }> {
+    return this.#upkeep({ method: "DELETE", route: rulesRoute(prefix), signal });
+  }
+
+  /** Gives each document that these commits changed its value from before them. */
+  undo({ signal, ...undo }: Undo & Abortable): Promise<UndoReport> {
+    return this.#upkeep({ method: "POST", route: "/v1/undo", body: undo, timeline: this.timeline, signal });
+  }
+
+  /** Deletes the target and all its past. This cannot be undone. */
+  erase(target: { path: string } | { stream: string }, { signal }: Abortable = {}): Promise<Receipt<never>> {
+    return this.#upkeep({ method: "POST", route: "/v1/erase", body: target, signal });
+  }
+
+  async #write<T>(
+    write: AnyWrite,
+    { unless, waitMs, returnDocs, signal, ...fields }: CommitOptions,
+  ): Promise<Receipt<T>> {
+    const { receipt } = await commit(this.#transport, [{ ...fields, ...write }], {
+      unless,
+      waitMs,
+      returnDocs,
+      signal,
+    });
+    return receipt as Receipt<T>;
+  }
+
+  async #upkeep<T>(request: ApiRequest): Promise<T> {
+    return (await this.#transport.send({ ...request, key: randomId(), graceMs: UPKEEP_MS })).json() as T;
+  }
+
+  #scoped<O extends ReadOptions>(options: O): O & { timeline?: string } {
+    return { ...options, timeline: options.at === undefined ? undefined : this.timeline };
+  }
+}
