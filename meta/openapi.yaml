@@ -11,18 +11,21 @@ info:
     - Where a body is JSON, it may also be `application/yaml`, and `Accept: application/yaml` answers in YAML. Any body
       may have `Content-Encoding: gzip`. Numbers keep their digits, and fields their order.
     - An unknown key or query parameter is a 400, except under `/v1/stream/`, which follows the Durable Streams protocol.
+    - A restore starts a new timeline, on which counts and seqs may mean other writes. Answers name theirs in `Logd-Timeline`.
+      Send it back with a position that you hold, and a restore gives 409 `timeline_changed`.
+    - Server-sent events are described under `x-events` and not `content`, since a generated client would wait for their end.
 servers:
   - url: /
 security:
   - {}
   - token: []
 tags:
-  - name: documents
-  - name: rules
-  - name: transactions
-  - name: log
-  - name: streams
-  - name: service
+  - { name: documents, description: "Documents, selections and commits." }
+  - { name: rules, description: "The indexes, pattern and schema of a prefix." }
+  - { name: transactions, description: "Reads and staged writes that commit together." }
+  - { name: log, description: "All commits, in order." }
+  - { name: streams, description: "The Durable Streams protocol." }
+  - { name: service, description: "Status, upkeep and recovery." }
 
 paths:
   /v1/docs/{path}:
@@ -31,6 +34,8 @@ paths:
       - $ref: "#/components/parameters/tx"
       - $ref: "#/components/parameters/If-Match"
       - $ref: "#/components/parameters/If-None-Match"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: getDocument
       tags: [documents]
@@ -44,8 +49,9 @@ paths:
         - $ref: "#/components/parameters/Last-Event-ID"
       responses: &documentResponses
         "200":
-          description: The bare document or, with `watch`, events.
+          description: The bare document or, with `watch`, events of LiveEvent.
           headers: &version
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
             ETag: { $ref: "#/components/headers/ETag" }
             Logd-Seq: { $ref: "#/components/headers/Logd-Seq" }
             Logd-Hash: { $ref: "#/components/headers/Logd-Hash" }
@@ -53,7 +59,7 @@ paths:
           content:
             application/json: { schema: {} }
             application/yaml: { schema: {} }
-            text/event-stream: { schema: { $ref: "#/components/schemas/LiveEvents" } }
+          x-events: { $ref: "#/components/schemas/LiveEvent" }
         "304": { description: "`If-None-Match` names this version.", headers: *version }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
@@ -133,6 +139,8 @@ paths:
     parameters:
       - $ref: "#/components/parameters/prefix"
       - $ref: "#/components/parameters/tx"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: listDocuments
       tags: [documents]
@@ -162,11 +170,12 @@ paths:
       responses: &listingResponses
         "200":
           description: |
-            A page or, with `watch`, events. Without `sort`, a page is in code point order of path, and may be short
-            although `next` is not null.
+            A page or, with `watch`, events of LiveEvent. Without `sort`, a page is in code point order of path, and may be
+            short although `next` is not null.
+          headers: &timeline { Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" } }
           content:
             application/json: { schema: { $ref: "#/components/schemas/Listing" } }
-            text/event-stream: { schema: { $ref: "#/components/schemas/LiveEvents" } }
+          x-events: { $ref: "#/components/schemas/LiveEvent" }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "410": { $ref: "#/components/responses/Gone" }
@@ -198,6 +207,9 @@ paths:
         default: { $ref: "#/components/responses/Fault" }
 
   /v1/find:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     post:
       operationId: findDocuments
       tags: [documents]
@@ -211,6 +223,9 @@ paths:
       responses: *listingResponses
 
   /v1/commit:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     post:
       operationId: commit
       tags: [documents]
@@ -238,6 +253,8 @@ paths:
   /v1/rules:
     parameters:
       - $ref: "#/components/parameters/stale"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: listRules
       tags: [rules]
@@ -245,7 +262,9 @@ paths:
       responses: &allRulesResponses
         "200":
           description: The rules, each with its prefix.
+          headers: *timeline
           content: { application/json: { schema: { $ref: "#/components/schemas/AllRules" } } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headAllRules, tags: [rules], summary: The headers of the list, responses: *allRulesResponses }
 
@@ -254,6 +273,8 @@ paths:
       - $ref: "#/components/parameters/prefix"
       - $ref: "#/components/parameters/If-Match"
       - $ref: "#/components/parameters/If-None-Match"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: getRules
       tags: [rules]
@@ -263,9 +284,12 @@ paths:
       responses: &rulesResponses
         "200":
           description: The rules as they were put.
-          headers: &rulesVersion { ETag: { $ref: "#/components/headers/ETag" } }
+          headers: &rulesVersion
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
+            ETag: { $ref: "#/components/headers/ETag" }
           content: { application/json: { schema: { $ref: "#/components/schemas/Rules" } } }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headRules, tags: [rules], summary: Read the version of a prefix's rules, parameters: *rulesParameters, responses: *rulesResponses }
     put:
@@ -300,11 +324,15 @@ paths:
       responses:
         "200": { $ref: "#/components/responses/RulesChanged" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         "412": { $ref: "#/components/responses/PreconditionFailed" }
         "422": { $ref: "#/components/responses/Unprocessable" }
         default: { $ref: "#/components/responses/Fault" }
 
   /v1/tx:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     post:
       operationId: beginTransaction
       tags: [transactions]
@@ -316,12 +344,15 @@ paths:
               type: object
               additionalProperties: false
               properties:
-                timeout: { type: number, exclusiveMinimum: 0, default: 60, description: Seconds. }
+                timeout: { type: number, exclusiveMinimum: 0, description: Seconds; 60 unless given. }
       responses:
         "201":
           description: Begun. Whoever holds the id can stage into it and commit it.
-          headers: { Location: { $ref: "#/components/headers/Location" } }
+          headers:
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
+            Location: { $ref: "#/components/headers/Location" }
           content: { application/json: { schema: { $ref: "#/components/schemas/Begun" } } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     get:
       operationId: listTransactions
@@ -330,13 +361,17 @@ paths:
       responses: &transactionsResponses
         "200":
           description: The first 100.
+          headers: *timeline
           content: { application/json: { schema: { $ref: "#/components/schemas/OpenTransactions" } } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headTransactions, tags: [transactions], summary: The headers of the list, responses: *transactionsResponses }
 
   /v1/tx/{id}:
     parameters:
       - $ref: "#/components/parameters/id"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: getTransaction
       tags: [transactions]
@@ -344,8 +379,10 @@ paths:
       responses: &transactionResponses
         "200":
           description: The status.
+          headers: *timeline
           content: { application/json: { schema: { $ref: "#/components/schemas/Transaction" } } }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headTransaction, tags: [transactions], summary: Whether it is known, responses: *transactionResponses }
     delete:
@@ -353,7 +390,7 @@ paths:
       tags: [transactions]
       summary: Abort a transaction
       responses:
-        "204": { description: Aborted. }
+        "204": { description: Aborted., headers: *timeline }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         default: { $ref: "#/components/responses/Fault" }
@@ -361,6 +398,8 @@ paths:
   /v1/tx/{id}/commit:
     parameters:
       - $ref: "#/components/parameters/id"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     post:
       operationId: commitTransaction
       tags: [transactions]
@@ -377,6 +416,9 @@ paths:
         default: { $ref: "#/components/responses/Fault" }
 
   /v1/log:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: readLog
       tags: [log]
@@ -401,12 +443,14 @@ paths:
         - $ref: "#/components/parameters/Last-Event-ID"
       responses: &logResponses
         "200":
-          description: A page or, as `Accept` asks, events that catch up and then follow.
+          description: |
+            A page or, with `Accept: text/event-stream`, events that catch up and then follow. An event's `data` is a Commit,
+            and its `id` the count. Heartbeats move the id on.
+          headers: *timeline
           content:
             application/json: { schema: { $ref: "#/components/schemas/LogPage" } }
-            text/event-stream:
-              schema: { type: string, description: "An event's `data` is a Commit, and its `id` the count. Heartbeats move the id on." }
-        "204": { description: "Events were asked for from `until` or beyond, so none can come." }
+          x-events: { $ref: "#/components/schemas/Commit" }
+        "204": { description: "Events were asked for from `until` or beyond, so none can come.", headers: *timeline }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { $ref: "#/components/responses/Conflict" }
         "410": { $ref: "#/components/responses/Gone" }
@@ -429,6 +473,8 @@ paths:
       - $ref: "#/components/parameters/afterPath"
       - $ref: "#/components/parameters/limit"
       - $ref: "#/components/parameters/stale"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: listStreams
       tags: [streams]
@@ -436,13 +482,17 @@ paths:
       responses: &streamsResponses
         "200":
           description: A page of at most 1,000, in order of path.
+          headers: *timeline
           content: { application/json: { schema: { $ref: "#/components/schemas/Streams" } } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headStreams, tags: [streams], summary: The headers of the list, responses: *streamsResponses }
 
   /v1/stream/{path}:
     parameters:
       - $ref: "#/components/parameters/path"
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     put:
       operationId: createStream
       tags: [streams]
@@ -485,12 +535,15 @@ paths:
         "204": { $ref: "#/components/responses/Tail", description: "Appended, closed, or a producer's duplicate." }
         "403":
           description: "`producer_fenced`: the producer has a later epoch. Or `forbidden`."
-          headers: { Producer-Epoch: { $ref: "#/components/headers/Producer-Epoch" } }
+          headers:
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
+            Producer-Epoch: { $ref: "#/components/headers/Producer-Epoch" }
           content: &problem { application/problem+json: { schema: { $ref: "#/components/schemas/Problem" } } }
         "404": { $ref: "#/components/responses/NotFound" }
         "409":
-          description: "`stream_closed`; `stream_conflict`, for another type or a stale `Stream-Seq`; `producer_gap`."
+          description: "`stream_closed`; `stream_conflict`, for another type or a stale `Stream-Seq`; `producer_gap`; `timeline_changed`."
           headers:
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
             ETag: { $ref: "#/components/headers/ETag" }
             Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
             Stream-Closed: { $ref: "#/components/headers/Stream-Closed" }
@@ -501,6 +554,7 @@ paths:
         "412":
           description: "`precondition_failed`: the tail has moved."
           headers:
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
             ETag: { $ref: "#/components/headers/ETag" }
             Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
           content: *problem
@@ -520,6 +574,7 @@ paths:
         "200":
           description: A chunk, of the stream's type, or `data` and `control` events.
           headers: &chunk
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
             ETag: { $ref: "#/components/headers/ETag" }
             Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
             Stream-Closed: { $ref: "#/components/headers/Stream-Closed" }
@@ -533,6 +588,7 @@ paths:
         "204": { description: A long poll found nothing., headers: *chunk }
         "304": { description: "`If-None-Match` names this chunk.", headers: *chunk }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         "410": { $ref: "#/components/responses/Gone" }
         default: { $ref: "#/components/responses/Fault" }
     head:
@@ -542,6 +598,7 @@ paths:
       responses:
         "200": { $ref: "#/components/responses/Tail" }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         "410": { $ref: "#/components/responses/Gone" }
         default: { $ref: "#/components/responses/Fault" }
     delete:
@@ -551,13 +608,17 @@ paths:
       parameters:
         - $ref: "#/components/parameters/Idempotency-Key"
       responses:
-        "204": { description: Deleted., headers: { Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" } } }
+        "204": { description: Deleted., headers: { Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }, Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" } } }
         "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         "410": { $ref: "#/components/responses/Gone" }
         "422": { $ref: "#/components/responses/Unprocessable" }
         default: { $ref: "#/components/responses/Fault" }
 
   /v1/status:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: getStatus
       tags: [service]
@@ -565,11 +626,16 @@ paths:
       responses: &statusResponses
         "200":
           description: The status.
+          headers: *timeline
           content: { application/json: { schema: { $ref: "#/components/schemas/Status" } } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headStatus, tags: [service], summary: The headers of the status, responses: *statusResponses }
 
   /v1/backup:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: backUp
       tags: [service]
@@ -581,11 +647,15 @@ paths:
           description: The newest format of data directory that you can read. Format 1 comes without its index.
           schema: { type: integer, minimum: 1, default: 1 }
       responses: &backupResponses
-        "200": { description: A data directory as of one commit., content: { application/x-tar: {} } }
+        "200": { description: A data directory as of one commit., headers: *timeline, content: { application/x-tar: {} } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headBackup, tags: [service], summary: Whether a backup may be asked for, responses: *backupResponses }
 
   /v1/compact:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     post:
       operationId: compact
       tags: [service]
@@ -596,12 +666,65 @@ paths:
       responses:
         "200":
           description: What was dropped.
+          headers: *timeline
           content: { application/json: { schema: { $ref: "#/components/schemas/Compaction" } } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/undo:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
+    post:
+      operationId: undo
+      tags: [service]
+      summary: Undo commits
+      description: |
+        One new commit gives each document that those commits changed its value from before them. If one has changed since,
+        the answer is 409 `seq_mismatch`. Needs the right to read the whole prefix and, except for a dry run, to write it.
+      parameters:
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/UndoRequest" } } }
+      responses:
+        "200":
+          description: What was undone, or would be.
+          headers:
+            Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
+            Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
+          content: { application/json: { schema: { $ref: "#/components/schemas/UndoReport" } } }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "410": { $ref: "#/components/responses/Gone" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
+        default: { $ref: "#/components/responses/Fault" }
+
+  /v1/erase:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
+    post:
+      operationId: erase
+      tags: [service]
+      summary: Delete a document or a stream with all its past
+      description: Answers once its values have left the files, which may take long. Needs the right to read and write `/`.
+      parameters:
+        - $ref: "#/components/parameters/Idempotency-Key"
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Target", unevaluatedProperties: false } } }
+      responses:
+        "200": { $ref: "#/components/responses/Committed" }
+        "404": { $ref: "#/components/responses/NotFound" }
+        "409": { $ref: "#/components/responses/Conflict" }
+        "422": { $ref: "#/components/responses/Unprocessable" }
         default: { $ref: "#/components/responses/Fault" }
 
   /v1/cluster/members/{name}:
     parameters:
       - { name: name, in: path, required: true, schema: { type: string } }
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     put:
       operationId: putMember
       tags: [service]
@@ -614,10 +737,12 @@ paths:
       responses: &memberResponses
         "200":
           description: The members after the change.
+          headers: *timeline
           content:
             application/json:
               schema: { type: object, required: [members], properties: { members: { $ref: "#/components/schemas/Members" } } }
         "404": { $ref: "#/components/responses/NotFound", description: "`not_found`: this is a single node." }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     delete: { operationId: deleteMember, tags: [service], summary: Remove a node from the cluster, responses: *memberResponses }
 
@@ -631,17 +756,22 @@ paths:
         "200":
           description: It is.
           content: { application/json: { schema: { type: object, required: [status], properties: { status: { const: ok } } } } }
+        "4XX": { $ref: "#/components/responses/Fault" }
         "503": { $ref: "#/components/responses/Fault", description: "`unavailable`: a sync has failed, checkpoints are failing, or the token file cannot be read." }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headHealth, tags: [service], summary: Whether the daemon is well, security: [], responses: *healthResponses }
 
   /metrics:
+    parameters:
+      - $ref: "#/components/parameters/Logd-Timeline"
+      - $ref: "#/components/parameters/timeline"
     get:
       operationId: getMetrics
       tags: [service]
       summary: Read the metrics
       responses: &metricsResponses
-        "200": { description: The Prometheus text format., content: { text/plain: {} } }
+        "200": { description: The Prometheus text format., headers: *timeline, content: { text/plain: {} } }
+        "409": { $ref: "#/components/responses/TimelineChanged" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headMetrics, tags: [service], summary: The headers of the metrics, responses: *metricsResponses }
 
@@ -653,6 +783,7 @@ paths:
       security: []
       responses: &openApiResponses
         "200": { description: This file., content: { application/yaml: {} } }
+        "4XX": { $ref: "#/components/responses/Fault" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headOpenApi, tags: [service], summary: The headers of this file, security: [], responses: *openApiResponses }
 
@@ -664,6 +795,7 @@ paths:
       security: []
       responses: &consoleResponses
         "200": { description: A page that loads its other files from `/console/`., content: { text/html: {} } }
+        "4XX": { $ref: "#/components/responses/Fault" }
         default: { $ref: "#/components/responses/Fault" }
     head: { operationId: headConsole, tags: [service], summary: The headers of the console, security: [], responses: *consoleResponses }
 
@@ -697,6 +829,8 @@ components:
       in: query
       description: Follows the selection by server-sent events. With `sort` it needs `limit`. Not beside `at`, `tx` or `$now`.
       schema: { type: boolean, default: false }
+    Logd-Timeline: { name: Logd-Timeline, in: header, description: The timeline that the request's positions are from., schema: { type: string } }
+    timeline: { name: timeline, in: query, description: "As `Logd-Timeline`, for a client that cannot set headers.", schema: { type: string } }
     If-Match: { name: If-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
     If-None-Match: { name: If-None-Match, in: header, description: "ETags, or `*` (RFC 9110).", schema: { type: string } }
     Last-Event-ID: { name: Last-Event-ID, in: header, description: Resumes events after this count., schema: { $ref: "#/components/schemas/Count" } }
@@ -713,6 +847,7 @@ components:
     Logd-Seq: { description: The count of the last commit that wrote the path; 0 if none did., schema: { $ref: "#/components/schemas/Count" } }
     Logd-Hash: { description: Chained over the path's history; empty if it was never written., schema: { type: string } }
     Logd-Expires: { description: "When the document will be deleted, if it has a deadline.", schema: { $ref: "#/components/schemas/Time" } }
+    Logd-Timeline: { description: The store's timeline. Absent while a cluster has not agreed on one., schema: { type: string } }
     Logd-Warning: { description: "The write is legal but rarely meant; this says why. With `--strict` it is a 400.", schema: { type: string } }
     Idempotent-Replayed: { description: This is the answer to an earlier copy of the request., schema: { const: true } }
     Stream-Next-Offset: { description: Where to read on; after a write the tail., schema: { type: string } }
@@ -723,6 +858,7 @@ components:
     Committed:
       description: On disk. The version headers come with a write to one document's URL.
       headers:
+        Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
         ETag: { $ref: "#/components/headers/ETag" }
         Logd-Seq: { $ref: "#/components/headers/Logd-Seq" }
         Logd-Hash: { $ref: "#/components/headers/Logd-Hash" }
@@ -732,14 +868,16 @@ components:
     Staged:
       description: Staged. Nothing is promised until the transaction commits.
       headers:
+        Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
         Logd-Warning: { $ref: "#/components/headers/Logd-Warning" }
         Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
       content:
         application/json:
-          schema: { type: object, required: [tx, txSeq], properties: { tx: { type: string }, txSeq: { $ref: "#/components/schemas/Count" } } }
+          schema: { $ref: "#/components/schemas/Staging" }
     RulesChanged:
       description: On disk, and in force. A PUT gives the new ETag.
       headers:
+        Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
         ETag: { $ref: "#/components/headers/ETag" }
         Idempotent-Replayed: { $ref: "#/components/headers/Idempotent-Replayed" }
       content:
@@ -748,6 +886,7 @@ components:
     Tail:
       description: The stream as it is now.
       headers:
+        Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
         ETag: { description: "The tail offset in quotes, for `If-Match`.", schema: { type: string } }
         Location: { $ref: "#/components/headers/Location" }
         Stream-Next-Offset: { $ref: "#/components/headers/Stream-Next-Offset" }
@@ -763,9 +902,14 @@ components:
         A condition is false: `match_failed`, `seq_mismatch`, `hash_mismatch`, `query_matched`, `read_conflict`,
         `count_mismatch`. A unique index has the value already: `not_unique`.
         The transaction has ended: `tx_aborted`, `tx_committed`. The stream refuses: `stream_closed`, `stream_conflict`.
+        The store was restored: `timeline_changed`.
       headers: *version
       content: *problem
-    Gone: { description: "`compacted`: the history needed was dropped. `stream_gone`: the stream was deleted.", content: *problem }
+    TimelineChanged:
+      description: "`timeline_changed`: the timeline that was sent is not the store's, or a restore has lost the stream's offset."
+      headers: *timeline
+      content: *problem
+    Gone: { description: "`compacted`: the history needed was dropped. `erased`: it was erased. `stream_gone`: the stream was deleted.", headers: *timeline, content: *problem }
     PreconditionFailed: { description: "`precondition_failed`: a condition in a header is false.", headers: *version, content: *problem }
     Unprocessable:
       description: |
@@ -855,17 +999,16 @@ components:
         additionalProperties: false
         properties:
           query: { $ref: "#/components/schemas/Query" }
-          after: { $ref: "#/components/schemas/Count", default: 0 }
+          after: { $ref: "#/components/schemas/Count", description: "Without it, all history counts." }
           match:
             $ref: "#/components/schemas/Pattern"
             description: For a query of one item with only a `prefix`. Counts only documents that matched at `after`, or match now.
 
     Target:
-      type: object
-      oneOf: [{ required: [path] }, { required: [stream] }]
-      properties:
-        path: { $ref: "#/components/schemas/Path" }
-        stream: { $ref: "#/components/schemas/Path" }
+      oneOf: [{ $ref: "#/components/schemas/DocumentTarget" }, { $ref: "#/components/schemas/StreamTarget" }]
+    DocumentTarget: { type: object, required: [path], properties: { path: { $ref: "#/components/schemas/Path" }, stream: false, prefix: false } }
+    StreamTarget: { type: object, required: [stream], properties: { stream: { $ref: "#/components/schemas/Path" }, path: false, prefix: false } }
+    PrefixTarget: { type: object, required: [prefix], properties: { prefix: { $ref: "#/components/schemas/Prefix" }, path: false, stream: false } }
     Change:
       description: At most one action. With none it is a check, which needs a condition and goes in a commit or transaction.
       type: object
@@ -884,12 +1027,7 @@ components:
         tags: { $ref: "#/components/schemas/Labels" }
         id: { type: string, description: Makes the write safe to retry. }
     WriteTarget:
-      type: object
-      oneOf: [{ required: [path] }, { required: [stream] }, { required: [prefix] }]
-      properties:
-        path: { $ref: "#/components/schemas/Path" }
-        stream: { $ref: "#/components/schemas/Path" }
-        prefix: { $ref: "#/components/schemas/Prefix" }
+      oneOf: [{ $ref: "#/components/schemas/Target" }, { $ref: "#/components/schemas/PrefixTarget" }]
     Selecting:
       description: |
         For a write to a prefix. It selects the documents that satisfy `match`, as the commit's earlier writes leave them,
@@ -962,10 +1100,17 @@ components:
         tx: { type: string }
         stale: { type: boolean }
 
+    # Each of these two rules out the other's fields, so that generated types let you read a field without a test first.
+    Staging:
+      type: object
+      required: [tx, txSeq]
+      properties: { tx: { type: string }, txSeq: { $ref: "#/components/schemas/Count" }, commit: false, time: false, writes: false }
     Receipt:
       type: object
       required: [commit, time, writes]
       properties:
+        tx: false
+        txSeq: false
         commit: { $ref: "#/components/schemas/Count" }
         time: { $ref: "#/components/schemas/Time" }
         writes:
@@ -1002,12 +1147,10 @@ components:
             index: { type: [string, "null"], description: The index that served; null for a scan. }
             examined: { $ref: "#/components/schemas/Count", description: Documents and index entries that were looked at. }
         damaged: { $ref: "#/components/schemas/Damaged" }
-    LiveEvents:
-      description: |
-        An event's `data` is a LiveEvent. Empty your copy at `reset`, and apply `set` and `removed`: at each `id`, the copy is
-        the listing at that commit. A large step spans several events, and only its last has an `id`. Heartbeats move the id on.
-      type: string
     LiveEvent:
+      description: |
+        The `data` of an event. Empty your copy at `reset`, and apply `set` and `removed`: at each `id`, the copy is the
+        listing at that commit. A large step spans several events, and only its last has an `id`. Heartbeats move the id on.
       type: object
       required: [set, removed]
       properties:
@@ -1040,7 +1183,7 @@ components:
             oneOf:
               - { type: string, description: "A JSON Pointer, with `-` before it for descending." }
               - { type: object, required: [each], properties: { each: { type: string } }, description: Each element of a field. At most one in an index. }
-        unique: { type: boolean, default: false, description: A document with an absent or null field is exempt. }
+        unique: { type: boolean, description: A document with an absent or null field is exempt. }
         where: { $ref: "#/components/schemas/Pattern", description: Only the documents that match it are in the index. }
     AllRules:
       type: object
@@ -1126,6 +1269,7 @@ components:
         deleted: { const: true }
         expires: { $ref: "#/components/schemas/Time", description: The document's deadline after this write. }
         expired: { const: true, description: The daemon deleted the document at its deadline. }
+        erased: { const: true, description: "The target was erased, and with it this write's value and labels." }
 
     Streams:
       type: object
@@ -1152,6 +1296,7 @@ components:
         commit: { $ref: "#/components/schemas/Count" }
         txSeq: { $ref: "#/components/schemas/Count" }
         version: { type: string }
+        timeline: { type: string, description: Absent while a cluster has not agreed on one. }
         checkpointed: { $ref: "#/components/schemas/Count", description: The commit of the last checkpoint. }
         historyFrom: { $ref: "#/components/schemas/Count", description: The oldest commit that compaction has left. }
         openTransactions: { $ref: "#/components/schemas/Count" }
@@ -1202,6 +1347,34 @@ components:
         pending: { $ref: "#/components/schemas/Count", description: "The `before` that was asked for, if reaching it must wait." }
         files: { $ref: "#/components/schemas/Count" }
         bytesFreed: { type: integer, format: int64 }
+    UndoRequest:
+      type: object
+      required: [first]
+      additionalProperties: false
+      properties:
+        first: { $ref: "#/components/schemas/Count" }
+        last: { $ref: "#/components/schemas/Count", description: "`first` unless given." }
+        prefix: { $ref: "#/components/schemas/Prefix", description: Undoes only the documents below it. }
+        skipChanged: { type: boolean, description: "Leaves the documents that have changed since, and undoes the others." }
+        dryRun: { type: boolean, description: Writes nothing. }
+    UndoReport:
+      type: object
+      required: [undone, changed, streams, rules]
+      properties:
+        commit: { $ref: "#/components/schemas/Count", description: Absent if nothing was written. }
+        undone:
+          type: array
+          items:
+            type: object
+            required: [path]
+            properties:
+              path: { $ref: "#/components/schemas/Path" }
+              doc: { description: "In a dry run, the value that it would get." }
+              deleted: { const: true }
+              expires: { $ref: "#/components/schemas/Time" }
+        changed: { type: array, items: { $ref: "#/components/schemas/Path" }, description: The documents that have changed since. }
+        streams: { type: array, items: { $ref: "#/components/schemas/Path" }, description: "The streams that the commits wrote, which stay as they are." }
+        rules: { type: array, items: { $ref: "#/components/schemas/Prefix" }, description: "The prefixes whose rules they changed, which stay too." }
 
     Problem:
       description: RFC 9457.
@@ -1213,6 +1386,8 @@ components:
         title: { type: string }
         detail: { type: string }
         after: { $ref: "#/components/schemas/Count", description: "With the log's `compacted`: the `after` from which it is whole." }
+        timeline: { type: string, description: "With `timeline_changed`: the store's. Absent for a stream's lost offset." }
+        forkedAt: { $ref: "#/components/schemas/Count", description: "With `timeline_changed`: the last commit that both share, if it is known." }
         failures: { type: array, description: One for each write or query that failed., items: { $ref: "#/components/schemas/Failure" } }
     Failure:
       description: Says nothing of a target that the caller may not read.

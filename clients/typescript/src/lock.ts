@@ -41,7 +41,16 @@ export async function lock(transport: Transport, path: string, options: LockOpti
     asked = now;
   };
   // The deadline is known only to be `ttlMs` after the asking, which says little after a long wait.
-  if (performance.now() - asked > ttlMs / 3) await renew(signal);
+  if (performance.now() - asked > ttlMs / 3) {
+    try {
+      await renew(signal);
+    } catch (refusal) {
+      const leftMs = waitMs - (performance.now() - asked);
+      if (!(refusal instanceof ConflictError) || leftMs <= 0) throw refusal;
+      // It ran out before its receipt arrived.
+      return lock(transport, path, { ...options, waitMs: leftMs });
+    }
+  }
 
   const held = new AbortController();
   const lose = (cause?: unknown) => {

@@ -119,7 +119,7 @@ export class Logd<L = Untyped> {
 
   /** Makes all of the writes, or none. */
   async commit(writes: readonly Write<L>[], options: CommitOptions = {}): Promise<Receipt> {
-    return (await commit(this.#transport, writes as readonly AnyWrite[], options)).receipt;
+    return (await commit(this.#transport, writes as unknown as readonly AnyWrite[], options)).receipt;
   }
 
   /** Reads, decides and writes. If what the command has read changes meanwhile, it runs again. */

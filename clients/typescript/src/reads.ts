@@ -90,11 +90,13 @@ export async function* log(
   let { after = 0, timeline } = options;
   for (let more = true; more;) {
     const patience = follow ? { waitMs: POLL_MS, forever: true } : {};
-    const body = { query, after, until };
+    // The daemon refuses an `until` that is yet to come.
+    const body = { query, after, until: follow ? undefined : until };
     const answer = await transport.send({ method: "POST", route: "/v1/log", body, timeline, signal, ...patience });
     const page = answer.json() as { commits: Commit[]; next: number; more: boolean };
     for (const commit of page.commits) {
       signal?.throwIfAborted();
+      if (commit.commit > (until ?? Infinity)) return;
       yield commit;
     }
     after = page.next;

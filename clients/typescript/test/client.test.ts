@@ -216,6 +216,17 @@ test("a lock signals that it was taken away, or that its renewals get no answer"
     );
 });
 
+test("a lock that ran out before its receipt arrived is taken anew", async () => {
+  const proxy = await faultyProxy(url);
+  proxy.faults.push("stall");
+  const before = (await logd.status()).commit;
+  const lock = await new Logd(proxy.url, { fetch: (to, init) => fetch(to, { ...init, signal: AbortSignal.timeout(2000) }) }).lock("/locks/late", { ttlMs: 1000 });
+  await logd.commit([lock.check]);
+  await lock.release();
+  const commits = await all(logd.log({ query: [{ path: "/locks/late" }], after: before }));
+  assert.deepEqual([commits[1]?.entries[0]?.expired, commits[2]?.commit], [true, lock.token]);
+});
+
 test("rules are put, enforced, read and deleted", async () => {
   const rules = { indexes: { email: { fields: ["/email"], unique: true } } };
   await logd.putRules("/users/", rules);
@@ -232,7 +243,7 @@ test("a commit is undone, and a document is erased with its past", async () => {
   assert.deepEqual((await logd.undo({ first: commit, dryRun: true })).undone, [{ path: "/past/a", doc: "kept" }]);
   assert.equal((await logd.undo({ first: commit })).commit, commit + 1);
   assert.equal((await logd.get("/past/a"))?.doc, "kept");
-  await assert.rejects(logd.undo({ first: commit - 1 }), ConflictError);
+  await assert.rejects(logd.undo({ first: commit }), ConflictError);
   await logd.erase({ path: "/past/a" });
   await assert.rejects(logd.get("/past/a", { at: commit }), { code: "erased" });
   assert.equal((await all(logd.log({ query: [{ path: "/past/a" }] })))[0]?.entries[0]?.erased, true);

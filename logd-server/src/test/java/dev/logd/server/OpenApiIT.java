@@ -149,10 +149,12 @@ class OpenApiIT {
                     .expect(400)
                     .string("/detail");
             String known = detail.replaceFirst(".*this request takes ", "");
+            // Every route takes "timeline", so no refusal names it.
+            List<String> own = new ArrayList<>(operation.parameters("query"));
+            assertThat(own.remove("timeline")).as(operation.id()).isTrue();
             assertThat(known.equals("none") ? List.of() : List.of(known.split(", ")))
                     .as(operation.id())
-                    .containsExactlyInAnyOrderElementsOf(
-                            operation.isReadByPost() ? operation.bodyKeys() : operation.parameters("query"));
+                    .containsExactlyInAnyOrderElementsOf(operation.isReadByPost() ? operation.bodyKeys() : own);
         }
     }
 
@@ -166,6 +168,7 @@ class OpenApiIT {
         transactions();
         streams();
         log();
+        recovery();
         service();
         for (Operation operation : operations) {
             // A single node has no members to change.
@@ -346,6 +349,26 @@ class OpenApiIT {
         send(200, "GET", "/v1/log?until=2", "", "Accept", "text/event-stream", "Last-Event-ID", "1");
     }
 
+    private void recovery() {
+        String timeline = read(200, "/v1/status").string("/timeline");
+        read(200, "/v1/log?timeline=" + timeline, "Logd-Timeline", timeline);
+        read(409, "/v1/status?timeline=other");
+        send(409, "PUT", "/v1/docs/oops", "1", "Logd-Timeline", "other");
+
+        long first = send(201, "PUT", "/v1/docs/oops", "1").number("/commit");
+        long second = send(200, "PUT", "/v1/docs/oops", "2").number("/commit");
+        send(409, "POST", "/v1/undo", "{\"first\":" + first + "}");
+        send(200, "POST", "/v1/undo", "{\"first\":" + first + ",\"skipChanged\":true}");
+        send(200, "POST", "/v1/undo", "{\"first\":" + second + ",\"dryRun\":true}");
+        send(200, "POST", "/v1/undo", "{\"first\":" + first + ",\"last\":" + second + "}");
+
+        send(200, "POST", "/v1/erase", "{\"path\":\"/oops\"}");
+        send(200, "POST", "/v1/erase", "{\"stream\":\"/paid\"}");
+        send(404, "POST", "/v1/erase", "{\"path\":\"/never\"}");
+        read(410, "/v1/docs/oops?at=" + first);
+        assertThat(read(200, "/v1/log?path=/oops").text()).contains("erased");
+    }
+
     private void service() {
         Stream.of("/", "/openapi.yaml", "/healthz", "/metrics", "/v1/status").forEach(path -> read(200, path));
         read(200, "/v1/backup");
@@ -422,6 +445,9 @@ class OpenApiIT {
     }
 
     private static void checkBody(String what, JsonNode message, String type, String body) {
+        if (type.equals("text/event-stream") && message.has("x-events")) {
+            return;
+        }
         JsonNode content = message.path("content");
         assertThat(content.propertyNames()).as(what).containsAnyOf(type, "*/*");
         if (type.endsWith("json") && content.path(type).get("schema") instanceof ObjectNode schema) {

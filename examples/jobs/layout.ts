@@ -1,0 +1,4 @@
+export interface Layout {
+  "/users/": { email: string };
+  "/jobs/": { to: string; state: "queued" | "sending" | "sent"; worker?: number; created: number; runAt: number };
+}

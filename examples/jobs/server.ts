@@ -1,0 +1,44 @@
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
+import { ConflictError, Logd } from "logd-client";
+import type { Layout } from "./layout.js";
+
+const { LOGD_URL = "http://127.0.0.1:7437", PORT = "8080" } = process.env;
+const logd = new Logd<Layout>(LOGD_URL);
+await logd.putRules("/users/", { indexes: { email: { fields: ["/email"], unique: true } } });
+await logd.putRules("/jobs/", {
+  indexes: { due: { fields: ["/state", "/runAt"] }, newest: { fields: ["-/created"] } },
+});
+
+async function work(worker: number): Promise<void> {
+  for (;;) {
+    // The claim hides the job for 30 s. If this worker dies, the job falls due again.
+    const job = await logd.claim("/jobs/", {
+      match: { state: { $in: ["queued", "sending"] }, runAt: { $lte: { $now: 0 } } },
+      sort: ["/runAt"],
+      patch: { state: "sending", worker, runAt: { $now: "30s" } },
+      waitMs: 60_000,
+    });
+    if (!job) continue;
+    await sleep(1000); // Sending the mail would go here.
+    await logd.patch(job.path, { state: "sent" }, { ifSeq: job.seq, ttl: "1h" }).catch((error: unknown) => {
+      if (!(error instanceof ConflictError)) throw error; // A conflict means that another worker has taken over.
+    });
+  }
+}
+
+createServer(({ url = "" }, answer) => {
+  const isScript = /^\/(page|node_modules\/logd-client\/dist\/\w+)\.js$/.test(url);
+  readFile(isScript ? `.${url}` : "index.html", "utf8").then(
+    (text) =>
+      answer
+        .setHeader("Content-Type", isScript ? "text/javascript" : "text/html")
+        .end(text.replace("LOGD_URL", LOGD_URL)),
+    () => answer.writeHead(404).end(),
+  );
+}).listen(Number(PORT), "127.0.0.1", () => {
+  console.log(`Open http://127.0.0.1:${PORT}/`);
+});
+
+await Promise.all([1, 2, 3].map(work));
