@@ -929,6 +929,7 @@ components:
         | 429, 503, 507 | `overloaded`, `unavailable`, `disk_full`: nothing was written; try later |
         | 500 | `outcome_unknown`: retry with the same id. `damaged`: a stored file has changed |
       headers:
+        Logd-Timeline: { $ref: "#/components/headers/Logd-Timeline" }
         Allow: { description: "With 405, and with a write to a prefix.", schema: { type: string } }
         Retry-After: { description: "With 429, 503 and 507.", schema: { type: integer } }
         WWW-Authenticate: { description: With 401., schema: { const: Bearer } }

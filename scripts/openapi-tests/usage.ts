@@ -6,7 +6,13 @@ import type { components, paths } from "./openapi.js";
 const api = createClient<paths>({ baseUrl: process.env.LOGD_URL });
 
 const committed = await api.POST("/v1/commit", {
-  body: { writes: [{ path: "/typed/a", put: 1 }, { stream: "/typed", append: 1 }], unless: [{ query: [{ prefix: "/typed/" }] }] },
+  body: {
+    writes: [
+      { path: "/typed/a", put: 1 },
+      { stream: "/typed", append: 1 },
+    ],
+    unless: [{ query: [{ prefix: "/typed/" }] }],
+  },
 });
 assert.equal(committed.data?.writes?.[0].path, "/typed/a");
 
@@ -16,7 +22,10 @@ assert.equal(listing.data?.docs[0].seq, committed.data.commit);
 const log = await api.GET("/v1/log", { params: { query: { stream: "/typed" } } });
 assert.equal(log.data?.commits[0].entries[0].stream, "/typed");
 
-const rules = await api.PUT("/v1/rules/{prefix}/", { params: { path: { prefix: "/typed" } }, body: { indexes: { n: { fields: ["/n"] } } } });
+const rules = await api.PUT("/v1/rules/{prefix}/", {
+  params: { path: { prefix: "/typed" } },
+  body: { indexes: { n: { fields: ["/n"] } } },
+});
 assert.equal(rules.data?.commit, log.data.next + 1);
 
 const refused = await api.POST("/v1/undo", { params: { query: { timeline: "another" } }, body: { first: 1 } });

@@ -76,7 +76,7 @@ test("a page's write whose answers are lost is made once", async () => {
 });
 
 test("a page's watchers outlast a crash, and end with their signal", async () => {
-  await page.exposeFunction("crash", () => daemon.kill().then(async () => void (await daemon.start())));
+  await page.exposeFunction("crash", () => daemon.kill().then(async () => (await daemon.start()).url));
   const seen = await page.evaluate(
     async ({ url, token }) => {
       const logd = new client.Logd(url, { token });

@@ -220,7 +220,9 @@ test("a lock that ran out before its receipt arrived is taken anew", async () =>
   const proxy = await faultyProxy(url);
   proxy.faults.push("stall");
   const before = (await logd.status()).commit;
-  const lock = await new Logd(proxy.url, { fetch: (to, init) => fetch(to, { ...init, signal: AbortSignal.timeout(2000) }) }).lock("/locks/late", { ttlMs: 1000 });
+  const lock = await new Logd(proxy.url, {
+    fetch: (to, init) => fetch(to, { ...init, signal: AbortSignal.timeout(2000) }),
+  }).lock("/locks/late", { ttlMs: 1000 });
   await logd.commit([lock.check]);
   await lock.release();
   const commits = await all(logd.log({ query: [{ path: "/locks/late" }], after: before }));
