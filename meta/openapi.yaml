@@ -1010,6 +1010,15 @@ components:
     DocumentTarget: { type: object, required: [path], properties: { path: { $ref: "#/components/schemas/Path" }, stream: false, prefix: false } }
     StreamTarget: { type: object, required: [stream], properties: { stream: { $ref: "#/components/schemas/Path" }, path: false, prefix: false } }
     PrefixTarget: { type: object, required: [prefix], properties: { prefix: { $ref: "#/components/schemas/Prefix" }, path: false, stream: false } }
+    PathOrStream:
+      description: A target in an answer. It has exactly one of the two.
+      type: object
+      if: { required: [path] }
+      then: { not: { required: [stream] } }
+      else: { required: [stream] }
+      properties:
+        path: { $ref: "#/components/schemas/Path" }
+        stream: { $ref: "#/components/schemas/Path" }
     Change:
       description: At most one action. With none it is a check, which needs a condition and goes in a commit or transaction.
       type: object
@@ -1101,29 +1110,34 @@ components:
         tx: { type: string }
         stale: { type: boolean }
 
-    # Each of these two rules out the other's fields, so that generated types let you read a field without a test first.
     Staging:
+      description: Has only `tx` and `txSeq`. It names a receipt's fields so that generated types can read either without a test.
       type: object
       required: [tx, txSeq]
-      properties: { tx: { type: string }, txSeq: { $ref: "#/components/schemas/Count" }, commit: false, time: false, writes: false }
+      maxProperties: 2
+      properties:
+        tx: { type: string }
+        txSeq: { $ref: "#/components/schemas/Count" }
+        commit: { $ref: "#/components/schemas/Count" }
+        time: { $ref: "#/components/schemas/Time" }
+        writes: { $ref: "#/components/schemas/Written" }
     Receipt:
       type: object
       required: [commit, time, writes]
       properties:
-        tx: false
-        txSeq: false
         commit: { $ref: "#/components/schemas/Count" }
         time: { $ref: "#/components/schemas/Time" }
-        writes:
-          type: array
-          items:
-            allOf: [{ $ref: "#/components/schemas/Target" }]
-            required: [seq]
-            properties:
-              seq: { $ref: "#/components/schemas/Count" }
-              hash: { type: string, description: Left out if the token may not read the target. }
-              doc: { description: With `return=docs`. }
-              expires: { $ref: "#/components/schemas/Time" }
+        writes: { $ref: "#/components/schemas/Written" }
+    Written:
+      type: array
+      items:
+        allOf: [{ $ref: "#/components/schemas/PathOrStream" }]
+        required: [seq]
+        properties:
+          seq: { $ref: "#/components/schemas/Count" }
+          hash: { type: string, description: Left out if the token may not read the target. }
+          doc: { description: With `return=docs`. }
+          expires: { $ref: "#/components/schemas/Time" }
     Row:
       type: object
       required: [path, seq]
@@ -1255,7 +1269,7 @@ components:
         entries: { type: array, items: { $ref: "#/components/schemas/Entry" } }
         rules: { $ref: "#/components/schemas/Prefix", description: "Whose rules the commit changed. It has no entries, and only the unfiltered log shows it." }
     Entry:
-      allOf: [{ $ref: "#/components/schemas/Target" }]
+      allOf: [{ $ref: "#/components/schemas/PathOrStream" }]
       required: [txSeq, hash]
       properties:
         txSeq: { $ref: "#/components/schemas/Count" }

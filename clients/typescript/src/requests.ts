@@ -69,7 +69,6 @@ declare const ofLock: unique symbol;
 /** Lets a commit through only while a lock is held. It fits any layout. */
 export interface LockCheck {
   readonly [ofLock]: true;
-  readonly path: string;
 }
 
 /** A write to a document, a selection or a stream. With no action it is a check. */

@@ -16,6 +16,7 @@ export async function typesFollowPaths(logd: Logd<{ "/jobs/": Job; "/visits": nu
   );
   await logd.commit([
     { path: "/visits", patch: { $inc: 1n } },
+    { path: `/jobs/${id}`, patch: { state: "done" } },
     { prefix: "/jobs/", match: { tags: { $some: "a" }, owner: { name: { $glob: "w*" } } }, limit: 1, delete: true },
     { stream: "/sent", append: {} },
   ]);
