@@ -1013,9 +1013,6 @@ components:
     PathOrStream:
       description: A target in an answer. It has exactly one of the two.
       type: object
-      if: { required: [path] }
-      then: { not: { required: [stream] } }
-      else: { required: [stream] }
       properties:
         path: { $ref: "#/components/schemas/Path" }
         stream: { $ref: "#/components/schemas/Path" }
