@@ -2,72 +2,137 @@ package dev.logd.server.cli;
 
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
+import dev.logd.match.JsonString;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Streams the records of JSON: values one after another, as in JSON Lines, or the elements of arrays. */
+/** Streams the records of JSON: values one after another, as in JSON Lines, the elements of arrays, or fields. */
 final class JsonRows {
     private final TextInput source;
-    private final Consumer<Row> sink;
+    private final boolean isMap;
 
-    JsonRows(TextInput source, Consumer<Row> sink) {
+    /** The innermost array or object that is being streamed, for a message. */
+    private @Nullable String inside;
+
+    /** In a map, the records are the fields of an object. */
+    JsonRows(TextInput source, boolean isMap) {
         this.source = source;
-        this.sink = sink;
+        this.isMap = isMap;
     }
 
-    /** With a field, each value is an object that has its records there. */
-    void read(@Nullable String field) {
+    /** With a field, each value has its records there. */
+    void read(@Nullable FieldName field, Consumer<Row> sink) {
         while (source.skipBlanks() != TextInput.END) {
             if (field != null) {
-                readField(field);
-            } else if (source.peek() == '[') {
-                readArray();
+                readField(field, sink);
+            } else if (isMap || source.peek() == '[') {
+                readRecords(sink);
             } else {
                 sink.accept(row());
             }
         }
     }
 
-    private void readField(String field) {
+    private void readField(FieldName field, Consumer<Row> sink) {
         long line = source.line();
-        boolean found = false;
-        expect('{');
-        while (source.skipBlanks() != '}') {
-            boolean wanted = row().value().equals(Json.of(field));
-            expect(':');
-            if (wanted) {
-                readArray();
+        List<String> steps = field.steps();
+        // What a pointer finds is held back, since a field further on may have the pointer's text as its name.
+        List<Row> pointed = new ArrayList<>();
+        Set<String> found = new HashSet<>();
+        eachMember(name -> {
+            if (name.equals(field.text())) {
+                readRecords(sink);
+                found.add(name);
+            } else if (!name.equals(steps.get(0))) {
+                row();
+            } else if (descend(steps.subList(1, steps.size()), pointed::add)) {
+                found.add(name);
+            }
+        });
+        if (found.isEmpty()) {
+            throw source.fault(line, "there is no " + (isMap ? "object" : "list") + " in a field " + field);
+        }
+        if (!found.contains(field.text())) {
+            pointed.forEach(sink);
+        }
+    }
+
+    /** Takes one value, and returns whether it has records at the end of these steps. */
+    private boolean descend(List<String> steps, Consumer<Row> sink) {
+        int opening = source.skipBlanks();
+        if (steps.isEmpty() && opening == (isMap ? '{' : '[')) {
+            readRecords(sink);
+            return true;
+        }
+        if (steps.isEmpty() || (opening != '{' && opening != '[')) {
+            row();
+            return false;
+        }
+        boolean[] found = {false};
+        eachMember(name -> {
+            if (name.equals(steps.get(0))) {
+                found[0] |= descend(steps.subList(1, steps.size()), sink);
             } else {
                 row();
             }
-            found |= wanted;
-            separator('}');
-        }
-        source.read();
-        if (!found) {
-            throw source.fault(line, "there is no field " + Json.of(field));
-        }
+        });
+        return found[0];
     }
 
-    private void readArray() {
-        expect('[');
-        while (source.skipBlanks() != ']') {
-            sink.accept(row());
-            separator(']');
+    private void readRecords(Consumer<Row> sink) {
+        int opening = source.skipBlanks();
+        if (opening != (isMap ? '{' : '[') && opening != TextInput.END) {
+            throw source.fault(
+                    source.line(),
+                    isMap
+                            ? "--map takes an object"
+                            : "the records are not a list" + (opening == '{' ? ". If each field is one, use --map" : ""));
         }
-        source.read();
+        eachMember(name -> {
+            Row row = row();
+            sink.accept(isMap ? new Row(row.value(), row.line(), name) : row);
+        });
     }
 
-    private void separator(char closing) {
-        if (source.skipBlanks() == TextInput.END) {
-            throw source.fault(source.line(), "the input ends before its closing " + closing);
+    /** Walks an array or an object. The action gets each index or name, and must take the value. */
+    private void eachMember(Consumer<String> action) {
+        requireMore();
+        boolean isArray = source.peek() == '[';
+        char closing = isArray ? ']' : '}';
+        String outer = inside;
+        inside = (isArray ? "array" : "object") + " that starts on line " + source.line();
+        expect(isArray ? '[' : '{');
+        for (long index = 0; source.skipBlanks() != closing; index++) {
+            action.accept(isArray ? Long.toString(index) : name());
+            if (source.skipBlanks() != closing) {
+                expect(',');
+            }
         }
-        if (source.peek() != closing) {
-            expect(',');
+        source.read();
+        inside = outer;
+    }
+
+    private String name() {
+        Row name = row();
+        if (!(name.value() instanceof JsonString text)) {
+            throw source.fault(name.line(), "invalid JSON: the name of a field must be a string");
+        }
+        expect(':');
+        return text.value();
+    }
+
+    private void requireMore() {
+        if (inside != null && source.skipBlanks() == TextInput.END) {
+            throw source.fault(source.line(), "the input ends inside the " + inside);
         }
     }
 
     private void expect(char wanted) {
+        requireMore();
         if (source.skipBlanks() != wanted) {
             throw source.fault(source.line(), "invalid JSON: expected '" + wanted + "' in column " + source.column());
         }
@@ -78,7 +143,10 @@ final class JsonRows {
         source.skipBlanks();
         long line = source.line();
         long column = source.column();
-        return new Row(Notation.JSON.parse(takeValue(), Documents.Role.LITERAL, source.name(), line, column), line);
+        String text = takeValue();
+        // Not even a whole value may be the last thing in an array.
+        requireMore();
+        return new Row(Notation.JSON.parse(text, Documents.Role.LITERAL, source.name(), line, column), line);
     }
 
     /** Finds where a value ends, and leaves judging it to the parser. A broken one must not swallow those after it. */

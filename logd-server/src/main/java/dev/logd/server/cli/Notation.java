@@ -11,7 +11,6 @@ import dev.logd.match.ValueException;
 import dev.logd.match.ValueLimits;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -29,8 +28,8 @@ enum Notation {
 
     /** What the end of a file's name says, if anything. */
     static @Nullable Notation of(String file) {
-        String name = file.toLowerCase(Locale.ROOT);
-        return name.matches(".*\\.(json|jsonl|ndjson)") ? JSON : name.matches(".*\\.ya?ml") ? YAML : null;
+        RecordFormat named = RecordFormat.named(file);
+        return named == RecordFormat.JSON ? JSON : named == RecordFormat.YAML ? YAML : null;
     }
 
     /** What the daemon sent. */

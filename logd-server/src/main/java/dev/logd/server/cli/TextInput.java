@@ -1,12 +1,10 @@
 package dev.logd.server.cli;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.logd.server.access.FileFaults;
-import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
@@ -16,6 +14,8 @@ import java.nio.charset.CodingErrorAction;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.function.Supplier;
 
 /** The characters of a file or of standard input, decoded strictly, with their place. Every line ends in {@code \n}. */
 final class TextInput implements AutoCloseable {
@@ -29,20 +29,20 @@ final class TextInput implements AutoCloseable {
     private final String name;
     private final Charset charset;
     private final Reader reader;
-    private final char[] buffer = new char[1 << 16];
+    private char[] buffer = new char[1 << 16];
     private int position;
     private int limit;
+    private boolean isLookingAhead;
+    private boolean isDrained;
     private int last;
     private long line = 1;
     private long column = 1;
 
     private TextInput(String name, InputStream bytes, Charset declared) throws IOException {
-        InputStream in = new BufferedInputStream(bytes);
-        in.mark(4);
-        byte[] start = in.readNBytes(4);
-        in.reset();
+        InputStream in = InputBytes.unpacked(bytes);
+        String start = InputBytes.startOf(in);
         this.name = name;
-        this.charset = charsetOf(new String(start, ISO_8859_1), declared);
+        this.charset = charsetOf(start.substring(0, Math.min(4, start.length())), declared);
         this.reader = new InputStreamReader(
                 in,
                 charset.newDecoder()
@@ -148,22 +148,48 @@ final class TextInput implements AutoCloseable {
         return peek();
     }
 
+    /** Runs something that reads, and then puts back all that it took. */
+    <T> T lookAhead(Supplier<T> reading) {
+        int oldPosition = position;
+        int oldLast = last;
+        long oldLine = line;
+        long oldColumn = column;
+        isLookingAhead = true;
+        try {
+            return reading.get();
+        } finally {
+            isLookingAhead = false;
+            position = oldPosition;
+            last = oldLast;
+            line = oldLine;
+            column = oldColumn;
+        }
+    }
+
     CommandFailure fault(long where, String problem) {
         return new CommandFailure(name + ", line " + where + ": " + problem);
     }
 
     private boolean fill() {
-        try {
+        if (!isLookingAhead) {
             position = 0;
-            limit = limit < 0 ? limit : reader.read(buffer);
-            return limit > 0;
+            limit = 0;
+        } else if (buffer.length - limit < 2) {
+            buffer = Arrays.copyOf(buffer, 2 * buffer.length);
+        }
+        try {
+            int count = isDrained ? END : reader.read(buffer, limit, buffer.length - limit);
+            isDrained = count < 0;
+            limit += Math.max(count, 0);
+            return count > 0;
         } catch (IOException failure) {
             throw unreadable(name, failure);
         }
     }
 
     private static CommandFailure unreadable(String name, IOException failure) {
-        return new CommandFailure("Cannot read " + name + ": " + FileFaults.why(failure));
+        String why = InputBytes.isCutShort(failure) ? "the gzip data is cut short" : FileFaults.why(failure);
+        return new CommandFailure("Cannot read " + name + ": " + why);
     }
 
     @Override

@@ -1,14 +1,13 @@
 package dev.logd.server.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.logd.client.Pattern;
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
+import dev.logd.match.JsonString;
 import java.io.File;
-import java.nio.charset.Charset;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Reads the values that a user gives: JSON or YAML, inline, as {@code @file}, or as {@code -} for standard input. */
@@ -20,23 +19,10 @@ final class ValueOptions {
     @Nullable
     Notation format;
 
-    @Option(
-            names = "--encoding",
-            paramLabel = "NAME",
-            converter = Encoding.class,
-            description = "The encoding of input without a byte-order mark (UTF-8).")
-    Charset encoding = UTF_8;
+    @Mixin
+    EncodingOption encoding = new EncodingOption();
 
-    static final class Encoding implements CommandLine.ITypeConverter<Charset> {
-        @Override
-        public Charset convert(String name) {
-            try {
-                return Charset.forName(name);
-            } catch (IllegalArgumentException unknown) {
-                throw new CommandLine.TypeConversionException(name + " is unknown; try one such as windows-1252");
-            }
-        }
-    }
+    Warnings warnings = new Warnings();
 
     /** {@code label} names an inline value in messages. */
     Json read(String argument, Documents.Role role, String label) {
@@ -49,16 +35,24 @@ final class ValueOptions {
         } catch (CommandFailure malformed) {
             throw CommandFailure.usage(malformed.getMessage());
         }
-        if (value.equals(Json.of(argument)) && Notation.of(argument) != null && new File(argument).isFile()) {
+        if (value.equals(Json.of(argument)) && isNamedAsValue(argument) && new File(argument).isFile()) {
             throw CommandFailure.usage(
                     "Write @" + argument + " for the file's content, or '\"" + argument + "\"' for its name");
         }
         return value;
     }
 
+    private static boolean isNamedAsValue(String file) {
+        return Notation.of(file) != null && !file.toLowerCase(Locale.ROOT).endsWith(".gz");
+    }
+
     Json readFile(String file, Documents.Role role) {
-        try (TextInput source = open(file)) {
-            return parse(source.readAll(), formatOf(source), role, source.name());
+        try (TextInput source = encoding.open(file)) {
+            RecordFormat named = RecordFormat.named(source.name());
+            if (format == null && named != null && named.isTable() && RecordFormat.of(source).isTable()) {
+                throw new CommandFailure(source.name() + " is a table, and a value is JSON or YAML. To store its rows, use logd import");
+            }
+            return parse(source.readAll(), format != null ? format : Notation.of(source.name()), role, source.name());
         }
     }
 
@@ -66,18 +60,12 @@ final class ValueOptions {
         return Pattern.parse(read(argument, Documents.Role.PATTERN, "--match").toString());
     }
 
-    TextInput open(String file) {
-        return TextInput.open(file.startsWith("@") ? file.substring(1) : file, encoding);
-    }
-
-    @Nullable
-    Notation formatOf(TextInput source) {
-        return format != null ? format : Notation.of(source.name());
-    }
-
-    private static Json parse(String text, @Nullable Notation known, Documents.Role role, String name) {
+    private Json parse(String text, @Nullable Notation known, Documents.Role role, String name) {
+        if (known == Notation.YAML) {
+            return parseYaml(text, role, name);
+        }
         try {
-            return (known == null ? Notation.JSON : known).parse(text, role, name, 1, 1);
+            return Notation.JSON.parse(text, role, name, 1, 1);
         } catch (CommandFailure notJson) {
             if (known != null) {
                 throw notJson;
@@ -86,7 +74,17 @@ final class ValueOptions {
             if (text.matches("(?s)\\s*[\\[{][\\s\\[{]*[\"\u201c].*")) {
                 throw new CommandFailure(notJson.getMessage() + ". If it is YAML, add --format yaml");
             }
-            return Notation.YAML.parse(text, role, name, 1, 1);
+            Json value = parseYaml(text, role, name);
+            if (value instanceof JsonString string) {
+                YamlSurprises.findJoinedLines(text, string.value(), name, warnings);
+            }
+            return value;
         }
+    }
+
+    private Json parseYaml(String text, Documents.Role role, String name) {
+        Json value = Notation.YAML.parse(text, role, name, 1, 1);
+        YamlSurprises.findLeadingZeros(text, name, 1, warnings);
+        return value;
     }
 }

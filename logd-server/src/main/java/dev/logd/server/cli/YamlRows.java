@@ -10,7 +10,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Streams the records of YAML, a document at a time: each is a record, or a list of them. */
+/** Streams the records of YAML, a document at a time: each is a record, or a list or a mapping of them. */
 final class YamlRows {
     /** YAML forbids these at the start of any other line, even inside a scalar, so no parser is needed to split. */
     private static final Pattern MARKER = Pattern.compile("(---|\\.\\.\\.)(\\s.*)?", Pattern.DOTALL);
@@ -19,20 +19,23 @@ final class YamlRows {
     private static final Pattern ITEM = Pattern.compile(" *-(\\s.*)?", Pattern.DOTALL);
 
     private final TextInput source;
+    private final boolean isMap;
+    private final Warnings warnings;
     private final Consumer<Row> sink;
 
-    YamlRows(TextInput source, Consumer<Row> sink) {
+    /** In a map, the records are the fields of a mapping. */
+    YamlRows(TextInput source, boolean isMap, Warnings warnings, Consumer<Row> sink) {
         this.source = source;
+        this.isMap = isMap;
+        this.warnings = warnings;
         this.sink = sink;
     }
 
-    /** With a field, each document is a mapping that has its records there. */
-    void read(@Nullable String field) {
+    /** With a field, each document has its records there. */
+    void read(@Nullable FieldName field) {
         List<String> lines = new ArrayList<>();
         long first = source.line();
-        // Telling the format may have taken the first line's indentation.
-        String line = " ".repeat((int) source.column() - 1) + source.readLine();
-        for (; !line.isEmpty(); line = source.readLine()) {
+        for (String line = source.readLine(); !line.isEmpty(); line = source.readLine()) {
             if (MARKER.matcher(line).matches()) {
                 readDocument(lines, first, field);
                 first += lines.size();
@@ -43,18 +46,26 @@ final class YamlRows {
         readDocument(lines, first, field);
     }
 
-    private void readDocument(List<String> lines, long first, @Nullable String field) {
+    private void readDocument(List<String> lines, long first, @Nullable FieldName field) {
         int blank =
                 (int) lines.stream().takeWhile(NO_CONTENT.asMatchPredicate()).count();
         if (blank == lines.size()) {
             return;
         }
-        Json value = Notation.YAML.parse(String.join("", lines), Documents.Role.LITERAL, source.name(), first, 1);
-        if (field != null) {
-            if (!(value instanceof JsonObject object && object.get(field) instanceof JsonArray list)) {
-                throw source.fault(first + blank, "there is no list in a field " + Json.of(field));
-            }
-            value = list;
+        String text = String.join("", lines);
+        Json whole = Notation.YAML.parse(text, Documents.Role.LITERAL, source.name(), first, 1);
+        YamlSurprises.findLeadingZeros(text, source.name(), first, warnings);
+        Json value = field == null ? whole : field.in(whole);
+        if (isMap && value instanceof JsonObject map) {
+            readMap(map, lines, first, blank);
+            return;
+        }
+        if (isMap || value == null || (field != null && !(value instanceof JsonArray))) {
+            throw source.fault(
+                    first + blank,
+                    field == null
+                            ? "--map takes a mapping"
+                            : "there is no " + (isMap ? "mapping" : "list") + " in a field " + field);
         }
         if (!(value instanceof JsonArray list)) {
             sink.accept(new Row(value, first + blank));
@@ -63,6 +74,21 @@ final class YamlRows {
         List<Integer> items = outermostItems(lines);
         for (int i = 0; i < list.size(); i++) {
             sink.accept(new Row(list.get(i), first + (items.size() == list.size() ? items.get(i) : blank)));
+        }
+    }
+
+    /** A record's line is the next that starts with its name. In a flow mapping there may be none. */
+    private void readMap(JsonObject map, List<String> lines, long first, int start) {
+        int at = start;
+        boolean hasLines = true;
+        for (int i = 0; i < map.size(); i++) {
+            Pattern key = Pattern.compile(" *[\"']?" + Pattern.quote(map.name(i)) + "[\"']? *:");
+            int next = at;
+            while (hasLines && !key.matcher(lines.get(next)).lookingAt()) {
+                hasLines = ++next < lines.size();
+            }
+            at = hasLines ? next : start;
+            sink.accept(new Row(map.value(i), first + at, map.name(i)));
         }
     }
 

@@ -34,6 +34,8 @@ class InputTest {
     Path directory;
 
     private final ValueOptions values = new ValueOptions();
+    private final RecordOptions records = new RecordOptions();
+    private final List<String> warnings = new ArrayList<>();
 
     @ParameterizedTest
     @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"})
@@ -56,7 +58,7 @@ class InputTest {
         byte[] legacy = ("{\"a\":1}\r\n".repeat(20_000) + "{\"a\":\"é\"}").getBytes(ISO_8859_1);
 
         assertThatThrownBy(() -> rows(legacy, null)).hasMessageContainingAll("line 20001:", "--encoding");
-        values.encoding = ISO_8859_1;
+        records.encoding.charset = ISO_8859_1;
         assertThat(rows(legacy, null).get(20_000).value()).hasToString("{\"a\":\"é\"}");
     }
 
@@ -100,10 +102,36 @@ class InputTest {
         assertThat(format.parse(text, Documents.Role.LITERAL, "", 1, 1)).isEqualTo(value);
     }
 
+    @Test
+    void aTableIsNoValueUnlessItHoldsJson() throws IOException {
+        Path table = Files.writeString(directory.resolve("s.csv"), "id,name\n1,Ann\n");
+        assertThatThrownBy(() -> values.read("@" + table, Documents.Role.LITERAL, "")).hasMessageContaining("logd import");
+
+        Files.writeString(table, "{\"a\": 1}");
+        assertThat(values.read("@" + table, Documents.Role.LITERAL, "")).hasToString("{\"a\":1}");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            a: 1~zip: 02134                        | VALUE, line 2: YAML reads 02134
+            [&a -007]                              | line 1: YAML reads -007
+            id,name~1,Ann                          | joins its lines
+            {01: '02', a: !!str 03, b: 0.5, c: x 04} |
+            a: >~  05~  b                          |
+            one line                               |
+            """)
+    void whatYamlDropsIsWarnedOf(String text, String warning) {
+        values.warnings = new Warnings(warnings::add);
+        values.read(text.replace('~', '\n'), Documents.Role.LITERAL, "VALUE");
+
+        assertThat(warnings).hasSize(warning == null ? 0 : 1).allMatch(each -> each.contains(warning));
+    }
+
     private List<Row> rows(byte[] bytes, String field) throws IOException {
         List<Row> rows = new ArrayList<>();
-        try (TextInput source = values.open(save(bytes))) {
-            Row.readAll(source, null, field, rows::add);
+        try (TextInput source = records.encoding.open(save(bytes))) {
+            records.from = field;
+            records.read(source, List.of(), new Warnings(warnings::add), rows::add);
         }
         return rows;
     }

@@ -1,0 +1,73 @@
+package dev.logd.server.cli;
+
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** How the records of an import are written. */
+enum RecordFormat {
+    JSON,
+    YAML,
+    CSV,
+    TSV;
+
+    /** A marker, a directive, an item, a collection, a tag, an anchor or a field. */
+    private static final Pattern YAML_LINE = Pattern.compile(
+            "\\s*(%(YAML|TAG)\\s.*|(---|\\.\\.\\.|[-?])(\\s.*)?|[\\[{!&].*|.*:(\\s.*)?)", Pattern.DOTALL);
+
+    private static final int LINES_TO_JUDGE = 5;
+
+    /** What the end of a file's name says, if anything. */
+    static @Nullable RecordFormat named(String file) {
+        String name = file.toLowerCase(Locale.ROOT).replaceFirst("\\.gz$", "");
+        return switch (name.substring(Math.max(0, name.lastIndexOf('.')))) {
+            case ".json", ".jsonl", ".ndjson" -> JSON;
+            case ".yaml", ".yml" -> YAML;
+            case ".csv" -> CSV;
+            case ".tsv", ".tab" -> TSV;
+            default -> null;
+        };
+    }
+
+    /** By name, or else by look. JSON and YAML are known even under the name of a table. */
+    static RecordFormat of(TextInput source) {
+        RecordFormat named = named(source.name());
+        if (named != null && !named.isTable()) {
+            return named;
+        }
+        if (source.lookAhead(() -> startsAsJson(source, named != null))) {
+            return JSON;
+        }
+        if (source.lookAhead(() -> startsAsYaml(source, named == null ? 1 : LINES_TO_JUDGE))) {
+            return YAML;
+        }
+        return named == null ? CSV : named;
+    }
+
+    boolean isTable() {
+        return this == CSV || this == TSV;
+    }
+
+    /** A header may be {@code [id],[name]}. */
+    private static boolean startsAsJson(TextInput source, boolean mayBeHeader) {
+        if ("[{".indexOf(source.skipBlanks()) < 0) {
+            return false;
+        }
+        source.read();
+        return !mayBeHeader || "[]{}\"".indexOf(source.skipBlanks()) >= 0;
+    }
+
+    private static boolean startsAsYaml(TextInput source, int lines) {
+        int judged = 0;
+        while (judged < lines && source.peek() != TextInput.END) {
+            String line = source.readLine();
+            if (!line.isBlank() && !line.strip().startsWith("#")) {
+                if (!YAML_LINE.matcher(line).matches() && !(judged > 0 && line.startsWith(" "))) {
+                    return false;
+                }
+                judged++;
+            }
+        }
+        return judged > 0 || lines == 1;
+    }
+}

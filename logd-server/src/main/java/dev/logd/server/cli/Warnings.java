@@ -1,0 +1,30 @@
+package dev.logd.server.cli;
+
+import java.util.function.Consumer;
+
+/** Tells of input that was taken, but perhaps not as it was meant. A file may have the same slip on every line. */
+final class Warnings {
+    private static final int MAX_SHOWN = 10;
+
+    private final Consumer<String> sink;
+    private long count;
+
+    Warnings() {
+        this(warning -> Terminal.complain("warning: " + warning));
+    }
+
+    Warnings(Consumer<String> sink) {
+        this.sink = sink;
+    }
+
+    void add(String input, long line, String problem) {
+        add(input + ", line " + line + ": " + problem);
+    }
+
+    void add(String warning) {
+        if (count <= MAX_SHOWN) {
+            sink.accept(count < MAX_SHOWN ? warning : "further warnings are left out");
+        }
+        count++;
+    }
+}
