@@ -96,7 +96,7 @@ public final class Attempt {
     }
 
     public void put(String path, @Nullable Object value) {
-        write(Write.put(path, value));
+        write(Write.put(path, logd.json(value)));
     }
 
     public void patch(String path, Patch patch) {

@@ -4,13 +4,16 @@ import java.time.Instant;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
+import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.JsonNode;
 
 /** A commit in the log, with the entries that the query selected. {@code toString} gives the daemon's JSON. */
 public final class Commit extends JsonBacked {
+    private final JacksonBinding binding;
 
-    Commit(String json) {
+    Commit(String json, JacksonBinding binding) {
         super(RawFields.of(json));
+        this.binding = binding;
     }
 
     public long count() {
@@ -23,7 +26,7 @@ public final class Commit extends JsonBacked {
 
     /** Empty if the commit changed {@link #rules}. */
     public List<Entry> entries() {
-        return members.list("entries", Entry::new);
+        return members.list("entries", json -> new Entry(json, binding));
     }
 
     /** The prefix whose rules the commit changed. Only the log without a query has such commits. */
@@ -33,9 +36,11 @@ public final class Commit extends JsonBacked {
 
     /** One write to a document, or one event of a stream. */
     public static final class Entry extends JsonBacked {
+        private final JacksonBinding binding;
 
-        private Entry(String json) {
+        private Entry(String json, JacksonBinding binding) {
             super(RawFields.of(json));
+            this.binding = binding;
         }
 
         /** The path of the document or, if {@link #isStream}, of the stream. */
@@ -79,7 +84,12 @@ public final class Commit extends JsonBacked {
 
         /** {@link #data()} as a record, or any type that Jackson can bind. */
         public <T> Optional<T> data(Class<T> type) {
-            return members.json("data").map(json -> JacksonBinding.read(json, type, "A message of " + path()));
+            return members.json("data").map(json -> binding.read(json, type, "A message of " + path()));
+        }
+
+        /** {@link #data()} as a generic type, such as a list of records. */
+        public <T> Optional<T> data(TypeReference<T> type) {
+            return members.json("data").map(json -> binding.read(json, type.getType(), "A message of " + path()));
         }
 
         /** What was appended to a stream that is not JSON. */

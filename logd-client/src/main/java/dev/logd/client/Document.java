@@ -4,6 +4,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.JsonNode;
 
 /** A path's state at one moment. The document may be absent: its seq is still good for {@link Write#ifSeq}. */
@@ -13,29 +14,31 @@ public final class Document {
     private final @Nullable String text;
     private final @Nullable String expires;
     private final @Nullable ApiResponse answer;
+    private final JacksonBinding binding;
 
     private Document(
-            String path, long seq, @Nullable String text, @Nullable String expires, @Nullable ApiResponse answer) {
+            String path, long seq, @Nullable String text, @Nullable String expires, @Nullable ApiResponse answer, JacksonBinding binding) {
         this.path = path;
         this.seq = seq;
         this.text = text;
         this.expires = expires;
         this.answer = answer;
+        this.binding = binding;
     }
 
-    static Document read(String path, ApiResponse answer) {
+    static Document read(String path, ApiResponse answer, JacksonBinding binding) {
         // Other 404s, such as that of an unknown transaction, say nothing of the document.
         boolean isAbsent = answer.status() == 404 && answer.header("Logd-Seq").isPresent();
         String text = isAbsent ? null : answer.orThrow().body().strip();
         String expires = answer.header("Logd-Expires").orElse(null);
-        return new Document(path, Long.parseLong(answer.required("Logd-Seq")), text, expires, answer);
+        return new Document(path, Long.parseLong(answer.required("Logd-Seq")), text, expires, answer, binding);
     }
 
-    static Document listed(String json) {
+    static Document listed(String json, JacksonBinding binding) {
         RawFields row = RawFields.of(json);
         String expires = row.optionalString("expires").orElse(null);
         return new Document(
-                row.string("path"), row.count("seq"), row.json("doc").orElse(null), expires, null);
+                row.string("path"), row.count("seq"), row.json("doc").orElse(null), expires, null, binding);
     }
 
     public String path() {
@@ -69,7 +72,7 @@ public final class Document {
     /**
      * The JSON exactly as it is stored.
      *
-     * @throws LogdException {@code not_found} if the document is absent, as do {@link #json} and {@link #as}
+     * @throws LogdException {@code not_found} if the document is absent, as do {@link #json} and {@link #as(Class)}
      */
     public String text() {
         if (text == null) {
@@ -89,7 +92,12 @@ public final class Document {
      * @throws IllegalArgumentException if the value does not fit
      */
     public <T> T as(Class<T> type) {
-        return JacksonBinding.read(text(), type, path);
+        return binding.read(text(), type, path);
+    }
+
+    /** As {@link #as(Class)}, for a generic type: {@code as(new TypeReference<List<Job>>() {})}. */
+    public <T> T as(TypeReference<T> type) {
+        return binding.read(text(), type.getType(), path);
     }
 
     @Override

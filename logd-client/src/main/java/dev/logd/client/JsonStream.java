@@ -1,7 +1,9 @@
 package dev.logd.client;
 
+import java.lang.reflect.Type;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.core.type.TypeReference;
 
 /** A stream of JSON messages. Offsets are opaque text. To append within a commit, use {@link Write#append}. */
 public final class JsonStream {
@@ -49,17 +51,17 @@ public final class JsonStream {
     public Chunk read(String offset) {
         return new Chunk(transport
                 .send(ApiRequest.of("GET", url).param("offset", offset))
-                .orThrow());
+                .orThrow(), transport.binding());
     }
 
     /** Deletes the stream with all its past, as {@link Logd#erase} does for a document. */
     public Receipt erase() {
-        return new Receipt(transport.send(ApiRequest.erase("stream", path)));
+        return transport.commit(ApiRequest.erase("stream", path));
     }
 
     /** The protocol takes an array as many messages, so even one that is an array goes inside another. */
     private ApiRequest appending(@Nullable Object message) {
-        return ApiRequest.write("POST", url, "[" + JsonText.of(message) + "]");
+        return ApiRequest.write("POST", url, "[" + transport.binding().write(message) + "]");
     }
 
     private String offsetOf(ApiRequest request) {
@@ -69,15 +71,26 @@ public final class JsonStream {
     /** Messages that were read together. */
     public static final class Chunk {
         private final ApiResponse answer;
+        private final JacksonBinding binding;
 
-        private Chunk(ApiResponse answer) {
+        private Chunk(ApiResponse answer, JacksonBinding binding) {
+            this.binding = binding;
             this.answer = answer;
         }
 
         /** Each as a record, a {@code JsonNode}, or any type that Jackson can bind. */
         public <T> List<T> messages(Class<T> type) {
+            return bound(type);
+        }
+
+        /** Each as a generic type, such as a list of records. */
+        public <T> List<T> messages(TypeReference<T> type) {
+            return bound(type.getType());
+        }
+
+        private <T> List<T> bound(Type type) {
             return JsonText.split(answer.body().strip(), '[').stream()
-                    .map(json -> JacksonBinding.read(json, type, "A message"))
+                    .map(json -> binding.<T>read(json, type, "A message"))
                     .toList();
         }
 

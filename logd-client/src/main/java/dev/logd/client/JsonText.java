@@ -16,7 +16,6 @@ import tools.jackson.core.StreamWriteConstraints;
 import tools.jackson.core.TokenStreamFactory;
 import tools.jackson.core.io.JsonStringEncoder;
 import tools.jackson.core.json.JsonFactory;
-import tools.jackson.databind.util.RawValue;
 
 /** Joins and splits JSON as text. A tree would respell numbers such as {@code 1e3} and {@code -0}. */
 final class JsonText {
@@ -42,15 +41,9 @@ final class JsonText {
                 .build();
     }
 
-    /** Any value that a caller gives. Strings and raw JSON do without databind, which is slow to load. */
+    /** A value for a static builder, which belongs to no client and so knows no mapper but the default. */
     static String of(@Nullable Object value) {
-        if (value instanceof String text) {
-            return quote(text);
-        }
-        if (value instanceof RawValue raw && raw.rawValue() instanceof String json) {
-            return checked(json);
-        }
-        return value == null ? "null" : JacksonBinding.write(value);
+        return JacksonBinding.EXACT.write(value);
     }
 
     /** A caller's JSON, which must be one value, or it could add keys to the request around it. */

@@ -122,8 +122,11 @@ public final class LiveListing implements Iterable<LiveListing.Step>, AutoClosea
     public static final class Step extends JsonBacked {
 
         /** Joins the events of one step. */
-        Step(String id, List<RawFields> parts) {
+        private final JacksonBinding binding;
+
+        Step(String id, List<RawFields> parts, JacksonBinding binding) {
             super(joined(id, parts));
+            this.binding = binding;
         }
 
         private static RawFields joined(String id, List<RawFields> parts) {
@@ -154,7 +157,7 @@ public final class LiveListing implements Iterable<LiveListing.Step>, AutoClosea
 
         /** The documents that have entered the selection, or changed in it. */
         public List<Document> set() {
-            return members.list("set", Document::listed);
+            return members.list("set", json -> Document.listed(json, binding));
         }
 
         /** The paths that have left it. */

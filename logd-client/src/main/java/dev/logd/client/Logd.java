@@ -1,5 +1,7 @@
 package dev.logd.client;
 
+import static java.util.Objects.requireNonNull;
+
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.time.Duration;
@@ -12,6 +14,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.ObjectMapper;
+import tools.jackson.databind.util.RawValue;
 
 /**
  * A client of one daemon, or of the nodes of a cluster. It is safe for any number of threads, and needs no closing.
@@ -120,15 +124,23 @@ public final class Logd {
         return transport.send(ApiRequest.of("GET", "/v1/status"));
     }
 
+    /**
+     * A value as this client's {@linkplain Builder#mapper mapper} writes it, for the static builders, which do not know that
+     * mapper: {@code Write.put(path, logd.json(job))}.
+     */
+    public RawValue json(@Nullable Object value) {
+        return new RawValue(transport.binding().write(value));
+    }
+
     /** Stores a value; {@link Write} says what that may be. */
     public Receipt put(String path, @Nullable Object value) {
-        return new Receipt(transport.send(ApiRequest.write("PUT", ApiRequest.document(path), JsonText.of(value))));
+        return transport.commit(ApiRequest.write("PUT", ApiRequest.document(path), transport.binding().write(value)));
     }
 
     /** Replaces the document only if its {@link Document#etag} is still {@code ifMatch}. */
     public Receipt put(String path, @Nullable Object value, String ifMatch) {
-        ApiRequest request = ApiRequest.write("PUT", ApiRequest.document(path), JsonText.of(value));
-        return new Receipt(transport.send(request.header("If-Match", ifMatch)));
+        ApiRequest request = ApiRequest.write("PUT", ApiRequest.document(path), transport.binding().write(value));
+        return transport.commit(request.header("If-Match", ifMatch));
     }
 
     /** Creates the document if it is absent. */
@@ -170,7 +182,7 @@ public final class Logd {
 
     Receipt commit(Duration wait, CommitBody batch, @Nullable String timeline) {
         ApiRequest request = batch.toRequest(timeline).param("return", batch.returnsDocs() ? "docs" : null);
-        return new Receipt(transport.send(request.waiting(wait)));
+        return transport.commit(request.waiting(wait));
     }
 
     /**
@@ -225,7 +237,7 @@ public final class Logd {
 
     /** Deletes a document with all its past. It returns once no file of the daemon has any of that. */
     public Receipt erase(String path) {
-        return new Receipt(transport.send(ApiRequest.erase("path", path)));
+        return transport.commit(ApiRequest.erase("path", path));
     }
 
     /** The rules of every prefix that has any. */
@@ -284,6 +296,7 @@ public final class Logd {
         private Duration requestTimeout = Duration.ofSeconds(30);
         private Duration retryFor = Duration.ofSeconds(30);
         private int maxAttempts = 30;
+        private JacksonBinding binding = JacksonBinding.EXACT;
 
         private Builder(String[] urls) {
             require(urls.length > 0, "A client needs an address, such as http://127.0.0.1:7437");
@@ -311,6 +324,17 @@ public final class Logd {
         public Builder timeline(@Nullable String id) {
             require(id == null || id.matches("[!-~]+"), "A timeline is the id that /v1/status gives");
             this.timeline = id;
+            return this;
+        }
+
+        /**
+         * Your own mapper, in place of one that keeps numbers exact. It reads wherever a type is given. It writes for {@code put}
+         * of the client and of an {@link Attempt}, and for {@link JsonStream#append}. {@link Write}, {@link Patch} and
+         * {@link Pattern} belong to no client, so give them their values through {@link Logd#json}.
+         */
+        public Builder mapper(ObjectMapper mapper) {
+            requireNonNull(mapper, "mapper");
+            this.binding = new JacksonBinding(() -> mapper);
             return this;
         }
 
@@ -356,7 +380,7 @@ public final class Logd {
             if (sslContext != null) {
                 http.sslContext(sslContext);
             }
-            return new Logd(new Transport(http.build(), urls, token, requestTimeout, retryFor, timeline), maxAttempts);
+            return new Logd(new Transport(http.build(), urls, token, requestTimeout, retryFor, timeline, binding), maxAttempts);
         }
 
         private static void require(boolean holds, String message) {

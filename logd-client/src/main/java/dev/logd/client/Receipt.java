@@ -3,14 +3,17 @@ package dev.logd.client;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.JsonNode;
 
 /** A commit that is on disk. {@code toString} gives the daemon's JSON. */
 public final class Receipt extends JsonBacked {
     private final boolean replayed;
+    private final JacksonBinding binding;
 
-    Receipt(ApiResponse answer) {
+    Receipt(ApiResponse answer, JacksonBinding binding) {
         super(answer.members());
+        this.binding = binding;
         this.replayed = answer.header("Idempotent-Replayed").isPresent();
     }
 
@@ -25,7 +28,7 @@ public final class Receipt extends JsonBacked {
 
     /** In the order of the writes. A write to a selection has an entry for each document, and a check has none. */
     public List<Written> writes() {
-        return members.list("writes", Written::new);
+        return members.list("writes", json -> new Written(json, binding));
     }
 
     /** Whether an earlier copy of the request made the commit: a try whose answer was lost, or one with the same id. */
@@ -35,9 +38,11 @@ public final class Receipt extends JsonBacked {
 
     /** One write's result. */
     public static final class Written extends JsonBacked {
+        private final JacksonBinding binding;
 
-        private Written(String json) {
+        private Written(String json, JacksonBinding binding) {
             super(RawFields.of(json));
+            this.binding = binding;
         }
 
         /** The path of the document or stream. */
@@ -61,7 +66,12 @@ public final class Receipt extends JsonBacked {
 
         /** {@link #doc()} as a record, or any type that Jackson can bind. */
         public <T> Optional<T> doc(Class<T> type) {
-            return members.json("doc").map(json -> JacksonBinding.read(json, type, path()));
+            return members.json("doc").map(json -> binding.read(json, type, path()));
+        }
+
+        /** {@link #doc()} as a generic type, such as a list of records. */
+        public <T> Optional<T> doc(TypeReference<T> type) {
+            return members.json("doc").map(json -> binding.read(json, type.getType(), path()));
         }
 
         /** The document's deadline, if it has one. */

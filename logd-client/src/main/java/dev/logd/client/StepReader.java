@@ -83,7 +83,7 @@ final class StepReader implements AutoCloseable {
     }
 
     /** Only a step's last event has an id, so what was gathered is dropped with a connection that ends before it. */
-    private static LiveListing.Step readStep(EventReader events) throws IOException, InterruptedException {
+    private LiveListing.Step readStep(EventReader events) throws IOException, InterruptedException {
         List<RawFields> parts = new ArrayList<>();
         while (true) {
             EventReader.Event event = events.next();
@@ -91,7 +91,7 @@ final class StepReader implements AutoCloseable {
                 parts.add(RawFields.of(event.data()));
             }
             if (event.id() != null && (event.data() != null || parts.isEmpty())) {
-                return new LiveListing.Step(event.id(), parts);
+                return new LiveListing.Step(event.id(), parts, transport.binding());
             }
         }
     }

@@ -57,7 +57,7 @@ public final class Transaction implements AutoCloseable {
     public Receipt commit() {
         abortsOnClose = false;
         ApiRequest request = new ApiRequest("POST", url() + "/commit", Map.of(), null, true, ApiRequest.Patience.NONE);
-        return new Receipt(transport.send(request.param("return", returnsDocs ? "docs" : null)));
+        return transport.commit(request.param("return", returnsDocs ? "docs" : null));
     }
 
     /** Does nothing if it is aborted already, or has expired. */

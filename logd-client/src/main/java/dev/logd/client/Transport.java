@@ -37,6 +37,7 @@ final class Transport {
     private final @Nullable String token;
     private final Duration timeout;
     private final Duration retryFor;
+    private final JacksonBinding binding;
 
     /** The node to ask first. It changes when that node fails, or is not the leader. */
     private final AtomicInteger preferred = new AtomicInteger();
@@ -63,13 +64,25 @@ final class Transport {
             @Nullable String token,
             Duration timeout,
             Duration retryFor,
-            @Nullable String timeline) {
+            @Nullable String timeline,
+            JacksonBinding binding) {
+        this.binding = binding;
         this.timeline = new AtomicReference<>(timeline);
         this.http = http;
         this.urls = urls;
         this.token = token;
         this.timeout = timeout;
         this.retryFor = retryFor;
+    }
+
+    /** How this client's values become JSON, and back. */
+    JacksonBinding binding() {
+        return binding;
+    }
+
+    /** Sends a request that is answered by a receipt. */
+    Receipt commit(ApiRequest request) {
+        return new Receipt(send(request), binding);
     }
 
     /** The first answer that another try would not change, which may be a refusal. */

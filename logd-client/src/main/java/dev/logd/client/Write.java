@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  *
  * <p>Here and throughout, a value is a record, a {@code JsonNode}, or anything else that Jackson can write, and is copied
- * at once. A {@code String} is a JSON string; wrap JSON text in Jackson's {@code RawValue}.
+ * at once. A {@code String} is a JSON string; wrap JSON text in Jackson's {@code RawValue}. To have a
+ * client's own mapper write it, wrap it in {@link Logd#json}.
  */
 public final class Write {
     private static final List<String> DOCUMENT_ACTIONS = List.of("put", "patch", "jsonPatch", "delete", "ttl");

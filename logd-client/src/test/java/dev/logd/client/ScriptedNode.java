@@ -36,6 +36,8 @@ final class ScriptedNode implements AutoCloseable {
             byte[] body = answer.substring(4).getBytes(UTF_8);
             exchange.getResponseHeaders()
                     .set("Content-Type", status < 400 ? "application/json" : "application/problem+json");
+            exchange.getResponseHeaders().set("Logd-Seq", "7");
+            exchange.getResponseHeaders().set("Stream-Next-Offset", "7");
             exchange.sendResponseHeaders(status, body.length);
             exchange.getResponseBody().write(body);
             exchange.close();

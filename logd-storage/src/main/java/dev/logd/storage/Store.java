@@ -1,6 +1,8 @@
 package dev.logd.storage;
 
+import dev.logd.match.Documents;
 import dev.logd.match.Json;
+import dev.logd.match.JsonArray;
 import dev.logd.storage.disk.LocalDisk;
 import dev.logd.storage.engine.Engine;
 import dev.logd.storage.live.Steps;
@@ -9,6 +11,9 @@ import dev.logd.storage.rescue.Workshop;
 import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.LiveFeed;
 import dev.logd.storage.service.RulesChange;
+import dev.logd.storage.service.StreamChunk;
+import dev.logd.storage.service.StreamOffset;
+import dev.logd.storage.service.StreamState;
 import dev.logd.storage.service.VersionCondition;
 import dev.logd.storage.service.WriteBatch;
 import dev.logd.storage.upkeep.DirectorySink;
@@ -17,6 +22,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -113,6 +119,21 @@ public final class Store implements AutoCloseable {
         return await(engine.reads().log(query, wait, anyTarget -> true));
     }
 
+    /** What a stream has after an offset: {@link Chunk#START}, {@link Chunk#NOW}, or an earlier {@link Chunk#next}. */
+    public Chunk readStream(String path, String offset) {
+        return readStream(path, offset, Duration.ZERO);
+    }
+
+    /** As {@link #readStream(String, String)}, but if there is nothing yet, waits up to this long for something. */
+    public Chunk readStream(String path, String offset, Duration wait) {
+        StreamOffset from = switch (offset) {
+            case Chunk.START -> StreamOffset.START;
+            case Chunk.NOW -> null;
+            default -> StreamOffset.parse(offset);
+        };
+        return new Chunk(await(engine.streams().read(new StreamPath(path), from, wait)));
+    }
+
     /** The count of the newest commit. */
     public long newestCommit() {
         return engine.commit();
@@ -169,6 +190,50 @@ public final class Store implements AutoCloseable {
 
     private <T> T await(CompletableFuture<T> result) {
         return engine.scheduler().await(result);
+    }
+
+    /** A part of a stream, of about a megabyte at most. Its offsets are opaque text, and the same as over HTTP. */
+    public static final class Chunk {
+        /** The offset before the first message. */
+        public static final String START = "-1";
+
+        /** The offset after the last message. */
+        public static final String NOW = "now";
+
+        private final StreamChunk chunk;
+
+        private Chunk(StreamChunk chunk) {
+            this.chunk = chunk;
+        }
+
+        /** The messages of a JSON stream. Any other has only {@link #bytes}. */
+        public List<Json> messages() {
+            if (!chunk.stream().hasType(StreamState.JSON)) {
+                throw StoreException.invalid("The stream is " + chunk.stream().contentType() + ", so read its bytes");
+            }
+            JsonArray messages = (JsonArray) Documents.readJson(chunk.body(), 0, chunk.body().length);
+            return IntStream.range(0, messages.size()).mapToObj(messages::get).toList();
+        }
+
+        /** For a JSON stream, the array of its messages. */
+        public byte[] bytes() {
+            return chunk.body().clone();
+        }
+
+        /** Where to read on. */
+        public String next() {
+            return chunk.next().toString();
+        }
+
+        /** Whether this reaches the stream's tail. */
+        public boolean upToDate() {
+            return chunk.upToDate();
+        }
+
+        /** Whether this reaches the end of a closed stream, so that nothing will follow. */
+        public boolean closed() {
+            return chunk.isLast();
+        }
     }
 
     /** A live selection, for one thread at a time. */
