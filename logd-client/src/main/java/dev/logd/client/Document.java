@@ -17,7 +17,12 @@ public final class Document {
     private final JacksonBinding binding;
 
     private Document(
-            String path, long seq, @Nullable String text, @Nullable String expires, @Nullable ApiResponse answer, JacksonBinding binding) {
+            String path,
+            long seq,
+            @Nullable String text,
+            @Nullable String expires,
+            @Nullable ApiResponse answer,
+            JacksonBinding binding) {
         this.path = path;
         this.seq = seq;
         this.text = text;

@@ -68,7 +68,8 @@ final class JacksonBinding {
     <T> T read(String json, Type type, String what) {
         T value;
         try {
-            value = mapper.get().readValue(Surrogates.unescape(json), mapper.get().constructType(type));
+            value = mapper.get()
+                    .readValue(Surrogates.unescape(json), mapper.get().constructType(type));
         } catch (JacksonException failure) {
             throw new IllegalArgumentException(
                     what + " does not fit " + type.getTypeName() + ": " + failure.getMessage(), failure);

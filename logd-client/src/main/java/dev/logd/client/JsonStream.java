@@ -49,9 +49,11 @@ public final class JsonStream {
 
     /** The messages after an offset, or as many of them as one answer holds. */
     public Chunk read(String offset) {
-        return new Chunk(transport
-                .send(ApiRequest.of("GET", url).param("offset", offset))
-                .orThrow(), transport.binding());
+        return new Chunk(
+                transport
+                        .send(ApiRequest.of("GET", url).param("offset", offset))
+                        .orThrow(),
+                transport.binding());
     }
 
     /** Deletes the stream with all its past, as {@link Logd#erase} does for a document. */

@@ -163,7 +163,11 @@ public final class Listing implements Iterable<Document> {
     private Pages.Page<Document> documents(Cursor cursor) {
         ApiResponse answer = read(documentsRequest(cursor), cursor);
         RawFields page = answer.members();
-        return pageOf(page.list("docs", json -> Document.listed(json, view.transport().binding())), page, cursor.on(answer), this::documents);
+        return pageOf(
+                page.list("docs", json -> Document.listed(json, view.transport().binding())),
+                page,
+                cursor.on(answer),
+                this::documents);
     }
 
     private Pages.Page<String> prefixes(Cursor cursor) {

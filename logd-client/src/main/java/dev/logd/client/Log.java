@@ -66,6 +66,7 @@ public final class Log implements Iterable<Commit> {
         RawFields page = answer.members();
         Log rest = descending ? until(page.count("next")) : after(page.count("next"));
         return new Pages.Page<>(
-                page.list("commits", json -> new Commit(json, view.transport().binding())), page.flag("more") ? () -> rest.page(answer.timeline()) : null);
+                page.list("commits", json -> new Commit(json, view.transport().binding())),
+                page.flag("more") ? () -> rest.page(answer.timeline()) : null);
     }
 }

@@ -134,12 +134,14 @@ public final class Logd {
 
     /** Stores a value; {@link Write} says what that may be. */
     public Receipt put(String path, @Nullable Object value) {
-        return transport.commit(ApiRequest.write("PUT", ApiRequest.document(path), transport.binding().write(value)));
+        return transport.commit(ApiRequest.write(
+                "PUT", ApiRequest.document(path), transport.binding().write(value)));
     }
 
     /** Replaces the document only if its {@link Document#etag} is still {@code ifMatch}. */
     public Receipt put(String path, @Nullable Object value, String ifMatch) {
-        ApiRequest request = ApiRequest.write("PUT", ApiRequest.document(path), transport.binding().write(value));
+        ApiRequest request = ApiRequest.write(
+                "PUT", ApiRequest.document(path), transport.binding().write(value));
         return transport.commit(request.header("If-Match", ifMatch));
     }
 
@@ -380,7 +382,8 @@ public final class Logd {
             if (sslContext != null) {
                 http.sslContext(sslContext);
             }
-            return new Logd(new Transport(http.build(), urls, token, requestTimeout, retryFor, timeline, binding), maxAttempts);
+            return new Logd(
+                    new Transport(http.build(), urls, token, requestTimeout, retryFor, timeline, binding), maxAttempts);
         }
 
         private static void require(boolean holds, String message) {

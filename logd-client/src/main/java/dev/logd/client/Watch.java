@@ -66,7 +66,9 @@ public final class Watch implements Iterable<Commit>, AutoCloseable {
             ApiResponse answer = transport.insist(request.param("after", after).on(timeline), stop);
             RawFields page = answer.members();
             long next = page.count("next");
-            return new Pages.Page<>(page.list("commits", json -> new Commit(json, transport.binding())), () -> poll(next, answer.timeline()));
+            return new Pages.Page<>(
+                    page.list("commits", json -> new Commit(json, transport.binding())),
+                    () -> poll(next, answer.timeline()));
         } catch (CancellationException closed) {
             return new Pages.Page<>(List.of(), null);
         }

@@ -28,7 +28,9 @@ class MapperTest {
 
     private static Logd client(ScriptedNode node) {
         return Logd.builder(node.url())
-                .mapper(JsonMapper.builder().propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE).build())
+                .mapper(JsonMapper.builder()
+                        .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
+                        .build())
                 .build();
     }
 
@@ -55,7 +57,10 @@ class MapperTest {
             logd.run(tx -> tx.put("/a", VALUE));
             logd.patch("/a", Patch.create().set("jobs", logd.json(VALUE)));
 
-            assertThat(node.bodies).filteredOn(body -> !body.isEmpty()).hasSize(5).allMatch(body -> body.contains(JSON));
+            assertThat(node.bodies)
+                    .filteredOn(body -> !body.isEmpty())
+                    .hasSize(5)
+                    .allMatch(body -> body.contains(JSON));
             assertThat(Write.put("/a", VALUE).toString()).contains("runAt");
         }
     }
@@ -63,7 +68,9 @@ class MapperTest {
     @Test
     void aMapperThatDoesNotWriteJsonIsRefused() {
         Logd logd = Logd.builder("http://127.0.0.1:7437")
-                .mapper(JsonMapper.builder().disable(JsonWriteFeature.QUOTE_PROPERTY_NAMES).build())
+                .mapper(JsonMapper.builder()
+                        .disable(JsonWriteFeature.QUOTE_PROPERTY_NAMES)
+                        .build())
                 .build();
 
         assertThatThrownBy(() -> logd.json(VALUE)).hasMessageContaining("Not JSON");

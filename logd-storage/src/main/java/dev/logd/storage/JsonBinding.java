@@ -45,7 +45,8 @@ public final class JsonBinding {
                     .maxDocumentLength(-1)
                     .maxTokenCount(-1)
                     .build())
-            .streamWriteConstraints(StreamWriteConstraints.builder().maxNestingDepth(2000).build())
+            .streamWriteConstraints(
+                    StreamWriteConstraints.builder().maxNestingDepth(2000).build())
             .build();
 
     private static final JsonMapper MAPPER = JsonMapper.builder(UNLIMITED)

@@ -25,7 +25,10 @@ class RecordsAndStreamsTest {
     void aRecordComesBackWithItsDigits() {
         Item item = new Item("é😀", new BigDecimal("0.12345678901234567890"), Long.MAX_VALUE);
         try (Store store = Store.open(directory)) {
-            store.commit(Write.put("/one", JsonBinding.toJson(item)), Write.put("/all", JsonBinding.toJson(List.of(item)))).orThrow();
+            store.commit(
+                            Write.put("/one", JsonBinding.toJson(item)),
+                            Write.put("/all", JsonBinding.toJson(List.of(item))))
+                    .orThrow();
 
             assertThat(store.get("/one").value())
                     .hasToString("{\"name\":\"é😀\",\"price\":0.12345678901234567890,\"count\":9223372036854775807}");
@@ -54,7 +57,8 @@ class RecordsAndStreamsTest {
     void aStreamIsReadOnFromAnOffsetAlsoAfterReopening() {
         String offset;
         try (Store store = Store.open(directory)) {
-            store.commit(Write.append("/s", Json.parse("[1.0]")), Write.append("/s", Json.of(2))).orThrow();
+            store.commit(Write.append("/s", Json.parse("[1.0]")), Write.append("/s", Json.of(2)))
+                    .orThrow();
             Store.Chunk all = store.readStream("/s", Store.Chunk.START);
             offset = all.next();
 

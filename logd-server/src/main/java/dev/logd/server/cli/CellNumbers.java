@@ -50,7 +50,8 @@ final class CellNumbers {
         Matcher number = grammar.matcher(text);
         if (!number.matches() || (doubtsPoints && MAY_BE_THOUSANDS.matcher(text).matches())) {
             throw new CommandFailure(
-                    WITH_POINT.matcher(text).matches() || WITH_COMMA.matcher(text).matches()
+                    WITH_POINT.matcher(text).matches()
+                                    || WITH_COMMA.matcher(text).matches()
                             ? "depends on the decimal mark. Name it with --decimal comma or --decimal point"
                             : "is not a number. Mend it, or leave the column out of --numbers");
         }

@@ -65,7 +65,9 @@ final class CellReader {
                     row.values().add(parser.getString());
                 }
                 for (String cell : row.values()) {
-                    line += cell.indexOf('\n') < 0 ? 0 : cell.chars().filter(c -> c == '\n').count();
+                    line += cell.indexOf('\n') < 0
+                            ? 0
+                            : cell.chars().filter(c -> c == '\n').count();
                 }
                 line++;
                 if (row.width() > 0) {
@@ -78,7 +80,8 @@ final class CellReader {
                     ? "a quote is never closed"
                     : "a quoted cell goes on after its closing quote";
             throw source.fault(
-                    line, problem + ". Write a quote inside quotes as \"\", or add --no-quotes if quotes are plain text");
+                    line,
+                    problem + ". Write a quote inside quotes as \"\", or add --no-quotes if quotes are plain text");
         }
     }
 

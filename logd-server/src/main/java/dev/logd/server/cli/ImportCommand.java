@@ -15,7 +15,8 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "import",
-        description = "Store the records of JSON, JSON Lines, YAML, CSV or TSV, in batches. Existing documents are replaced.",
+        description =
+                "Store the records of JSON, JSON Lines, YAML, CSV or TSV, in batches. Existing documents are replaced.",
         footer = {
             "",
             "A FIELD is a name or a JSON Pointer. Without --prefix, it takes what export prints.",

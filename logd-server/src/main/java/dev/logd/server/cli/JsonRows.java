@@ -1,7 +1,6 @@
 package dev.logd.server.cli;
 
 import dev.logd.match.Documents;
-import dev.logd.match.Json;
 import dev.logd.match.JsonString;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -90,7 +89,8 @@ final class JsonRows {
                     source.line(),
                     isMap
                             ? "--map takes an object"
-                            : "the records are not a list" + (opening == '{' ? ". If each field is one, use --map" : ""));
+                            : "the records are not a list"
+                                    + (opening == '{' ? ". If each field is one, use --map" : ""));
         }
         eachMember(name -> {
             Row row = row();

@@ -40,7 +40,9 @@ final class PlacementOptions {
     record Placed(String path, Json doc) {}
 
     void check(boolean isMap) {
-        long ways = Stream.of(!keys.isEmpty(), isNumbered, isMap).filter(given -> given).count();
+        long ways = Stream.of(!keys.isEmpty(), isNumbered, isMap)
+                .filter(given -> given)
+                .count();
         if (ways != (prefix == null ? 0 : 1) || (prefix == null && value != null)) {
             throw CommandFailure.usage(
                     "Give --prefix with one of --key, --number and --map; what export prints needs none of them");
@@ -52,7 +54,9 @@ final class PlacementOptions {
 
     /** The fields that every record must have. */
     List<FieldName> fields() {
-        return Stream.concat(keys.stream(), Stream.ofNullable(value)).map(FieldName::new).toList();
+        return Stream.concat(keys.stream(), Stream.ofNullable(value))
+                .map(FieldName::new)
+                .toList();
     }
 
     /** Records are numbered from 1. */
@@ -65,7 +69,9 @@ final class PlacementOptions {
                 ? row.name()
                 : isNumbered
                         ? Long.toString(number)
-                        : keys.stream().map(key -> keyOf(record, new FieldName(key))).collect(joining("/"));
+                        : keys.stream()
+                                .map(key -> keyOf(record, new FieldName(key)))
+                                .collect(joining("/"));
         return new Placed(
                 new DocPath(ListingOptions.asPrefix(prefix) + end).value(),
                 value == null ? record : require(record, new FieldName(value)));
@@ -122,7 +128,11 @@ final class PlacementOptions {
         }
         return record.size() == 0
                 ? ""
-                : "; it has " + record.names().stream().limit(NAMES_SHOWN).map(name -> Json.of(name).toString()).collect(joining(", "))
+                : "; it has "
+                        + record.names().stream()
+                                .limit(NAMES_SHOWN)
+                                .map(name -> Json.of(name).toString())
+                                .collect(joining(", "))
                         + (record.size() > NAMES_SHOWN ? " and more" : "");
     }
 }

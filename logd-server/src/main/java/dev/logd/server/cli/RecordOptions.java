@@ -33,10 +33,12 @@ final class RecordOptions {
         RecordFormat known = formatOf(source);
         FieldName field = from == null ? null : new FieldName(from);
         if (known.isTable() && (field != null || isMap)) {
-            throw CommandFailure.usage("--from and --map are for JSON and YAML, but " + source.name() + " reads as a table");
+            throw CommandFailure.usage(
+                    "--from and --map are for JSON and YAML, but " + source.name() + " reads as a table");
         }
         if (!known.isTable() && table.isUsed()) {
-            throw CommandFailure.usage("The options for tables do not fit " + known + "; for a table, add --format csv");
+            throw CommandFailure.usage(
+                    "The options for tables do not fit " + known + "; for a table, add --format csv");
         }
         switch (known) {
             case JSON -> new JsonRows(source, isMap).read(field, sink);

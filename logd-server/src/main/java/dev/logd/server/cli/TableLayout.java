@@ -41,7 +41,8 @@ record TableLayout(char separator, long headerLine, boolean isSpaced, long evide
                         .reversed())
                 .toList();
         TableLayout best = layouts.get(0);
-        boolean isTied = layouts.size() > 1 && best.evidence() > 0 && layouts.get(1).evidence() == best.evidence();
+        boolean isTied =
+                layouts.size() > 1 && best.evidence() > 0 && layouts.get(1).evidence() == best.evidence();
         if (isTied && !(format == RecordFormat.TSV && best.separator() == '\t')) {
             throw source.fault(
                     best.headerLine(),
@@ -83,10 +84,14 @@ record TableLayout(char separator, long headerLine, boolean isSpaced, long evide
         // Without names to go by, a title must not hide the separator of the rows below it.
         Cells model = named != null
                 ? named
-                : rows.stream().filter(row -> row.values().size() > 1).findFirst().orElse(first);
+                : rows.stream()
+                        .filter(row -> row.values().size() > 1)
+                        .findFirst()
+                        .orElse(first);
         int size = model.values().size();
         long alike = rows.stream()
-                .filter(row -> size > 1 && row.line() >= model.line() && row.values().size() == size)
+                .filter(row ->
+                        size > 1 && row.line() >= model.line() && row.values().size() == size)
                 .count();
         long evidence = alike + (named != null && size > 1 ? SAMPLE_ROWS : 0);
         return new TableLayout(separator, first.line(), isSpaced(first), evidence);

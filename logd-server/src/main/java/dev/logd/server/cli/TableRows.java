@@ -7,10 +7,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Streams the records of CSV or TSV: an object for each row, whose fields the header names. */
 final class TableRows {
+    private static final Pattern TOTAL = Pattern.compile("(?i)\\s*((grand |sub)?totals?|sum):?\\s*");
+
     private final TextInput source;
     private final TableOptions options;
     private final Warnings warnings;
@@ -28,7 +31,8 @@ final class TableRows {
     }
 
     void read(RecordFormat format, List<FieldName> wanted, Consumer<Row> sink) {
-        List<FieldName> expected = Stream.concat(wanted.stream(), options.numbers.stream().map(FieldName::new))
+        List<FieldName> expected = Stream.concat(
+                        wanted.stream(), options.numbers.stream().map(FieldName::new))
                 .toList();
         TableLayout layout = TableLayout.of(source, format, options, expected);
         skipTitle(layout);
@@ -39,6 +43,7 @@ final class TableRows {
         }
         nameColumns(options.columns.isEmpty() ? header : new Cells(options.columns, header.line()));
         CellNumbers numbers = new CellNumbers(options.decimal, layout.separator());
+        Cells last = null;
         for (Cells row = reader.next(); row != null; row = reader.next()) {
             if (names.size() > 1 && row.values().equals(header.values())) {
                 warnings.add(source.name(), row.line(), "skipped a row that repeats the header");
@@ -46,7 +51,11 @@ final class TableRows {
                 checkWidth(row);
                 sink.accept(new Row(recordOf(row, numbers), row.line()));
                 hasRecords = true;
+                last = row;
             }
+        }
+        if (last != null && TOTAL.matcher(last.values().get(0)).matches()) {
+            warnings.add(source.name(), last.line(), "the last row looks like a total, but is imported as a record");
         }
     }
 
@@ -65,12 +74,15 @@ final class TableRows {
         Set<String> seen = new HashSet<>();
         for (String name : names) {
             if (!name.isEmpty() && !seen.add(name)) {
-                throw source.fault(header.line(), "two columns are called " + Json.of(name) + ". " + renaming(header.line()));
+                throw source.fault(
+                        header.line(), "two columns are called " + Json.of(name) + ". " + renaming(header.line()));
             }
         }
         for (String name : options.numbers) {
             if (!seen.contains(name)) {
-                throw source.fault(header.line(), "--numbers names " + Json.of(name) + ", but the columns are " + String.join(", ", names));
+                throw source.fault(
+                        header.line(),
+                        "--numbers names " + Json.of(name) + ", but the columns are " + String.join(", ", names));
             }
         }
         headerLine = header.line();
@@ -81,12 +93,20 @@ final class TableRows {
     }
 
     private void checkWidth(Cells row) {
-        String title = !hasRecords || names.size() == 1 ? ". If this row is the header, add --header " + row.line() : "";
+        if (row.width() == 1 && names.size() > 1 && row.values().get(0).equals("```")) {
+            throw source.fault(row.line(), "this is a Markdown fence; remove it");
+        }
         String sizes = "the row has " + row.values().size() + (row.values().size() == 1 ? " cell" : " cells")
                 + ", but the header names " + names.size();
         if (row.width() > names.size()) {
-            throw source.fault(row.line(), sizes + ". Quote a cell that has the separator in it, or name all columns with --header "
-                    + headerLine + " --columns a,b,c" + title);
+            String title = !hasRecords || names.size() == 1
+                    ? "If this row is the header, add --header " + row.line() + ". "
+                    : "";
+            throw source.fault(
+                    row.line(),
+                    sizes + ". " + title
+                            + "Quote a cell that has the separator in it, or name all columns with --header "
+                            + headerLine + " --columns a,b,c");
         }
         if (row.values().size() < names.size() && !options.pads) {
             throw source.fault(row.line(), sizes + ". If the missing cells are empty, add --pad");
@@ -100,7 +120,8 @@ final class TableRows {
             String cell = i < row.values().size() ? row.values().get(i) : "";
             if (name.isEmpty()) {
                 if (!cell.isBlank()) {
-                    throw source.fault(row.line(), "column " + (i + 1) + " has a value but no name. " + renaming(headerLine));
+                    throw source.fault(
+                            row.line(), "column " + (i + 1) + " has a value but no name. " + renaming(headerLine));
                 }
             } else if (options.numbers.contains(name)) {
                 record.put(name, numberOf(cell, name, row.line(), numbers));
@@ -115,7 +136,10 @@ final class TableRows {
         try {
             Json number = numbers.read(cell);
             if (CellNumbers.hasLeadingZeros(cell)) {
-                warnings.add(source.name(), line, cell + " becomes " + number + ". To keep the zeros, leave " + column + " out of --numbers");
+                warnings.add(
+                        source.name(),
+                        line,
+                        cell + " becomes " + number + ". To keep the zeros, leave " + column + " out of --numbers");
             }
             return number;
         } catch (CommandFailure bad) {

@@ -49,8 +49,12 @@ final class ValueOptions {
     Json readFile(String file, Documents.Role role) {
         try (TextInput source = encoding.open(file)) {
             RecordFormat named = RecordFormat.named(source.name());
-            if (format == null && named != null && named.isTable() && RecordFormat.of(source).isTable()) {
-                throw new CommandFailure(source.name() + " is a table, and a value is JSON or YAML. To store its rows, use logd import");
+            if (format == null
+                    && named != null
+                    && named.isTable()
+                    && RecordFormat.of(source).isTable()) {
+                throw new CommandFailure(
+                        source.name() + " is a table, and a value is JSON or YAML. To store its rows, use logd import");
             }
             return parse(source.readAll(), format != null ? format : Notation.of(source.name()), role, source.name());
         }

@@ -36,7 +36,8 @@ final class YamlSurprises {
                 warnings.add(
                         input,
                         firstLine + token.getStartMark().orElseThrow().getLine(),
-                        "YAML reads " + scalar.getValue() + " as a number, without its leading zeros. Quote it to keep them");
+                        "YAML reads " + scalar.getValue()
+                                + " as a number, without its leading zeros. Quote it to keep them");
             }
             previous = token.getTokenId() == Token.ID.Anchor ? previous : token.getTokenId();
         }

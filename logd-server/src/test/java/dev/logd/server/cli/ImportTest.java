@@ -31,7 +31,10 @@ class ImportTest {
 
     static List<String> cases() throws IOException {
         try (InputStream in = ImportTest.class.getResourceAsStream("imports.txt")) {
-            return new String(in.readAllBytes(), UTF_8).lines().filter(line -> !line.startsWith("#")).toList();
+            return new String(in.readAllBytes(), UTF_8)
+                    .lines()
+                    .filter(line -> !line.startsWith("#"))
+                    .toList();
         }
     }
 
@@ -39,7 +42,10 @@ class ImportTest {
     @MethodSource("cases")
     void aFileGivesItsDocumentsOrSaysWhyNot(String line) throws IOException {
         String[] parts = line.split(" :: ", -1);
-        byte[] content = parts[2].replace('¶', '\n').replace('→', '\t').replace("\\3\\4", "\3\4").getBytes(UTF_8);
+        byte[] content = parts[2].replace('¶', '\n')
+                .replace('→', '\t')
+                .replace("\\3\\4", "\3\4")
+                .getBytes(UTF_8);
         if (parts[3].startsWith("! ")) {
             assertThatThrownBy(() -> read(parts[0], content, parts[1]))
                     .isInstanceOf(CommandFailure.class)
@@ -96,13 +102,17 @@ class ImportTest {
 
     private List<String> read(String name, byte[] content, String options) throws IOException {
         List<String> arguments = new ArrayList<>(List.of(options.split(" ")));
-        arguments.addAll(List.of("--prefix", "/", Files.write(directory.resolve(name), content).toString()));
+        arguments.addAll(List.of(
+                "--prefix", "/", Files.write(directory.resolve(name), content).toString()));
         ImportCommand command = new ImportCommand();
         new CommandLine(command).setCaseInsensitiveEnumValuesAllowed(true).parseArgs(arguments.toArray(String[]::new));
         command.placement.check(command.records.isMap);
         List<String> documents = new ArrayList<>();
         try (TextInput source = command.records.encoding.open(command.file)) {
-            command.read(source, new Warnings(warnings::add), (placed, line) -> documents.add(placed.path() + " " + placed.doc()));
+            command.read(
+                    source,
+                    new Warnings(warnings::add),
+                    (placed, line) -> documents.add(placed.path() + " " + placed.doc()));
         }
         return documents;
     }

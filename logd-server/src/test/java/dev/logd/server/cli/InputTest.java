@@ -105,7 +105,8 @@ class InputTest {
     @Test
     void aTableIsNoValueUnlessItHoldsJson() throws IOException {
         Path table = Files.writeString(directory.resolve("s.csv"), "id,name\n1,Ann\n");
-        assertThatThrownBy(() -> values.read("@" + table, Documents.Role.LITERAL, "")).hasMessageContaining("logd import");
+        assertThatThrownBy(() -> values.read("@" + table, Documents.Role.LITERAL, ""))
+                .hasMessageContaining("logd import");
 
         Files.writeString(table, "{\"a\": 1}");
         assertThat(values.read("@" + table, Documents.Role.LITERAL, "")).hasToString("{\"a\":1}");
