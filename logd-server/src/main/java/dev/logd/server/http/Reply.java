@@ -120,6 +120,10 @@ public final class Reply {
         Relay relay = call.relay();
         if (relay != null) {
             relay.answer().complete(body);
+        } else if (body.length <= Call.SMALL_BYTES && call.isRead()) {
+            // It leaves with the other reads of this turn of the I/O thread, so a peer wakes once for them all.
+            call.ioThread()
+                    .execute(() -> call.run(() -> exchange.getResponseSender().send(ByteBuffer.wrap(body))));
         } else if (body.length <= Call.SMALL_BYTES) {
             exchange.getResponseSender().send(ByteBuffer.wrap(body));
         } else {
