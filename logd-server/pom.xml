@@ -12,6 +12,8 @@
 
   <properties>
     <internal>true</internal>
+    <!-- Tests with this tag start a JVM for each of many commands. .ci/run runs them. -->
+    <left.out>commands</left.out>
     <packaging.sources>${project.basedir}/../packaging</packaging.sources>
   </properties>
 
@@ -135,6 +137,9 @@
       <plugin>
         <!-- Tests named *IT run the built jar as a process. -->
         <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <excludedGroups>${left.out}</excludedGroups>
+        </configuration>
         <executions>
           <execution>
             <goals>

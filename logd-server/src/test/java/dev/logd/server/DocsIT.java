@@ -1,4 +1,5 @@
 package dev.logd.server;
+import org.junit.jupiter.api.Tag;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -57,7 +58,8 @@ class DocsIT {
 
     /** They tell one story. Before each, {@code runbooks.sh} makes its trouble, with a function that is named as the heading. */
     @Test
-    void theRunbooksWork() throws Exception {
+    @Tag("commands")
+void theRunbooksWork() throws Exception {
         Path page = Path.of("..", "docs", "operations.md");
         assumeTrue(Files.exists(page) && isInstalled("bash"));
         String runbooks = Files.readString(page).replaceAll("(?s).*\\n## Runbooks\\n(.*?)\\n## .*", "$1");

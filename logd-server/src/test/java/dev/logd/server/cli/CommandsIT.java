@@ -1,4 +1,5 @@
 package dev.logd.server.cli;
+import org.junit.jupiter.api.Tag;
 
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -20,6 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The data commands as processes, under the C locale. Each start costs a JVM, so parsing is left to InputTest. */
+@Tag("commands")
 class CommandsIT {
     @TempDir
     static Path directory;
