@@ -1,5 +1,4 @@
 package dev.logd.server;
-import org.junit.jupiter.api.Tag;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -13,6 +12,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,7 +59,7 @@ class DocsIT {
     /** They tell one story. Before each, {@code runbooks.sh} makes its trouble, with a function that is named as the heading. */
     @Test
     @Tag("commands")
-void theRunbooksWork() throws Exception {
+    void theRunbooksWork() throws Exception {
         Path page = Path.of("..", "docs", "operations.md");
         assumeTrue(Files.exists(page) && isInstalled("bash"));
         String runbooks = Files.readString(page).replaceAll("(?s).*\\n## Runbooks\\n(.*?)\\n## .*", "$1");
