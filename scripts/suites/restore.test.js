@@ -20,7 +20,9 @@ test.runIf(logd)("a reader that had come further than a restored backup fails, a
   await first.send("PUT", '["kept"]');
   execFileSync(logd, ["backup", "--url", first.url.origin, "backup"]);
   await first.send("POST", '["lost"]');
-  const reader = (await stream({ url: `${first.url}v1/stream/s`, live: "long-poll" })).jsonStream().getReader();
+  const response = await stream({ url: `${first.url}v1/stream/s`, live: "long-poll" });
+  const ended = response.closed.catch((failure) => failure);
+  const reader = response.jsonStream().getReader();
   expect([(await reader.read()).value, (await reader.read()).value]).toEqual(["kept", "lost"]);
   const next = reader.read().catch((failure) => failure);
 
@@ -31,4 +33,5 @@ test.runIf(logd)("a reader that had come further than a restored backup fails, a
   await serve("backup", first.url.port);
 
   expect(String(await next)).toMatch(/409.*restored/s);
+  expect((await ended).status).toBe(409);
 });
