@@ -11,6 +11,7 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -121,9 +122,13 @@ class RulesTrial {
         for (Http node : nodes.all()) {
             assertThat(node.get("/v1/rules/users/").expect(200).string("/schema/required/0"))
                     .isEqualTo("email");
-            Reply found = node.post("/v1/find", """
+            Supplier<Reply> find = () -> node.post("/v1/find", """
                     {"prefix":"/users/","match":{"team":3},"sort":"-/email","limit":1,"count":true,"explain":true,"stale":true}""");
-            assertThat(found.expect(200).string("/explain/index")).isEqualTo("byTeam");
+            Reply found = find.get().expect(200);
+            nodes.await(
+                    "the node has built its index",
+                    () -> "byTeam".equals(find.get().string("/explain/index")));
+            assertThat((Object) find.get().at("/docs")).isEqualTo(found.at("/docs"));
             assertThat(found.number("/docs/0/doc/email")).isEqualTo(lastOfTeamThree);
             assertThat(found.number("/count")).isEqualTo(lastOfTeamThree / 10 + 1);
             assertThat(node.get("/v1/docs/users/1?stale=true").header("Logd-Expires"))

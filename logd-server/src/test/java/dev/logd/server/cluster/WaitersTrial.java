@@ -11,13 +11,13 @@ import org.junit.jupiter.api.io.TempDir;
 /** Writes that wait through a follower. {@code scripts/cluster-trial} runs it. */
 class WaitersTrial extends Waiters {
     private static Nodes nodes;
-    private static Http leader;
+
     private static Http follower;
 
     @BeforeAll
     static void start(@TempDir Path root) throws Exception {
         nodes = new Nodes(root, "--max-watchers=" + MOST).startAll();
-        leader = nodes.http(nodes.leader());
+
         follower = nodes.http(nodes.follower());
     }
 
@@ -29,10 +29,5 @@ class WaitersTrial extends Waiters {
     @Override
     protected Http http() {
         return follower;
-    }
-
-    @Override
-    protected Http decider() {
-        return leader;
     }
 }

@@ -24,18 +24,15 @@ public abstract class Waiters {
     private final String jobs = "/v1/docs" + path + "/";
     private final List<Raw> opened = new ArrayList<>();
 
-    /** Where the clients send their requests. */
+    /** Where the clients send their requests, and so where those wait. */
     protected abstract Http http();
-
-    /** The node that decides, and so holds the waiters. */
-    protected abstract Http decider();
 
     @AfterEach
     void leave() throws Exception {
         for (Raw raw : opened) {
             raw.close();
         }
-        decider().awaitWatchers(0);
+        http().awaitWatchers(0);
     }
 
     private Raw send(String request, String body) throws IOException {
@@ -47,9 +44,9 @@ public abstract class Waiters {
 
     /** Returns once the request waits. */
     private Raw hold(String request, String body) throws Exception {
-        int before = (int) decider().get("/v1/status").number("/watchers");
+        int before = (int) http().get("/v1/status").number("/watchers");
         Raw raw = send(request, body);
-        decider().awaitWatchers(before + 1);
+        http().awaitWatchers(before + 1);
         return raw;
     }
 
@@ -102,7 +99,7 @@ public abstract class Waiters {
         Raw gone = holdClaim();
         Raw stays = holdClaim();
         gone.close();
-        decider().awaitWatchers(1);
+        http().awaitWatchers(1);
         addJob("job");
         assertClaimed(stays, "job");
     }
@@ -173,7 +170,7 @@ public abstract class Waiters {
                         .expect(429, "overloaded")
                         .text())
                 .contains("--max-watchers");
-        decider().get(jobs + "?watch=true").expect(429, "overloaded");
+        http().get(jobs + "?watch=true").expect(429, "overloaded");
         http().patch(jobs, CLAIM).expect(409, "count_mismatch");
         http().patch(jobs + "other?wait=300", "{\"match\":null,\"put\":1}").expect(200);
     }

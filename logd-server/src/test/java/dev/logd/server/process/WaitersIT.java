@@ -32,11 +32,6 @@ class WaitersIT extends Waiters {
         return logd.http();
     }
 
-    @Override
-    protected Http decider() {
-        return logd.http();
-    }
-
     /** On loopback, the daemon's socket knows of the close before the job is sent. */
     @Test
     void aClientThatWentJustBeforeTheJobCameClaimsNothing() throws Exception {

@@ -188,7 +188,7 @@ public final class Engine implements AutoCloseable {
     private void afterPublishing(CommitRecord record, List<Change> changes) {
         watchers.wake(record);
         subscriptions.dispatch(record.commit(), changes);
-        upkeep.noteDeadlines(changes);
+        upkeep.note(changes);
     }
 
     private void start() throws IOException {

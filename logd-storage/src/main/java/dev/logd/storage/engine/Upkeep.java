@@ -8,6 +8,7 @@ import dev.logd.storage.building.RuleChanges;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.DiskReserve;
 import dev.logd.storage.disk.Faults;
+import dev.logd.storage.format.Layout;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.read.Reads;
 import dev.logd.storage.schedule.Clock;
@@ -45,7 +46,7 @@ final class Upkeep {
     private final Reaper documentReaper;
     private final Reaper streamReaper;
     private final PeriodicTasks chores;
-    private volatile boolean stopped;
+    private volatile boolean running;
     private volatile long resumeFromMillis = Long.MIN_VALUE;
 
     /** The parts of the store that it works through, or must wait for. */
@@ -93,7 +94,7 @@ final class Upkeep {
                 scheduler,
                 new Reaper.Kind(
                         ofDocuments,
-                        () -> services.journal().takesWrites() && !stopped ? clock.getAsLong() : 0,
+                        () -> services.journal().takesWrites() && running ? clock.getAsLong() : 0,
                         expire));
     }
 
@@ -106,6 +107,7 @@ final class Upkeep {
     }
 
     void start(StoreOptions options) {
+        running = true;
         Clock clock = published.clock();
         chores.every(1, "Starting a checkpoint", () -> {
             // Reading the clock is what notices its steps.
@@ -165,8 +167,12 @@ final class Upkeep {
     }
 
     /** Call it for the changes of each commit, once that is published. */
-    void noteDeadlines(List<Change> changes) {
+    void note(List<Change> changes) {
         for (Change change : changes) {
+            if (running && change.target().equals(Layout.RULES)) {
+                // A follower has yet to build the indexes.
+                var unused = services.rules().buildMissing();
+            }
             if (change.after().expiresMillis() != 0) {
                 (change.isOfDocument() ? documentReaper : streamReaper)
                         .note(change.after().expiresMillis());
@@ -183,7 +189,7 @@ final class Upkeep {
     }
 
     void stop() {
-        stopped = true;
+        running = false;
         chores.stop();
         compaction.stop();
     }
