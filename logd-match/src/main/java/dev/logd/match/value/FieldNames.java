@@ -18,12 +18,18 @@ public final class FieldNames {
     /** So many names are searched one by one. */
     public static final int MAX_SCANNED = 16;
 
-    public static final FieldNames NONE = new FieldNames(new String[0], 0, 0, null);
+    public static final FieldNames NONE = new FieldNames(new String[0], 0, 0, true, null);
 
     private static final long OWN_HEAP = 56;
     private static final long INDEX_ENTRY_HEAP = 56;
 
+    private static final int MAX_SHARED_BYTES = 512;
+
+    /** Short lists that were built lately. Threads may race for a slot, which costs only some sharing. */
+    private static final @Nullable FieldNames[] RECENT = new FieldNames[1024];
+
     private final String[] names;
+    private final boolean plain;
     private final long byteSize;
     private final long namesHeap;
 
@@ -33,7 +39,9 @@ public final class FieldNames {
      */
     private volatile @Nullable Map<String, Integer> index;
 
-    private FieldNames(String[] names, long byteSize, long namesHeap, @Nullable Map<String, Integer> index) {
+    private FieldNames(
+            String[] names, long byteSize, long namesHeap, boolean plain, @Nullable Map<String, Integer> index) {
+        this.plain = plain;
         this.names = names;
         this.byteSize = byteSize;
         this.namesHeap = namesHeap;
@@ -43,6 +51,25 @@ public final class FieldNames {
     /** Takes ownership of the array. */
     public static FieldNames of(String... names) {
         return NONE.extendedTo(names);
+    }
+
+    /** The first names of an array. Documents of one kind then share theirs, which keeps them in the processor's cache. */
+    static FieldNames shared(String[] names, int count) {
+        int hash = count;
+        for (int i = 0; i < Math.min(count, MAX_SCANNED); i++) {
+            String name = names[i];
+            hash = 31 * hash
+                    + (name.isEmpty() ? 0 : 961 * name.length() + 31 * name.charAt(0) + name.charAt(name.length() - 1));
+        }
+        int slot = (hash ^ (hash >>> 10)) & (RECENT.length - 1);
+        FieldNames found = RECENT[slot];
+        if (found == null || !found.are(names, count)) {
+            found = of(Arrays.copyOf(names, count));
+            if (count <= MAX_SCANNED && found.byteSize <= MAX_SHARED_BYTES) {
+                RECENT[slot] = found;
+            }
+        }
+        return found;
     }
 
     /** The object that has these names. Takes ownership of the array. */
@@ -74,14 +101,16 @@ public final class FieldNames {
     private FieldNames extendedTo(String[] all) {
         long bytes = byteSize;
         long heap = namesHeap;
+        boolean allPlain = plain;
         for (int i = names.length; i < all.length; i++) {
             long quoted = Sizes.quotedSize(all[i]);
+            allPlain &= quoted == all[i].length() + 2L;
             bytes += quoted + 1;
             heap += Sizes.stringHeap(all[i], quoted);
         }
         Map<String, Integer> known = index;
         return new FieldNames(
-                all, bytes, heap, known != null && all.length - known.size() <= MAX_SCANNED ? known : null);
+                all, bytes, heap, allPlain, known != null && all.length - known.size() <= MAX_SCANNED ? known : null);
     }
 
     /** These names without those at the positions that the test picks. */
@@ -99,7 +128,7 @@ public final class FieldNames {
                 kept[count++] = names[i];
             }
         }
-        return new FieldNames(Arrays.copyOf(kept, count), bytes, heap, null);
+        return new FieldNames(Arrays.copyOf(kept, count), bytes, heap, plain, null);
     }
 
     /** Whether these are the first names of the array, and no others. */
@@ -111,13 +140,9 @@ public final class FieldNames {
         return names[position];
     }
 
-    /** Whether JSON writes each character of each name as one byte. */
+    /** True only if JSON writes each character of each name as one byte. */
     public boolean arePlain() {
-        long plainSize = 0;
-        for (String name : names) {
-            plainSize += name.length() + 3;
-        }
-        return plainSize == byteSize;
+        return plain;
     }
 
     public List<String> names() {

@@ -29,8 +29,7 @@ public final class ObjectBuilder {
         if (size == 0) {
             return JsonObject.EMPTY;
         }
-        return (likely.are(names, size) ? likely : FieldNames.of(Arrays.copyOf(names, size)))
-                .with(Arrays.copyOf(values, size));
+        return (likely.are(names, size) ? likely : FieldNames.shared(names, size)).with(Arrays.copyOf(values, size));
     }
 
     public boolean has(String name) {
