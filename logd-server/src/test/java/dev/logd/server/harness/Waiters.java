@@ -54,6 +54,13 @@ public abstract class Waiters {
         return hold("PATCH " + jobs, CLAIM);
     }
 
+    /** A first try is out of turn, so a fifth claim waits in vain behind them until theirs are over. */
+    private List<Raw> lineOfFour() throws Exception {
+        List<Raw> line = List.of(holdClaim(), holdClaim(), holdClaim(), holdClaim());
+        http().patch(jobs + "?wait=1", CLAIM).expect(409, "count_mismatch");
+        return line;
+    }
+
     private void addJob(String name) {
         http().put(jobs + name, "{\"runAt\":0}").expect(201);
     }
@@ -64,7 +71,7 @@ public abstract class Waiters {
 
     @Test
     void eachNewJobGoesToTheOldestWaiter() throws Exception {
-        List<Raw> waiters = List.of(holdClaim(), holdClaim(), holdClaim(), holdClaim());
+        List<Raw> waiters = lineOfFour();
         http().put(jobs + "not-yet", "{\"runAt\":1e15}").expect(201);
         for (int i = 0; i < waiters.size(); i++) {
             addJob("job-" + i);
@@ -74,7 +81,7 @@ public abstract class Waiters {
 
     @Test
     void oneCommitOfSeveralJobsServesAsManyWaitersInTheirOrder() throws Exception {
-        List<Raw> waiters = List.of(holdClaim(), holdClaim(), holdClaim(), holdClaim());
+        List<Raw> waiters = lineOfFour();
         http().commitEach(0, 3, n -> "{\"path\":\"%s/job-%d\",\"put\":{\"runAt\":%d}}".formatted(path, n, n));
         for (int i = 0; i < 3; i++) {
             assertClaimed(waiters.get(i), "job-" + i);

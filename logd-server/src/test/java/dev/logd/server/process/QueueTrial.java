@@ -75,6 +75,7 @@ class QueueTrial {
             Thread.sleep(200);
         }
         long seconds = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime() - start);
+        awaitRefusal();
         workers.forEach(process -> process.destroyForcibly().onExit().join());
 
         int claims = replayLog(loaded);
@@ -138,6 +139,15 @@ class QueueTrial {
                     .as("the log reaches commit %d", wanted)
                     .isPositive();
         } while (logd.http().newest() < wanted);
+    }
+
+    /** The workers may not have met the empty queue yet. */
+    private void awaitRefusal() throws Exception {
+        long end = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
+        while (!Files.readString(reports.get(reports.size() - 1)).contains("refused")) {
+            assertThat(end - System.nanoTime()).as("a claim is refused").isPositive();
+            Thread.sleep(200);
+        }
     }
 
     /** Returns the number of claims. Each write leaves the daemon's time in runAt, to which a claim adds the lease. */
