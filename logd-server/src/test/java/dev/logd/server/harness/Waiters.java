@@ -54,11 +54,15 @@ public abstract class Waiters {
         return hold("PATCH " + jobs, CLAIM);
     }
 
-    /** A first try is out of turn, so a fifth claim waits in vain behind them until theirs are over. */
     private List<Raw> lineOfFour() throws Exception {
         List<Raw> line = List.of(holdClaim(), holdClaim(), holdClaim(), holdClaim());
-        http().patch(jobs + "?wait=1", CLAIM).expect(409, "count_mismatch");
+        awaitRest();
         return line;
+    }
+
+    /** A job that arrives amid tries may go to any of them, so another claim waits in vain until they are over. */
+    private void awaitRest() {
+        http().patch(jobs + "?wait=1", CLAIM).expect(409, "count_mismatch");
     }
 
     private void addJob(String name) {
@@ -76,6 +80,7 @@ public abstract class Waiters {
         for (int i = 0; i < waiters.size(); i++) {
             addJob("job-" + i);
             assertClaimed(waiters.get(i), "job-" + i);
+            awaitRest();
         }
     }
 
