@@ -17,6 +17,7 @@
   </modules>
 
   <properties>
+    <integration.forks>2</integration.forks>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <slf4j.version>2.0.17</slf4j.version>
@@ -131,7 +132,7 @@
           <version>3.5.6</version>
           <configuration>
             <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
-            <forkCount>2</forkCount>
+            <forkCount>${integration.forks}</forkCount>
           </configuration>
         </plugin>
         <plugin>
