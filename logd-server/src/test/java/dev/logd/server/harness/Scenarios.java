@@ -15,6 +15,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -61,9 +63,26 @@ public final class Scenarios {
                     scenario.lines().filter(line -> !line.isBlank()).toList();
             return DynamicTest.dynamicTest(lines.get(0), () -> {
                 Scenarios run = new Scenarios(http, named);
-                lines.stream().skip(1).forEach(line -> run.step(file + ".txt: " + lines.get(0), line));
+                lines.stream().skip(1).forEach(line -> run.stepWhenBuilt(file + ".txt: " + lines.get(0), line));
             });
         });
+    }
+
+    /** A follower builds an index after the commit of its rules, so a plan may take a moment to name it. */
+    private void stepWhenBuilt(String title, String line) {
+        boolean mayLag = System.getProperty("logd.url") != null && line.contains("explain");
+        long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(mayLag ? 20 : 0);
+        while (true) {
+            try {
+                step(title, line);
+                return;
+            } catch (AssertionError failure) {
+                if (System.nanoTime() - end >= 0) {
+                    throw failure;
+                }
+                LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
+            }
+        }
     }
 
     private void step(String title, String line) {
