@@ -18,11 +18,13 @@ class MapperTest {
     private static final String JSON = "[{\"run_at\":5}]";
 
     private static final String LOG = """
-            200 {"next": 7, "commits": [{"commit": 7, "entries": [{"stream": "/s", "data": $}]}]}""".replace("$", JSON);
+        200 {"next": 7, "commits": [{"commit": 7, "entries": [{"stream": "/s", "data": $}]}]}\
+        """.replace("$", JSON);
 
     /** It has the fields of a receipt, a listing and a status at once. */
     private static final String ANSWER = """
-            200 {"commit": 7, "writes": [{"path": "/a", "doc": $}], "docs": [{"path": "/a", "seq": 7, "doc": $}]}""".replace("$", JSON);
+        200 {"commit": 7, "writes": [{"path": "/a", "doc": $}], "docs": [{"path": "/a", "seq": 7, "doc": $}]}\
+        """.replace("$", JSON);
 
     record Job(int runAt) {}
 

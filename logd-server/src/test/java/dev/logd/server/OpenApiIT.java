@@ -195,8 +195,9 @@ class OpenApiIT {
         read(412, doc, "If-Match", "\"old\"");
         read(200, doc + "?at=1&select=$.balance", "Accept", "application/yaml");
         send(200, "PATCH", doc, """
-                {"match": {"balance": {"$gte": 30}}, "patch": {"balance": {"$inc": -30}},
-                 "type": "Paid", "tags": ["account:alice"], "id": "p1"}""");
+            {"match": {"balance": {"$gte": 30}}, "patch": {"balance": {"$inc": -30}},
+             "type": "Paid", "tags": ["account:alice"], "id": "p1"}\
+            """);
         send(200, "PATCH", doc, "{\"a\":1}", TYPE, "application/merge-patch+json");
         send(200, "PATCH", doc, "[{\"op\":\"remove\",\"path\":\"/a\"}]", TYPE, "application/json-patch+json");
         send(409, "PATCH", doc, "{\"match\":{\"balance\":0},\"patch\":{}}");
@@ -212,19 +213,22 @@ class OpenApiIT {
 
     private void commits() {
         send(200, "POST", "/v1/commit?return=docs", """
-                {"writes": [{"path": "/a", "put": 1, "ifSeq": 0, "ifHash": ""}, {"stream": "/paid", "append": {}}],
-                 "unless": [{"query": [{"types": ["Refunded"], "prefix": "/"}], "after": 1}]}""");
+            {"writes": [{"path": "/a", "put": 1, "ifSeq": 0, "ifHash": ""}, {"stream": "/paid", "append": {}}],
+             "unless": [{"query": [{"types": ["Refunded"], "prefix": "/"}], "after": 1}]}\
+            """);
         send(409, "POST", "/v1/commit", "{\"writes\":[{\"path\":\"/a\",\"ifSeq\":0}]}");
         send(409, "POST", "/v1/commit", """
-                {"writes": [{"path": "/a", "put": 2}], "unless": [{"query": [{"path": "/a"}]}]}""");
+            {"writes": [{"path": "/a", "put": 2}], "unless": [{"query": [{"path": "/a"}]}]}\
+            """);
     }
 
     private void rules() {
         String rules = "/v1/rules/users/";
         String email = """
-                {"indexes": {"email": {"fields": ["/email"], "unique": true, "where": {"active": true}},
-                             "tags": {"fields": [{"each": "/tags"}, "-/age"]}},
-                 "match": {"active": true}, "schema": {"required": ["email"]}}""";
+            {"indexes": {"email": {"fields": ["/email"], "unique": true, "where": {"active": true}},
+                         "tags": {"fields": [{"each": "/tags"}, "-/age"]}},
+             "match": {"active": true}, "schema": {"required": ["email"]}}\
+            """;
         String user = "{\"email\":\"a\",\"active\":true}";
         read(404, rules);
         send(400, "PUT", rules, "{\"indexes\":1}");
@@ -255,13 +259,15 @@ class OpenApiIT {
         read(422, "/v1/docs/?sort=/n");
         send(200, "POST", "/v1/find", "{\"prefix\":\"/jobs/\",\"sort\":[\"-/n\"],\"limit\":0,\"count\":true}");
         String claim = """
-                {"match": {"n": {"$lt": {"$now": 0}}}, "sort": "/n", "limit": 1, "patch": {"at": {"$now": "1s"}}, "ttl": "1h"}""";
+            {"match": {"n": {"$lt": {"$now": 0}}}, "sort": "/n", "limit": 1, "patch": {"at": {"$now": "1s"}}, "ttl": "1h"}\
+            """;
         send(200, "PATCH", jobs + "?return=docs&wait=1", claim);
         send(200, "PATCH", jobs + "1?wait=1", "{\"ttl\":\"2h\"}");
         send(200, "PATCH", jobs + "old/2", "{\"ttl\":null}");
         send(409, "POST", "/v1/commit?wait=0.01", "{\"writes\":[{\"prefix\":\"/jobs/\",\"count\":0}]}");
         send(409, "POST", "/v1/commit", """
-                {"writes": [{"path": "/a", "put": 2}], "unless": [{"query": [{"prefix": "/jobs/"}], "match": {"n": 1}}]}""");
+            {"writes": [{"path": "/a", "put": 2}], "unless": [{"query": [{"prefix": "/jobs/"}], "match": {"n": 1}}]}\
+            """);
 
         String id = send(201, "POST", "/v1/tx", "").string("/id");
         send(202, "PATCH", jobs + "?tx=" + id, claim);

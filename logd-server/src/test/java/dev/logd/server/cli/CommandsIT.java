@@ -67,11 +67,11 @@ class CommandsIT {
         long before = http.put("/v1/docs/bank/a", "{\"n\": 9, \"old\": 1, \"pad\": \"" + "x".repeat(200) + "\"}")
                 .number("/commit");
         String file = save("transfer.yaml", """
-                writes:
-                  - {path: /bank/a, match: {n: !gte 3}, patch: {n: !inc -3, old: null, "\\e[2J": 1}}
-                  - {stream: /paid, append: {n: 3}, type: Paid, tags: [a]}
-                unless: [{query: [{types: [Paid]}]}]
-                """);
+            writes:
+              - {path: /bank/a, match: {n: !gte 3}, patch: {n: !inc -3, old: null, "\\e[2J": 1}}
+              - {stream: /paid, append: {n: 3}, type: Paid, tags: [a]}
+            unless: [{query: [{types: [Paid]}]}]
+            """);
 
         assertThat(logd("commit", file).exit()).isZero();
         assertThat(logd("log", "--reverse", "-n", "1").out().lines().skip(1))

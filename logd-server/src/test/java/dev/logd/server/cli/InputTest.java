@@ -64,15 +64,15 @@ class InputTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            {}~~{"a":1~{}~{}           | line 3, column 7
-            {}~{"a":"x~{}              | line 2
-            [{},~ {"a":1,"a":2}]       | line 2, column 9: duplicate key
-            [{}~{}]                    | line 2: invalid JSON: expected ','
-            [{},~{}                    | line 2: the input ends
-            {},~{}                     | line 1, column 3
-            a: 1~---~b: 1~b: 2         | line 4, column 1: duplicate key
-            a: 1~---~~b: {c:1}         | line 4: YAML reads c:1
-            """)
+        {}~~{"a":1~{}~{}           | line 3, column 7
+        {}~{"a":"x~{}              | line 2
+        [{},~ {"a":1,"a":2}]       | line 2, column 9: duplicate key
+        [{}~{}]                    | line 2: invalid JSON: expected ','
+        [{},~{}                    | line 2: the input ends
+        {},~{}                     | line 1, column 3
+        a: 1~---~b: 1~b: 2         | line 4, column 1: duplicate key
+        a: 1~---~~b: {c:1}         | line 4: YAML reads c:1
+        """)
     void aBadRecordIsNamedByItsLine(String text, String message) {
         assertThatThrownBy(() -> rows(text.replace("~", "\r\n").getBytes(UTF_8), null))
                 .isInstanceOf(CommandFailure.class)
@@ -114,13 +114,13 @@ class InputTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            a: 1~zip: 02134                        | VALUE, line 2: YAML reads 02134
-            [&a -007]                              | line 1: YAML reads -007
-            id,name~1,Ann                          | joins its lines
-            {01: '02', a: !!str 03, b: 0.5, c: x 04} |
-            a: >~  05~  b                          |
-            one line                               |
-            """)
+        a: 1~zip: 02134                        | VALUE, line 2: YAML reads 02134
+        [&a -007]                              | line 1: YAML reads -007
+        id,name~1,Ann                          | joins its lines
+        {01: '02', a: !!str 03, b: 0.5, c: x 04} |
+        a: >~  05~  b                          |
+        one line                               |
+        """)
     void whatYamlDropsIsWarnedOf(String text, String warning) {
         values.warnings = new Warnings(warnings::add);
         values.read(text.replace('~', '\n'), Documents.Role.LITERAL, "VALUE");

@@ -20,8 +20,9 @@ import org.junit.jupiter.api.io.TempDir;
 @Timeout(600)
 class RulesTrial {
     private static final String RULES = """
-            {"indexes":{"email":{"fields":["/email"],"unique":true},"byTeam":{"fields":["/team","-/email"]}},
-             "match":{"team":{"$gte":0}},"schema":{"required":["email"]}}""";
+        {"indexes":{"email":{"fields":["/email"],"unique":true},"byTeam":{"fields":["/team","-/email"]}},
+         "match":{"team":{"$gte":0}},"schema":{"required":["email"]}}\
+        """;
 
     @TempDir
     Path root;
@@ -123,7 +124,8 @@ class RulesTrial {
             assertThat(node.get("/v1/rules/users/").expect(200).string("/schema/required/0"))
                     .isEqualTo("email");
             Supplier<Reply> find = () -> node.post("/v1/find", """
-                    {"prefix":"/users/","match":{"team":3},"sort":"-/email","limit":1,"count":true,"explain":true,"stale":true}""");
+                {"prefix":"/users/","match":{"team":3},"sort":"-/email","limit":1,"count":true,"explain":true,"stale":true}\
+                """);
             Reply found = find.get().expect(200);
             nodes.await(
                     "the node has built its index",

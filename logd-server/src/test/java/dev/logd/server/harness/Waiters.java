@@ -18,7 +18,8 @@ public abstract class Waiters {
     protected static final int MOST = 5;
 
     private static final String CLAIM = """
-            {"match":{"runAt":{"$lte":{"$now":0}}},"sort":["/runAt"],"limit":1,"patch":{"runAt":{"$now":"1h"}}}""";
+        {"match":{"runAt":{"$lte":{"$now":0}}},"sort":["/runAt"],"limit":1,"patch":{"runAt":{"$now":"1h"}}}\
+        """;
 
     private final String path = "/w" + UUID.randomUUID().toString().substring(0, 8);
     private final String jobs = "/v1/docs" + path + "/";
@@ -54,17 +55,6 @@ public abstract class Waiters {
         return hold("PATCH " + jobs, CLAIM);
     }
 
-    private List<Raw> lineOfFour() throws Exception {
-        List<Raw> line = List.of(holdClaim(), holdClaim(), holdClaim(), holdClaim());
-        awaitRest();
-        return line;
-    }
-
-    /** A job that arrives amid tries may go to any of them, so another claim waits in vain until they are over. */
-    private void awaitRest() {
-        http().patch(jobs + "?wait=1", CLAIM).expect(409, "count_mismatch");
-    }
-
     private void addJob(String name) {
         http().put(jobs + name, "{\"runAt\":0}").expect(201);
     }
@@ -75,18 +65,17 @@ public abstract class Waiters {
 
     @Test
     void eachNewJobGoesToTheOldestWaiter() throws Exception {
-        List<Raw> waiters = lineOfFour();
+        List<Raw> waiters = List.of(holdClaim(), holdClaim(), holdClaim(), holdClaim());
         http().put(jobs + "not-yet", "{\"runAt\":1e15}").expect(201);
         for (int i = 0; i < waiters.size(); i++) {
             addJob("job-" + i);
             assertClaimed(waiters.get(i), "job-" + i);
-            awaitRest();
         }
     }
 
     @Test
     void oneCommitOfSeveralJobsServesAsManyWaitersInTheirOrder() throws Exception {
-        List<Raw> waiters = lineOfFour();
+        List<Raw> waiters = List.of(holdClaim(), holdClaim(), holdClaim(), holdClaim());
         http().commitEach(0, 3, n -> "{\"path\":\"%s/job-%d\",\"put\":{\"runAt\":%d}}".formatted(path, n, n));
         for (int i = 0; i < 3; i++) {
             assertClaimed(waiters.get(i), "job-" + i);
@@ -120,7 +109,8 @@ public abstract class Waiters {
     void theClockWakesClaimsForJobsWhoseTimeComes() throws Exception {
         List<Raw> waiters = List.of(holdClaim(), holdClaim());
         Http.Reply added = http().post("/v1/commit?return=docs", """
-                {"writes":[{"path":"%s/soon","patch":{"runAt":{"$now":"50ms"}}},{"path":"%s/later","patch":{"runAt":{"$now":"150ms"}}}]}""".formatted(path, path));
+            {"writes":[{"path":"%s/soon","patch":{"runAt":{"$now":"50ms"}}},{"path":"%s/later","patch":{"runAt":{"$now":"150ms"}}}]}\
+            """.formatted(path, path));
         assertClaimed(waiters.get(0), "soon");
         assertClaimed(waiters.get(1), "later");
         assertThat(http().get(jobs + "later").number("/runAt") - 3_600_000)
@@ -132,7 +122,8 @@ public abstract class Waiters {
         long until = http().patch(jobs + "lock?return=docs", "{\"patch\":{\"until\":{\"$now\":\"150ms\"}}}")
                 .number("/writes/0/doc/until");
         Raw waiter = send("PATCH " + jobs + "lock", """
-                {"match":{"until":{"$lt":{"$now":0}}},"patch":{"taken":{"$now":0}}}""");
+            {"match":{"until":{"$lt":{"$now":0}}},"patch":{"taken":{"$now":0}}}\
+            """);
         assertClaimed(waiter, "lock");
         assertThat(http().get(jobs + "lock").number("/taken")).isGreaterThan(until);
     }
@@ -155,7 +146,8 @@ public abstract class Waiters {
     void aCommitWaitsUntilAllItsConditionsHoldTogether() throws Exception {
         addJob("busy/a");
         Raw waiter = hold("POST /v1/commit", """
-                {"writes":[{"prefix":"%s/busy/","count":0},{"path":"%s/gate","match":"open","put":"passed"}]}""".formatted(path, path));
+            {"writes":[{"prefix":"%s/busy/","count":0},{"path":"%s/gate","match":"open","put":"passed"}]}\
+            """.formatted(path, path));
         http().put(jobs + "gate", "\"open\"").expect(201);
         http().put(jobs + "gate", "\"shut\"").expect(200);
         http().delete(jobs + "busy/a").expect(200);

@@ -69,7 +69,8 @@ class QueueTrial {
             }
         }
         while (!logd.http().post("/v1/find", """
-                {"prefix":"/jobs/","match":{"state":"ready"},"sort":["-/priority","/runAt"],"limit":1}""").expect(200).each("/docs").isEmpty()) {
+            {"prefix":"/jobs/","match":{"state":"ready"},"sort":["-/priority","/runAt"],"limit":1}\
+            """).expect(200).each("/docs").isEmpty()) {
             awaitCommit(logd.http().newest());
             assertThat(System.nanoTime() - start).as("the queue drains").isLessThan(TimeUnit.MINUTES.toNanos(30));
             Thread.sleep(200);
@@ -85,7 +86,8 @@ class QueueTrial {
         assertThat(logd.stop()).isZero();
         assertThat(logd.errors()).doesNotContain("ERROR");
         System.out.printf(
-                "%d jobs were completed once each in %d s, through %d kills: %d claims, and %d refusals with no job ready%n",
+                "%d jobs were completed once each in %d s, through %d kills: %d claims, and %d refusals with no job"
+                        + " ready%n",
                 jobs, seconds, KILLS, claims, refusals);
     }
 
@@ -102,10 +104,12 @@ class QueueTrial {
     private long load() {
         Http http = logd.http();
         http.put("/v1/rules/jobs/", """
-                {"indexes":{"ready":{"fields":["/state","-/priority","/runAt"]}}}""").expect(200);
+            {"indexes":{"ready":{"fields":["/state","-/priority","/runAt"]}}}\
+            """).expect(200);
         for (int from = 0; from < jobs; from += 1000) {
             http.commitEach(from, Math.min(jobs, from + 1000), n -> """
-                    {"path":"/jobs/%d","put":{"state":"ready","priority":%d,"runAt":0,"tries":0}}""".formatted(n, n % 5));
+                {"path":"/jobs/%d","put":{"state":"ready","priority":%d,"runAt":0,"tries":0}}\
+                """.formatted(n, n % 5));
         }
         return http.newest();
     }

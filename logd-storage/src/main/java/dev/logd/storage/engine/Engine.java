@@ -26,6 +26,7 @@ import dev.logd.storage.history.TimelineFile;
 import dev.logd.storage.journal.Journal;
 import dev.logd.storage.journal.LocalJournal;
 import dev.logd.storage.live.LiveSelection;
+import dev.logd.storage.live.Lookahead;
 import dev.logd.storage.live.Steps;
 import dev.logd.storage.live.Subscriptions;
 import dev.logd.storage.live.Waiters;
@@ -101,21 +102,26 @@ public final class Engine implements AutoCloseable {
         return open(disk, layout, ThreadScheduler::new, options);
     }
 
-    /** Opens a single node's store. If the index turns out to be damaged, a second try rebuilds it. */
+    /** Opens a single node's store. */
     public static Engine open(
             Disk disk, Layout layout, Supplier<? extends Scheduler> schedulers, StoreOptions options) {
         DataDirectory.requireRestored(disk, layout);
-        for (int tries = 1; ; tries++) {
+        return withSecondTry(layout, () -> {
             Scheduler scheduler = schedulers.get();
-            try {
-                return open(disk, layout, scheduler, new LocalJournal(disk, layout, scheduler), options);
-            } catch (StoreException fault) {
-                if (tries == 2
-                        || fault.code() != Code.DAMAGED
-                        || !fault.getMessage().startsWith(layout.index().toString())) {
-                    throw fault;
-                }
+            return open(disk, layout, scheduler, new LocalJournal(disk, layout, scheduler), options);
+        });
+    }
+
+    /** A start that finds the index damaged deletes it, and the next rebuilds it. */
+    public static <T> T withSecondTry(Layout layout, Supplier<T> start) {
+        try {
+            return start.get();
+        } catch (StoreException fault) {
+            if (fault.code() != Code.DAMAGED
+                    || !fault.getMessage().startsWith(layout.index().toString())) {
+                throw fault;
             }
+            return start.get();
         }
     }
 
@@ -174,7 +180,8 @@ public final class Engine implements AutoCloseable {
         transactions = new Transactions(pipeline, published, pending, scheduler, options);
 
         subscriptions = new Subscriptions(published, scheduler);
-        waiters = new Waiters(published, subscriptions, watchers, scheduler);
+        waiters = new Waiters(
+                published, subscriptions, watchers, scheduler, new Lookahead(journal, pipeline, reads, scheduler));
         rules = new RuleChanges(files, checkpointer, published, pipeline, scheduler, options);
         upkeep = new Upkeep(
                 files,

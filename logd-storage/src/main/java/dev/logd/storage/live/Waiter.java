@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.WaitingWrite;
+import dev.logd.storage.service.WriteBatch;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** One write that waits. Its attempts never overlap, and none starts once it has its answer. */
 final class Waiter<T> {
     final long arrival;
+    final WriteBatch batch;
     final CompletableFuture<T> result = new CompletableFuture<>();
     private final WaitingWrite<T> write;
 
@@ -24,7 +26,11 @@ final class Waiter<T> {
     @GuardedBy("this")
     private boolean timeIsUp;
 
-    Waiter(long arrival, WaitingWrite<T> write) {
+    @GuardedBy("this")
+    private boolean isNew = true;
+
+    Waiter(long arrival, WriteBatch batch, WaitingWrite<T> write) {
+        this.batch = batch;
         this.arrival = arrival;
         this.write = write;
     }
@@ -55,8 +61,11 @@ final class Waiter<T> {
         }
     }
 
-    synchronized boolean isUntried() {
-        return refused == null && underWay == null;
+    /** True once, and only if it has not been tried. */
+    synchronized boolean takeAsNewcomer() {
+        boolean untried = isNew && refused == null && underWay == null;
+        isNew = false;
+        return untried;
     }
 
     /** Returns whether it still waits, and never fails. */

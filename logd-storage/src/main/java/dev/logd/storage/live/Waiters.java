@@ -31,8 +31,8 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * Writes that wait for a false {@code match} or {@code count} to come true.
  *
- * <p>Those with the same condition form a group, oldest first. When it may have come true, only the oldest tries. Each
- * success lets twice as many try next, so one job costs three decisions, and a thousand jobs share ten syncs.
+ * <p>Those with the same condition form a group, oldest first. When it may have come true, only the oldest tries.
+ * After a success, as many try together as there are documents for, so that they share a sync and none overtakes.
  */
 public final class Waiters {
     private static final long MIN_POLL_MILLIS = 50;
@@ -40,12 +40,14 @@ public final class Waiters {
     /** Polling takes at most about one part in this many of a thread. */
     private static final int POLL_RATIO = 10;
 
+    private static final int MAX_TOGETHER = 256;
     private static final long PRECHECK_BUDGET = 10_000;
 
     private final PublishedState published;
     private final Subscriptions subscriptions;
     private final Watchers watchers;
     private final Scheduler scheduler;
+    private final Lookahead lookahead;
     private final AtomicLong arrivals = new AtomicLong();
 
     @GuardedBy("this")
@@ -62,7 +64,7 @@ public final class Waiters {
         final List<Subscriptions.Subscription> subscribed = new ArrayList<>(1);
         long placeInLine = -1;
         long seen;
-        int width = 1;
+        boolean wasServed;
 
         /** Whether to try even if no document that was touched matches. */
         boolean mustTry;
@@ -74,17 +76,23 @@ public final class Waiters {
         }
     }
 
-    public Waiters(PublishedState published, Subscriptions subscriptions, Watchers watchers, Scheduler scheduler) {
+    public Waiters(
+            PublishedState published,
+            Subscriptions subscriptions,
+            Watchers watchers,
+            Scheduler scheduler,
+            Lookahead lookahead) {
         this.published = published;
         this.subscriptions = subscriptions;
         this.watchers = watchers;
         this.scheduler = scheduler;
+        this.lookahead = lookahead;
     }
 
     /** The first answer that is final or, once the time is up, the last refusal. Cancelling the result ends the wait. */
     public <T> CompletableFuture<T> submit(WriteBatch batch, Duration wait, WaitingWrite<T> write) {
         WaitConditions conditions = WaitConditions.of(batch);
-        Waiter<T> waiter = new Waiter<>(arrivals.incrementAndGet(), write);
+        Waiter<T> waiter = new Waiter<>(arrivals.incrementAndGet(), batch, write);
         long deadlineMillis = scheduler.elapsedMillis() + wait.toMillis();
         var unused = (hasGroup(conditions) ? completedFuture(true) : waiter.attempt()).thenAccept(waits -> {
             if (waits && waiter.beginWaiting()) {
@@ -158,7 +166,7 @@ public final class Waiters {
     /** Gives the first group of a line its turn. Returns false if the line has ended. */
     private CompletableFuture<Boolean> serve(String scope) {
         Group group;
-        List<Waiter<?>> oldest;
+        List<Waiter<?>> next;
         boolean mustTry;
         synchronized (this) {
             group = requireNonNull(lines.get(scope)).poll();
@@ -169,16 +177,21 @@ public final class Waiters {
             group.placeInLine = -1;
             mustTry = group.mustTry;
             group.mustTry = false;
-            oldest = group.waiters.stream().limit(group.width).toList();
+            next = group.waiters.stream()
+                    .limit(group.wasServed ? MAX_TOGETHER : 1)
+                    .toList();
         }
-        if (!mayHold(group) && !mustTry) {
+        if (next.isEmpty() || (!mayHold(group) && !mustTry)) {
             return completedFuture(true);
         }
         long startMillis = scheduler.elapsedMillis();
-        return Waiter.attemptInOrder(oldest).thenApply(anyWaits -> {
-            afterTurn(group, anyWaits, scheduler.elapsedMillis() - startMillis);
-            return true;
-        });
+        return lookahead
+                .servable(next.get(0).batch, next.size())
+                .thenCompose(count -> Waiter.attemptInOrder(next.subList(0, count)))
+                .thenApply(anyWaits -> {
+                    afterTurn(group, anyWaits, scheduler.elapsedMillis() - startMillis);
+                    return true;
+                });
     }
 
     /** False if an older group has taken whatever woke this one. Only the group that has the turn calls it. */
@@ -203,13 +216,13 @@ public final class Waiters {
     }
 
     private void afterTurn(Group group, boolean refused, long tookMillis) {
-        List<Waiter<?>> untried = List.of();
+        List<Waiter<?>> newcomers = List.of();
         long pollMillis = 0;
         synchronized (this) {
-            group.width = refused ? 1 : Math.max(1, Math.min(group.width * 2, group.waiters.size()));
+            group.wasServed = !refused;
             if (refused) {
-                // One of them may be a retry, or be refused for another reason, and should not wait to learn that.
-                untried = group.waiters.stream().filter(Waiter::isUntried).toList();
+                newcomers =
+                        group.waiters.stream().filter(Waiter::takeAsNewcomer).toList();
                 if (group.conditions.polled() && !group.pollIsSet) {
                     group.pollIsSet = true;
                     pollMillis = Math.max(MIN_POLL_MILLIS, Math.max(groups.size(), POLL_RATIO * tookMillis));
@@ -219,9 +232,13 @@ public final class Waiters {
         if (!refused) {
             wake(group, true);
         }
-        var unused = Waiter.attemptInOrder(untried);
+        for (Waiter<?> newcomer : newcomers) {
+            var unused = lookahead
+                    .mayHaveAnswer(newcomer.batch)
+                    .thenCompose(may -> Waiter.attemptInOrder(may ? List.of(newcomer) : List.of()));
+        }
         if (pollMillis > 0) {
-            var unusedToo = watchers.pause(pollMillis).thenRun(() -> poll(group));
+            var unused = watchers.pause(pollMillis).thenRun(() -> poll(group));
         }
     }
 

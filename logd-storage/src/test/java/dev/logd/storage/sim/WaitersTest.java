@@ -14,10 +14,13 @@ import dev.logd.storage.Refusal;
 import dev.logd.storage.Selection;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.Write;
+import dev.logd.storage.schedule.Scheduler;
 import dev.logd.storage.service.WaitingWrite;
 import dev.logd.storage.service.WriteBatch;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -71,6 +74,54 @@ class WaitersTest {
                 .map(outcome -> store.await(outcome) instanceof Receipt)
                 .endsWith(true, false)
                 .containsOnlyOnce(false);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void whatArrivesAmidTriesGoesToTheOldest(boolean isLock) {
+        Write take =
+                isLock ? Write.put("/lock", Json.of(1)).ifMatches(Pattern.parse("{\"$exists\": false}")) : claim("1");
+        for (store.seed = 0; store.seed < 20; store.seed++) {
+            store.restart();
+            store.put("/lock", 1);
+            Random random = new Random(store.seed);
+            List<CompletableFuture<Outcome>> waiting = new ArrayList<>();
+            for (int i = 0; i < 60; i++) {
+                waiting.add(await(take.withId(store.seed + "-" + i)));
+                if (i == 0) {
+                    store.pass(Duration.ofSeconds(1));
+                }
+                if (i >= 20) {
+                    Write offer = isLock ? Write.delete("/lock") : Write.put("/jobs/" + i, Json.of(1));
+                    var unused = store.engine.commit(WriteBatch.of(List.of(offer), List.of()), false);
+                }
+                for (int steps = random.nextInt(12); steps > 0; steps--) {
+                    store.await(store.scheduler.call(Scheduler.Lane.WORK, () -> true));
+                }
+            }
+            store.pass(Duration.ofSeconds(1));
+            List<CompletableFuture<Outcome>> served =
+                    waiting.stream().filter(CompletableFuture::isDone).toList();
+            assertThat(served).isNotEmpty().isEqualTo(waiting.subList(0, served.size()));
+            assertThat(served.stream()
+                            .map(outcome -> outcome.join().orThrow().commit())
+                            .toList())
+                    .isSorted();
+            waiting.forEach(outcome -> outcome.cancel(false));
+        }
+    }
+
+    @Test
+    void aRetryOrAnotherRefusalIsAnsweredWithoutWaitingForItsTurn() {
+        store.put("/jobs/1", 1);
+        Receipt first = store.commit(claim("1").withId("again"));
+        Write take = Write.put("/lock", Json.of(1)).ifMatches(Pattern.parse("1"));
+        List<CompletableFuture<Outcome>> older = List.of(await(claim("1")), await(take));
+        store.pass(Duration.ofSeconds(1));
+        assertThat(store.await(await(claim("1").withId("again"))).orThrow().commit())
+                .isEqualTo(first.commit());
+        assertThat(store.await(await(take.ifSeq(7)))).isInstanceOf(Refusal.class);
+        assertThat(older).noneMatch(CompletableFuture::isDone);
     }
 
     @Test
