@@ -166,7 +166,7 @@ public final class Cluster implements AutoCloseable {
 
         @Override
         public void spreadCommitIndex() {
-            senders.spread(replica.appliedIndex());
+            senders.spread(replica.applied().get());
         }
 
         @Override

@@ -42,7 +42,10 @@ final class RaftLogTrimmer {
 
     void trim() throws IOException {
         RaftServer.Division self = peers.division();
-        if (self == null || !peers.isAlive() || replica.fault() != null || replica.appliedIndex() < 0) {
+        if (self == null
+                || !peers.isAlive()
+                || replica.fault() != null
+                || replica.applied().get() < 0) {
             return;
         }
         Engine engine = replica.run().engine();
@@ -77,7 +80,7 @@ final class RaftLogTrimmer {
     private void followDrops(long now) {
         if (now != dropped) {
             dropped = now;
-            compactedIndex = replica.appliedIndex();
+            compactedIndex = replica.applied().get();
             compactedNanos = System.nanoTime();
             needsPadding = true;
         }

@@ -150,7 +150,8 @@ final class ReadIndex {
                 SHORTLY.execute(this::startRound);
             }
         });
-        var unusedToo = answered.thenCompose(leader -> replica.applied(leader.index())
+        var unusedToo = answered.thenCompose(leader -> replica.applied()
+                        .reaches(leader.index())
                         .thenRun(() -> replica.compare(run, leader.commit(), leader.history())))
                 .whenComplete((done, failure) -> {
                     if (failure == null) {

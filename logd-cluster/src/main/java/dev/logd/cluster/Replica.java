@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
-import com.google.errorprone.annotations.concurrent.GuardedBy;
 import dev.logd.storage.At;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
@@ -19,12 +18,8 @@ import dev.logd.storage.service.CompactionResult;
 import dev.logd.storage.service.StoreStatus;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentNavigableMap;
-import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
@@ -48,24 +43,19 @@ import org.slf4j.LoggerFactory;
 /** Ratis's state machine: this node's store. One thread of Ratis's applies entries and installs snapshots. */
 final class Replica extends BaseStateMachine {
     private static final Logger LOG = LoggerFactory.getLogger(Replica.class);
-    private static final long APPLY_PATIENCE_MILLIS = 1000;
 
     private final NodeDirectory directory;
     private final NodeDirectory.Seed seed;
     private final RaftJournal.Services services;
     private final Consumer<AsyncStore> onOpen;
     private final Snapshots snapshots;
-    private final ConcurrentNavigableMap<Long, CompletableFuture<Void>> awaited = new ConcurrentSkipListMap<>();
-
-    /** Places between batches, oldest first. A checkpoint has passed at most the first. */
-    @GuardedBy("marks")
-    private final ArrayDeque<RaftPosition> marks = new ArrayDeque<>();
+    private final AppliedIndex applied = new AppliedIndex();
+    private final Marks marks = new Marks();
 
     private volatile @Nullable Run run;
     private volatile @Nullable StoreException fault;
     private volatile RaftServer.@Nullable Division division;
     private volatile boolean installing;
-    private volatile long appliedIndex = -1;
 
     private volatile Function<byte[], CompletableFuture<byte[]>> receiver =
             message -> failedFuture(RaftNode.noMajority());
@@ -142,9 +132,7 @@ final class Replica extends BaseStateMachine {
         LOG.info("Installing a snapshot from the leader");
         installing = true;
         try {
-            synchronized (marks) {
-                marks.clear();
-            }
+            marks.clear();
             run().engine().close();
             open(adoptSnapshot());
             advanceTo(getLastAppliedTermIndex().getIndex());
@@ -177,19 +165,11 @@ final class Replica extends BaseStateMachine {
         return mark.commit();
     }
 
-    /** A start that finds the index damaged deletes it, and the next rebuilds it. */
     private void open(long logCommit) {
-        try {
-            openOnce(logCommit);
-        } catch (StoreException failure) {
-            if (failure.code() != Code.DAMAGED) {
-                throw failure;
-            }
-            openOnce(logCommit);
-        }
+        Engine.withSecondTry(directory.layout(), () -> openOnce(logCommit));
     }
 
-    private void openOnce(long logCommit) {
+    private Engine openOnce(long logCommit) {
         Scheduler scheduler = new ThreadScheduler();
         RaftJournal journal = new RaftJournal(services, scheduler, origin);
         Engine engine = directory.open(scheduler, journal);
@@ -201,6 +181,7 @@ final class Replica extends BaseStateMachine {
             askedBefore = 0;
             followCharter();
             compactIfDue();
+            return engine;
         } catch (Divergence behind) {
             engine.close();
             throw leave(behind);
@@ -313,30 +294,16 @@ final class Replica extends BaseStateMachine {
 
     private void note(LogEntryProto entry) {
         BatchAssembler batches = run().batches();
-        synchronized (marks) {
-            if (batches.isBetweenBatches()) {
-                if (!marks.isEmpty() && marks.getLast().commit() == batches.commit()) {
-                    marks.removeLast();
-                }
-                marks.add(new RaftPosition(entry.getTerm(), entry.getIndex(), batches.commit(), origin));
-            }
+        if (batches.isBetweenBatches()) {
+            marks.add(new RaftPosition(entry.getTerm(), entry.getIndex(), batches.commit(), origin));
         }
     }
 
     /** The newest place in the log before which the store needs nothing, if there has been one since it was opened. */
     @Nullable
     RaftPosition checkpointedMark() {
-        synchronized (marks) {
-            RaftPosition passed = null;
-            while (!marks.isEmpty()
-                    && marks.getFirst().commit() <= run().journal().checkpointed()) {
-                passed = marks.removeFirst();
-            }
-            if (passed != null) {
-                marks.addFirst(passed);
-            }
-            return passed;
-        }
+        Run now = run;
+        return now == null ? null : marks.newestThrough(now.journal().checkpointed());
     }
 
     @Override
@@ -362,27 +329,12 @@ final class Replica extends BaseStateMachine {
 
     private void advanceTo(long index) {
         if (fault == null) {
-            appliedIndex = index;
-            awaited.headMap(index, true).values().forEach(waiter -> waiter.complete(null));
+            applied.advanceTo(index);
         }
     }
 
-    long appliedIndex() {
-        return appliedIndex;
-    }
-
-    /** Completes once this entry has been applied, and fails if that takes long. */
-    CompletableFuture<Void> applied(long index) {
-        if (appliedIndex >= index) {
-            return completedFuture(null);
-        }
-        CompletableFuture<Void> waiter = awaited.computeIfAbsent(index, unused -> new CompletableFuture<>());
-        var unused = waiter.orTimeout(APPLY_PATIENCE_MILLIS, TimeUnit.MILLISECONDS)
-                .whenComplete((done, failure) -> awaited.remove(index, waiter));
-        if (appliedIndex >= index) {
-            waiter.complete(null);
-        }
-        return waiter;
+    AppliedIndex applied() {
+        return applied;
     }
 
     /** Holds the store against the leader's, after applying all that was committed when {@code since} was running. */
