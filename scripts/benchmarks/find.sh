@@ -58,21 +58,25 @@ find_growth() {
   echo "| $1 | $(typical small) | $(typical big) | $(ratios small big) |"
 }
 
-# Each round builds a third index anew, on fields that the writes leave alone. A build spans several checkpoints, so the
-# turn without one is long too.
+# Each round builds a third index anew, on fields that the writes leave alone. A turn spans several checkpoints.
+# Under full load a build takes many times as long, so it finishes alone.
 writes_during_builds() {
-  local round start directions=('' -)
+  local round start build directions=('' -)
   load "$logd_url" 64 $((warm_seconds / 2 + 1)) move "$1" >/dev/null
   for round in $(seq "$long_rounds"); do
-    load "$logd_url" 64 $((3 * seconds)) move "$1" >>"$scratch/unhindered.turns"
-    start_load 64 move "$1"
+    settle
+    load "$logd_url" 64 $((10 * seconds)) move "$1" >>"$scratch/unhindered.turns"
+    settle
     start=$(millis)
-    set_indexes /users/ "$user_indexes"',"third":{"fields":["/owner","'"${directions[round % 2]}"'/team"]}'
-    echo $(($(millis) - start)) >>"$scratch/builds"
-    finish_load >>"$scratch/hindered.turns"
+    set_indexes /users/ "$user_indexes"',"third":{"fields":["/owner","'"${directions[round % 2]}"'/team"]}' &
+    build=$!
+    load "$logd_url" 64 $((10 * seconds)) move "$1" >>"$scratch/hindered.turns"
+    kill -0 "$build" 2>/dev/null || fail "the build ended before the turn did; raise DOCUMENTS or lower RUN_SECONDS"
+    wait "$build"
+    echo $((($(millis) - start) / 1000)) >>"$scratch/builds"
   done
   echo "Writes to the prefix: $(typical unhindered); during the build of an index: $(typical hindered), × $(ratios hindered unhindered)"
-  echo "The build takes $(spread %d <"$scratch/builds") ms, and the slowest write in it $(field hindered "$slowest" | spread %d) ms"
+  echo "The build takes $(spread %d <"$scratch/builds") s, and the slowest write in it $(field hindered "$slowest" | spread %d) ms"
 }
 
 # writes_during_erasures DOCUMENTS
