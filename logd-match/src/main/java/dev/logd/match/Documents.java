@@ -53,4 +53,9 @@ public final class Documents {
         Limits.checkBytes(limits, bytes.length);
         return YamlReader.read(decode(bytes, declared), limits, role);
     }
+
+    /** An equal object that is written faster, since it keeps its text. {@link Json#heapBytes} does not count that. */
+    public static JsonObject withText(JsonObject object) {
+        return object.text == null ? new JsonObject(object, object.toBytes()) : object;
+    }
 }

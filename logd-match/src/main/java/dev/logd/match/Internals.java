@@ -1,6 +1,7 @@
 package dev.logd.match;
 
 import dev.logd.match.value.FieldNames;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Not promised, and not for use outside this module: the way by which the packages below reach the insides of values.
@@ -11,6 +12,10 @@ public final class Internals {
 
     public static FieldNames names(JsonObject object) {
         return object.keys;
+    }
+
+    public static byte @Nullable [] text(JsonObject object) {
+        return object.text;
     }
 
     public static Json[] copyValues(JsonObject object) {

@@ -18,6 +18,10 @@ public final class JsonObject implements Json {
 
     final FieldNames keys;
     final Json[] values;
+
+    /** Its bytes, if {@link Documents#withText} made it. */
+    final byte @Nullable [] text;
+
     private final int depth;
     private final long byteSize;
     private final long heapBytes;
@@ -26,9 +30,19 @@ public final class JsonObject implements Json {
     JsonObject(FieldNames keys, Json[] values, int depth, long valueBytes, long valueHeap) {
         this.keys = keys;
         this.values = values;
+        this.text = null;
         this.depth = Sizes.checkedDepth(depth);
         this.byteSize = Sizes.add(valueBytes, keys.objectBytes());
         this.heapBytes = Sizes.add(valueHeap, keys.objectHeap());
+    }
+
+    JsonObject(JsonObject same, byte[] text) {
+        this.keys = same.keys;
+        this.values = same.values;
+        this.text = text;
+        this.depth = same.depth;
+        this.byteSize = same.byteSize;
+        this.heapBytes = same.heapBytes;
     }
 
     public static Builder builder() {

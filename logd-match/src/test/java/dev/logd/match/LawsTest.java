@@ -14,6 +14,7 @@ import dev.logd.match.value.Comparison;
 import dev.logd.match.value.Pointer;
 import java.math.BigDecimal;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import net.jqwik.api.Arbitraries;
@@ -43,6 +44,18 @@ class LawsTest {
         if (document instanceof JsonObject object) {
             assertThat(object.names()).allMatch(name -> holds(object.without(name), document));
         }
+    }
+
+    @Property(seed = SEED)
+    void anObjectThatKeepsItsTextIsWrittenAndEditedLikeAnyOther(@ForAll("awkward") Json value) {
+        JsonObject plain = JsonObject.EMPTY.with("a", value);
+        JsonObject kept = Documents.withText(plain);
+        Arrays.fill(kept.toBytes(), (byte) 0);
+        assertThat(JsonArray.of(List.of(kept, kept.with("a", kept), kept.without("a")))
+                        .toBytes())
+                .isEqualTo(JsonArray.of(List.of(plain, plain.with("a", plain), JsonObject.EMPTY))
+                        .toBytes());
+        assertMeasured(kept.with("b", kept));
     }
 
     @Property(seed = SEED)

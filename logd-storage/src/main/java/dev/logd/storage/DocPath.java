@@ -10,6 +10,17 @@ public record DocPath(String value) implements Target {
         }
     }
 
+    // Written out, since a record's own go through method handles, which are slow until they are compiled.
+    @Override
+    public boolean equals(Object other) {
+        return other instanceof DocPath path && value.equals(path.value);
+    }
+
+    @Override
+    public int hashCode() {
+        return value.hashCode();
+    }
+
     @Override
     public String toString() {
         return value;

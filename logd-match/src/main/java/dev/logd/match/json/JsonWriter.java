@@ -34,17 +34,7 @@ public final class JsonWriter {
         if (value instanceof JsonString string) {
             string(string.value(), string.byteSize() == string.value().length() + 2L);
         } else if (value instanceof JsonObject object) {
-            boolean plain = Internals.names(object).arePlain();
-            put('{');
-            for (int i = 0; i < object.size(); i++) {
-                if (i > 0) {
-                    put(',');
-                }
-                string(object.name(i), plain);
-                put(':');
-                value(object.value(i));
-            }
-            put('}');
+            object(object);
         } else if (value instanceof JsonArray array) {
             put('[');
             for (int i = 0; i < array.size(); i++) {
@@ -57,6 +47,26 @@ public final class JsonWriter {
         } else {
             ascii(value.toString());
         }
+    }
+
+    private void object(JsonObject object) {
+        byte[] text = Internals.text(object);
+        if (text != null) {
+            System.arraycopy(text, 0, out, position, text.length);
+            position += text.length;
+            return;
+        }
+        boolean plain = Internals.names(object).arePlain();
+        put('{');
+        for (int i = 0; i < object.size(); i++) {
+            if (i > 0) {
+                put(',');
+            }
+            string(object.name(i), plain);
+            put(':');
+            value(object.value(i));
+        }
+        put('}');
     }
 
     private void string(String text, boolean plain) {

@@ -2,6 +2,7 @@ package dev.logd.server.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.logd.match.Documents;
 import dev.logd.match.Json;
 import dev.logd.match.JsonObject;
 import dev.logd.storage.Code;
@@ -61,6 +62,11 @@ public final class Reply {
                 ? problem.with("detail", Json.of(EntityTags.explain(call, fields.text("detail"))))
                 : problem;
         write(status, "application/problem+json", explained.toBytes());
+    }
+
+    /** Any thread may call it, to spare the I/O thread the rendering of a small body. */
+    public static JsonObject prepared(JsonObject body) {
+        return body.byteSize() <= Call.SMALL_BYTES ? Documents.withText(body) : body;
     }
 
     /** Answers with JSON, or with YAML if that is asked for. */

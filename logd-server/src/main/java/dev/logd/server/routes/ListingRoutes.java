@@ -7,6 +7,7 @@ import dev.logd.match.JsonObject;
 import dev.logd.match.Pattern;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.Params;
+import dev.logd.server.http.Reply;
 import dev.logd.storage.Code;
 import dev.logd.storage.Document;
 import dev.logd.storage.Find;
@@ -19,6 +20,7 @@ import dev.logd.storage.Target;
 import dev.logd.storage.service.Fields;
 import dev.logd.storage.service.Times;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** The documents below a prefix: {@code GET /v1/docs/{prefix}}, or {@code POST /v1/find} with the same in a body. */
@@ -75,8 +77,13 @@ final class ListingRoutes {
         find = params.choice("depth", "1") ? find.oneLevel() : find;
         boolean withValues = showsValues(params);
         call.then(
-                call.store().find(tx, find, call.caller().rights()::mayRead),
-                found -> call.reply().send(200, withDamaged(call, toJson(found, params, withValues), found.damaged())));
+                call.store()
+                        .find(tx, find, call.caller().rights()::mayRead)
+                        .thenApply(found -> Map.entry(found, Reply.prepared(toJson(found, params, withValues)))),
+                page -> call.reply()
+                        .send(
+                                200,
+                                withDamaged(call, page.getValue(), page.getKey().damaged())));
     }
 
     static boolean showsValues(Params params) {

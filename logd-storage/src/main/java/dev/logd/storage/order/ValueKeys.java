@@ -6,6 +6,7 @@ import dev.logd.match.JsonNumber;
 import dev.logd.match.JsonString;
 import dev.logd.storage.index.ByteBuilder;
 import java.math.BigDecimal;
+import java.math.BigInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -79,7 +80,8 @@ public final class ValueKeys {
             return;
         }
         int start = to.size();
-        String digits = number.unscaledValue().abs().toString();
+        BigInteger unscaled = number.unscaledValue().abs();
+        String digits = unscaled.bitLength() < Long.SIZE ? Long.toString(unscaled.longValue()) : unscaled.toString();
         long exponent = (long) digits.length() - number.scale();
         if (Math.abs(exponent) <= SHORT_EXPONENT) {
             to.put(0x80 + (int) exponent);

@@ -4,6 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.logd.match.Documents;
 import dev.logd.match.Json;
+import dev.logd.match.JsonObject;
 import dev.logd.storage.Target;
 import dev.logd.storage.format.Erasure;
 import java.nio.ByteBuffer;
@@ -12,8 +13,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The newest states of checkpointed targets, within a bound on memory. Once it holds many, it packs small documents
- * into one array each. That takes a quarter of a tree's memory, and unpacking is far cheaper than reading a history.
+ * The newest states of checkpointed targets, within a bound on memory. A small document keeps its text beside its tree,
+ * since a tree that is not in the processor's cache is slow to write. Once there are many, it is packed into one array
+ * instead. That takes a quarter of a tree's memory, and unpacking is far cheaper than reading a history.
  */
 final class StateCache {
     private static final int MAX_PACKED_BYTES = 4 << 10;
@@ -37,8 +39,15 @@ final class StateCache {
     }
 
     private static int weigh(Target target, Object held) {
-        long bytes = held instanceof TargetState state ? state.heapBytes() : ENTRY_HEAP_BYTES + ((byte[]) held).length;
+        long bytes = held instanceof TargetState state
+                ? state.heapBytes() + textBytes(state)
+                : ENTRY_HEAP_BYTES + ((byte[]) held).length;
         return (int) Math.min(Integer.MAX_VALUE, bytes + target.value().length());
+    }
+
+    private static long textBytes(TargetState state) {
+        Json value = state.damage() == null ? state.value() : null;
+        return value == null ? 0 : Math.min(MAX_PACKED_BYTES, value.byteSize());
     }
 
     @Nullable
@@ -58,11 +67,11 @@ final class StateCache {
 
     private Object pack(TargetState state) {
         Json value = state.damage() == null ? state.value() : null;
-        if (value == null
-                || state.extent() != null
-                || value.byteSize() > MAX_PACKED_BYTES
-                || cache.estimatedSize() < maxTrees) {
+        if (value == null || state.extent() != null || value.byteSize() > MAX_PACKED_BYTES) {
             return state;
+        }
+        if (cache.estimatedSize() < maxTrees) {
+            return value instanceof JsonObject object ? state.withValue(Documents.withText(object)) : state;
         }
         return ByteBuffer.allocate(HEADER_BYTES + (int) value.byteSize())
                 .put(HexFormat.of().parseHex(state.hash()))
