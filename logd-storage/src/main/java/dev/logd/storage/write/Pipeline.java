@@ -243,8 +243,8 @@ public final class Pipeline {
     /** How far the commits in memory have outrun the checkpoints, on the scale of {@link BackPressure}. */
     private double backlog() {
         double fill = checkpointer.fill(acceptor.bytes());
-        // While a checkpoint runs, its memtable is still in memory too, so slowing starts at half.
-        return published.tables().size() > 1 ? fill * 2 - 1 : fill - 1;
+        // While a checkpoint runs, its memtable is still in memory too, so writers are held at 1.5 instead of 2.
+        return published.tables().size() > 1 ? 2 * (fill - 1) : fill - 1;
     }
 
     public void checkSize(int writes) {
