@@ -63,12 +63,7 @@ public final class DocumentView {
     /** A scan should leave the cache alone. */
     public TargetState state(DocPath path, boolean cached) throws IOException {
         Overlay.Edit edit = overlay.byPath().get(path.value());
-        if (edit != null) {
-            return alive(path, edit.apply(() -> stored(path, cached)));
-        }
-        // Where very many fall due together, the index tells which they are, and their files need not be read.
-        TargetState outline = expired.size() == MAX_EXPIRED ? alive(path, view.outline(path, at)) : null;
-        return outline != null && outline.value() == null ? outline : stored(path, cached);
+        return edit == null ? stored(path, cached) : alive(path, edit.apply(() -> stored(path, cached)));
     }
 
     private TargetState stored(DocPath path, boolean cached) throws IOException {
