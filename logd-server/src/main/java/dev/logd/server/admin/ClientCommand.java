@@ -6,6 +6,7 @@ import dev.logd.client.Logd;
 import dev.logd.match.Documents;
 import dev.logd.match.ValueLimits;
 import dev.logd.server.daemon.Pem;
+import dev.logd.server.routes.LogdHeaders;
 import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.service.Fields;
@@ -67,9 +68,7 @@ public abstract class ClientCommand {
 
     private Logd.Builder checked() {
         try {
-            return Logd.builder(urls())
-                    .token(bearer())
-                    .timeline(timeline == null || timeline.isBlank() ? null : timeline.strip());
+            return Logd.builder(urls()).token(given(token)).timeline(given(timeline));
         } catch (IllegalArgumentException malformed) {
             throw new ParameterException(requireNonNull(spec).commandLine(), malformed.getMessage());
         }
@@ -79,8 +78,9 @@ public abstract class ClientCommand {
         return url.strip().split("\\s*,\\s*", -1);
     }
 
-    private @Nullable String bearer() {
-        return token == null || token.isBlank() ? null : token.strip();
+    /** An empty environment variable counts as unset. */
+    private static @Nullable String given(@Nullable String option) {
+        return option == null || option.isBlank() ? null : option.strip();
     }
 
     private SSLContext trust() {
@@ -96,8 +96,11 @@ public abstract class ClientCommand {
         if (headers.length > 0) {
             request.headers(headers);
         }
-        if (bearer() != null) {
-            request.header("Authorization", "Bearer " + bearer());
+        if (given(token) != null) {
+            request.header("Authorization", "Bearer " + given(token));
+        }
+        if (given(timeline) != null) {
+            request.header(LogdHeaders.TIMELINE.toString(), given(timeline));
         }
         HttpClient http = HttpClient.newBuilder()
                 .version(HttpClient.Version.HTTP_1_1)

@@ -15,6 +15,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import java.util.zip.GZIPInputStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -64,7 +65,7 @@ public final class RestoreCommand implements Callable<Integer> {
 
     private void unpack(BackupSink sink) {
         try (InputStream archive = new BufferedInputStream(Files.newInputStream(backup), 1 << 16)) {
-            Archive.unpack(archive, sink);
+            Archive.unpack(isGzipped(archive) ? new GZIPInputStream(archive, 1 << 16) : archive, sink);
         } catch (IOException failure) {
             throw new StoreException(
                     Code.UNAVAILABLE,
@@ -72,6 +73,13 @@ public final class RestoreCommand implements Callable<Integer> {
                             + failure.getMessage(),
                     failure);
         }
+    }
+
+    private static boolean isGzipped(InputStream in) throws IOException {
+        in.mark(2);
+        int magic = in.read() | (in.read() << 8);
+        in.reset();
+        return magic == GZIPInputStream.GZIP_MAGIC;
     }
 
     private At position() {

@@ -20,7 +20,7 @@ public final class LogdHeaders {
     static final HttpString SEQ = out("Logd-Seq");
     static final HttpString HASH = out("Logd-Hash");
     static final HttpString EXPIRES = out("Logd-Expires");
-    static final HttpString TIMELINE = inAndOut("Logd-Timeline");
+    public static final HttpString TIMELINE = inAndOut("Logd-Timeline");
     static final HttpString WARNING = out("Logd-Warning");
     public static final HttpString LEADER = out("Logd-Leader");
     public static final String FORMAT = "Logd-Format";

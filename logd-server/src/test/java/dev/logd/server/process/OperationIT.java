@@ -8,10 +8,12 @@ import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Together;
 import dev.logd.server.harness.Watch;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -86,6 +88,22 @@ class OperationIT {
         assertThat(verified.err()).contains("b.diff");
     }
 
+    @Test
+    void aGzippedArchiveIsRestored(@TempDir Path root) throws Exception {
+        Path archive = root.resolve("backup.tar.gz");
+        try (Logd logd = Logd.serve(data);
+                OutputStream out = new GZIPOutputStream(Files.newOutputStream(archive))) {
+            logd.http().post("/v1/commit", STEP).expect(200);
+            out.write(logd.http().get("/v1/backup").expect(200).bytes());
+        }
+        assertThat(succeed(
+                        "restore",
+                        archive.toString(),
+                        "--data",
+                        root.resolve("restored").toString()))
+                .contains("is whole up to commit 1");
+    }
+
     private static String load(Http http, AtomicBoolean done) throws InterruptedException {
         while (!done.get()) {
             http.post("/v1/commit", STEP).expect(200);
@@ -110,7 +128,13 @@ class OperationIT {
             assertThat(http.post("/v1/commit", STEP).number("/commit")).isEqualTo(8);
             String tag = http.get("/v1/docs/kept").header("ETag");
 
-            succeed("compact", "--url", logd.url().toString(), "--before", "8");
+            String url = logd.url().toString();
+            assertThat(Logd.run("compact", "--url", url, "--before", "8", "--timeline", "0123456789abcdef")
+                            .err())
+                    .contains("timeline");
+            http.get("/v1/docs/kept?at=1").expect(200);
+
+            succeed("compact", "--url", url, "--before", "8");
             assertCompacted(http, tag);
             assertThat(logd.stop()).isZero();
             try (Stream<Path> files = Files.walk(data)) {

@@ -14,6 +14,7 @@ import dev.logd.storage.read.CommitResolver;
 import dev.logd.storage.service.BackupSink;
 import dev.logd.storage.service.PartialDamage;
 import dev.logd.storage.service.Timeline;
+import dev.logd.storage.service.Times;
 import dev.logd.storage.service.VerifyReport;
 import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.upkeep.DataDirectory;
@@ -147,6 +148,9 @@ public final class Restore {
                 long commit =
                         CommitResolver.resolve(view, at, engine.scheduler().nowMillis());
                 view.horizon().require(commit);
+                if (commit == 0 && view.commit() > 0 && at instanceof At.Time) {
+                    throw StoreException.invalid("Its first commit is of " + Times.format(view.timeOf(1)));
+                }
                 return new PublishedState.Position(
                         commit,
                         commit == view.horizon().commit() ? view.horizon().timeMillis() : view.timeOf(commit));

@@ -74,6 +74,11 @@ class TimelineTest {
         assertThat(store.engine.timeline().forks())
                 .containsExactly(new Timeline.Fork(first, 1), new Timeline.Fork(second.id(), 1));
         assertThat((Object) store.get("/a", At.NOW)).isEqualTo(Json.of(1));
+        assertThat(SimStore.faultOf(
+                        () -> new Restore(store.workshop(), Path.of("/empty"))
+                                .from(BACKUP, new At.Time(early.minusSeconds(1))),
+                        Code.INVALID_REQUEST))
+                .hasMessageContaining("first commit");
         restore(BACKUP, new At.Commit(0));
         assertThat(store.engine.commit()).isZero();
         assertThat(store.engine.timeline().forkedAt(second.id())).isNull();
