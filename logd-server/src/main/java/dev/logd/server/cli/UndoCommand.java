@@ -62,7 +62,8 @@ public final class UndoCommand extends ClientCommand implements Callable<Integer
     }
 
     private static int refuse(List<String> changed) {
-        Terminal.complain("Nothing was written, since these have changed since. To undo the rest, add --skip-changed");
+        Terminal.complain(
+                "Nothing was written. These have changed since, or were erased. To undo the rest, add --skip-changed");
         changed.forEach(path -> Terminal.note("  " + path));
         return Failures.CONDITION_FALSE;
     }
@@ -86,6 +87,6 @@ public final class UndoCommand extends ClientCommand implements Callable<Integer
                         ? "A dry run; nothing was written"
                         : report.commit().isPresent()
                                 ? "Commit " + report.commit().getAsLong()
-                                : "There was nothing to undo");
+                                : "There was nothing to undo below " + ListingOptions.asPrefix(prefix));
     }
 }

@@ -29,7 +29,7 @@ record Reversal(DocPath path, TargetState before, TargetState after) {
                 .asDocument(path);
     }
 
-    private boolean isErased() {
+    boolean isErased() {
         return before.isWiped() || after.isWiped();
     }
 }
