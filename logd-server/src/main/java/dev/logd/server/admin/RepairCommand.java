@@ -60,8 +60,9 @@ public final class RepairCommand implements Callable<Integer> {
                             + " this directory will do. Failing that, give a path up with --drop");
         } else if (exitCode != 0) {
             System.err.println(
-                    "A file in index/ or meta/ids/ may be deleted, and so may meta/timeline and meta/erased. --from"
-                            + " mends meta/seq if its last line is whole. For anything else, use logd restore");
+                    "A file in index/ may be deleted, and so may meta/timeline and meta/erased. So may one in meta/ids/,"
+                            + " but a retry of a compacted or erased write could then be applied again. --from mends"
+                            + " meta/seq if its last line is whole. For anything else, use logd restore");
         }
         return exitCode;
     }

@@ -228,22 +228,21 @@ final class Build {
     }
 
     /** Call it once no write can add a duplicate unnoticed. The hashes of equal values lie next to each other. */
-    boolean findDuplicates() throws IOException {
-        PrefixRules rules = requireNonNull(proposed);
+    boolean findDuplicates(PrefixRules rules) throws IOException {
         try (ReadView view = site.published().view()) {
             for (Map.Entry<String, IndexDefinition> named : rules.indexes().entrySet()) {
                 FieldIndex index = view.catalog().indexFor(named.getValue());
                 if (index != null
                         && named.getValue().isUnique()
                         && indexes.stream().anyMatch(built -> built.id() == index.id())) {
-                    findDuplicates(view, index, named.getKey());
+                    findDuplicates(view, rules, index, named.getKey());
                 }
             }
         }
         return !failures.isEmpty();
     }
 
-    private void findDuplicates(ReadView view, FieldIndex index, String name) throws IOException {
+    private void findDuplicates(ReadView view, PrefixRules rules, FieldIndex index, String name) throws IOException {
         byte[] from =
                 FieldPairs.head(index.id()).put(IndexDefinition.UNIQUE_MARK).toArray();
         EntryCursor entries = view.entries(view.commit(), from, ByteBuilder.beyond(from), false);
@@ -258,8 +257,7 @@ final class Build {
             }
             TargetState state = holding(view, index, entry);
             if (state != null) {
-                failures.add(requireNonNull(proposed)
-                        .notUnique(name, new DocPath(FieldPairs.pathOf(holder)))
+                failures.add(rules.notUnique(name, new DocPath(FieldPairs.pathOf(holder)))
                         .toFailure(0, new DocPath(FieldPairs.pathOf(entry)), state.seq(), state.hash()));
             }
         }

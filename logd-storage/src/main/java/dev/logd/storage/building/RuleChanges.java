@@ -5,10 +5,12 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.logd.match.Json;
+import dev.logd.storage.Code;
 import dev.logd.storage.Failure;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
+import dev.logd.storage.StoreException;
 import dev.logd.storage.StoreOptions;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.Faults;
@@ -24,6 +26,7 @@ import dev.logd.storage.state.PublishedState;
 import dev.logd.storage.write.CommitRequest;
 import dev.logd.storage.write.CommitResult;
 import dev.logd.storage.write.Pipeline;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -115,7 +118,7 @@ public final class RuleChanges {
                 .thenCompose(drained -> next.run())
                 .thenCompose(read -> pipeline.propose(rules))
                 .thenCompose(drained -> scheduler.call(
-                        Scheduler.Lane.BUILD, () -> !next.failures().isEmpty() || next.findDuplicates()))
+                        Scheduler.Lane.BUILD, () -> !next.failures().isEmpty() || next.findDuplicates(rules)))
                 .thenApply(refused -> next.failures());
     }
 
@@ -156,11 +159,29 @@ public final class RuleChanges {
                     Build next = new Build(site, first == null ? null : first.prefix(), null);
                     build = next;
                     next.begin(missing, this::newId);
-                    return next.run();
+                    return next.run()
+                            .thenCompose(
+                                    built -> scheduler.call(Scheduler.Lane.BUILD, () -> reportDuplicates(next, first)));
                 })
                 .whenComplete((done, failure) -> retryFromMillis =
                         failure == null ? Long.MIN_VALUE : scheduler.elapsedMillis() + RETRY_PAUSE_MILLIS)
                 .thenCompose(done -> buildMissing().thenApply(rest -> true));
+    }
+
+    /** While a document's file was damaged, another document may have taken its unique value. */
+    private boolean reportDuplicates(Build built, @Nullable IndexDefinition index) throws IOException {
+        PrefixRules rules = index == null ? null : published.catalog().rules().of(index.prefix());
+        boolean found = rules != null && built.findDuplicates(rules);
+        Checkpointer.Files files = site.files();
+        for (Failure failure : built.failures()) {
+            Failure.OfWrite duplicate = (Failure.OfWrite) failure;
+            String advice = ". Change or delete it, or " + duplicate.facts().get("holder");
+            var unused = files.damage()
+                    .note(
+                            files.layout().history(duplicate.target()),
+                            new StoreException(Code.NOT_UNIQUE, duplicate.detail() + advice));
+        }
+        return found;
     }
 
     /** Differs from those of earlier runs, whose abandoned entries may still be in the files. */

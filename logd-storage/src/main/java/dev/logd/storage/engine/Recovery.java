@@ -1,5 +1,6 @@
 package dev.logd.storage.engine;
 
+import dev.logd.storage.Code;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.checkpoint.Checkpointer;
 import dev.logd.storage.disk.DamagedFiles;
@@ -70,7 +71,15 @@ final class Recovery {
             index.close();
             index = newIndex(layout.index(), cacheBytes);
             index.deleteOthers();
-            IndexRebuild.run(disk, layout, seq, history, index);
+            try {
+                IndexRebuild.run(disk, layout, seq, history, index);
+            } catch (StoreException fault) {
+                throw new StoreException(
+                        Code.DAMAGED,
+                        DamagedFiles.only(fault).getMessage()
+                                + ". The index can be rebuilt only from whole files, so run logd repair",
+                        fault);
+            }
         }
         index.deleteOthers();
         return index;
@@ -97,10 +106,8 @@ final class Recovery {
     private void rebuild(IdIndex ids, Index index) throws IOException {
         LOG.info("Collecting the ids of commits {} to {} in {}", ids.files().reach() + 1, last.commit(), layout.ids());
         if (ids.files().reach() < history.horizon().cleaned()) {
-            String lost = "the ids of commits " + (ids.files().reach() + 1) + " to "
-                    + history.horizon().commit();
-            var unused =
-                    damage.at(layout.ids(), 0, lost + " are lost, so a retry of one of those would be applied again");
+            reportLostIds("commits " + (ids.files().reach() + 1) + " to "
+                    + history.horizon().commit());
         }
         IdRebuild rebuild = new IdRebuild(ids);
         Horizon.read(disk, layout, 0, rebuild::add);
@@ -112,6 +119,14 @@ final class Recovery {
             }
         }
         rebuild.finish(last);
+        if (rebuild.hasMetErasure()) {
+            reportLostIds("erased writes");
+        }
+    }
+
+    private void reportLostIds(String of) {
+        var unused = damage.at(
+                layout.ids(), 0, "the ids of " + of + " are lost, so a retry of one of those would be applied again");
     }
 
     private void upgrade() throws IOException {

@@ -68,6 +68,11 @@ public record Horizon(long commit, long timeMillis, long wanted, long cleaned, l
                 .put("retries", 0));
     }
 
+    /** The same, but such that the next start sweeps the files again. */
+    public Horizon unfinished() {
+        return new Horizon(commit, timeMillis, Math.max(wanted, cleaned), cleaned - 1, cleanedMillis);
+    }
+
     /** Refuses an answer that needs the state at this commit, or every commit after it. */
     public void require(long position) {
         if (position < commit) {

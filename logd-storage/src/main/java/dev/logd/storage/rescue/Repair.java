@@ -157,6 +157,11 @@ public final class Repair {
             // them again.
             index.insert(index.reach(), () -> null, FieldPairs.catalog(new byte[0]), (pairs, out) -> pairs);
         }
+        Horizon horizon = history.horizon();
+        if (horizon.cleaned() > 0 && !damaged.isEmpty()) {
+            // An older copy has lines that compaction has dropped here.
+            disk.replace(layout.horizon(), out -> out.write(horizon.unfinished().toLine()));
+        }
         long shared = sharedWith(copy, index != null);
         try (IndexReader lookup = index == null ? null : index.lookup()) {
             HistoryMerge merge = new HistoryMerge(disk, layout, history, lookup, copy, shared, newest);
@@ -215,7 +220,8 @@ public final class Repair {
                         .await(engine.erase(target, List.of()))
                         .orThrow()
                         .commit();
-                notes.add(nameOf(target) + " is given up: commit " + commit + " has erased it");
+                notes.add(nameOf(target) + " is given up: commit " + commit + " has erased "
+                        + (target.equals(Layout.RULES) ? "the rules of every prefix. Set them again" : "it"));
             }
         }
     }

@@ -7,6 +7,7 @@ import dev.logd.storage.disk.DamagedFiles;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.CommitRecord;
 import dev.logd.storage.format.CommittedIds;
+import dev.logd.storage.format.Erasure;
 import dev.logd.storage.format.RetryIdentity;
 import dev.logd.storage.history.Checkpoint;
 import dev.logd.storage.history.DiffFile;
@@ -29,6 +30,7 @@ public final class IdRebuild {
     private final Map<String, CommittedId> batch = new HashMap<>();
     private long reached;
     private long ordinal;
+    private boolean metErasure;
 
     public IdRebuild(IdIndex ids) {
         this.ids = ids;
@@ -52,15 +54,21 @@ public final class IdRebuild {
     public void addFromHistory(IndexReader index, History history, Checkpoint last) throws IOException {
         for (long commit = Math.max(reached, history.horizon().commit()) + 1; commit <= last.commit(); commit++) {
             try {
-                CommittedIds known = read(commit, requireNonNull(index.locate(commit)), history)
-                        .committedIds();
+                CommitRecord record = read(commit, requireNonNull(index.locate(commit)), history);
+                CommittedIds known = record.committedIds();
                 if (known != null) {
+                    metErasure |= record.lines().stream().anyMatch(line -> line.erasure() == Erasure.WIPED);
                     add(known);
                 }
             } catch (StoreException fault) {
                 DamagedFiles.only(fault);
             }
         }
+    }
+
+    /** Whether a commit had ids and an erased line, which no longer tells its own. */
+    public boolean hasMetErasure() {
+        return metErasure;
     }
 
     private static CommitRecord read(long commit, CommitLocation located, History history) throws IOException {

@@ -123,6 +123,70 @@ class RepairTest {
     }
 
     @Test
+    void whatAnOlderCopyBringsBackIsCompactedAgain() throws IOException {
+        populate(1);
+        store.backUp(store.disk, BACKUP);
+        store.compactAll();
+        store.engine.close();
+        store.disk.delete(SimStore.LAYOUT.history(BOB));
+
+        assertThat(repair(BACKUP).after().problems()).isEmpty();
+        store.start(People.OPTIONS);
+        store.pass(Duration.ofSeconds(5));
+
+        assertThat(store.filesWith("bob4")).isEmpty();
+        assertThat(store.get(BOB.value(), At.NOW)).isEqualTo(People.person("bob5"));
+    }
+
+    @Test
+    void aUniqueValueThatWasTakenDuringTheDamageIsReported() throws IOException {
+        populate(1);
+        store.backUp(store.disk, BACKUP);
+        At earlier = new At.Commit(store.engine.commit() - 1);
+        store.engine.close();
+        store.disk.deleteTree(SimStore.LAYOUT.root());
+        // After this restore, the first start builds the unique index.
+        new Restore(store.workshop(), SimStore.LAYOUT.root()).from(BACKUP, earlier);
+        store.disk.delete(SimStore.LAYOUT.history(BOB));
+        store.start(People.OPTIONS);
+        store.commit(Write.put("/people/twin", People.person("bob5")));
+        store.engine.close();
+
+        assertThat(repair(BACKUP).after().problems()).isEmpty();
+        store.start(People.OPTIONS);
+        store.pass(Duration.ofSeconds(5));
+
+        assertThat(store.engine.status().damaged().values())
+                .singleElement()
+                .asString()
+                .contains("/people/twin", "/people/bob", "unique");
+    }
+
+    @Test
+    void aStartThatCannotRebuildTheIndexNamesTheRepair() throws IOException {
+        populate(1);
+        store.engine.close();
+        store.flipByte(SimStore.LAYOUT.history(BOB), 30);
+        store.disk.deleteTree(SimStore.LAYOUT.index());
+
+        assertThat(SimStore.faultOf(() -> store.start(People.OPTIONS), Code.DAMAGED))
+                .hasMessageContainingAll("bob.diff", "logd repair");
+    }
+
+    @Test
+    void theLossOfAnErasedWritesIdIsReported() throws IOException {
+        store = new SimStore();
+        store.start(People.OPTIONS);
+        store.commit(People.writeOf(0));
+        store.await(store.engine.erase(ANN, List.of())).orThrow();
+        store.engine.close();
+        store.disk.deleteTree(SimStore.LAYOUT.ids());
+        store.start(People.OPTIONS);
+
+        assertThat(store.engine.status().damaged().get(SimStore.LAYOUT.ids())).contains("erased writes");
+    }
+
+    @Test
     void theRulesCanBeGivenUpButNoWholePath() throws IOException {
         populate(1);
         store.engine.close();
