@@ -147,6 +147,7 @@ public final class Cluster implements AutoCloseable {
         if (hasLog) {
             peers.connect(server.getDivision(RatisSettings.GROUP));
         }
+        links.open();
         every(TICK_MILLIS, this::greet);
         every(TICK_MILLIS, this::tick);
         every(TICK_MILLIS, this::admit);

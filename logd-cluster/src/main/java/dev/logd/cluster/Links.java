@@ -29,11 +29,20 @@ final class Links implements AutoCloseable {
     private final Set<Caller> callers = ConcurrentHashMap.newKeySet();
     private final Map<LinkFrame.Kind, Function<byte[], CompletableFuture<byte[]>>> handlers = new ConcurrentHashMap<>();
     private volatile Map<String, String> addresses = Map.of();
+    private volatile boolean open;
     private volatile boolean closed;
 
     Links(Supplier<Hello> self, Function<String, ManagedChannel> channels) {
         this.self = self;
         this.channels = channels;
+    }
+
+    /**
+     * Answers greetings from now on. Call it once this node knows its term: a node that has lost its disk would take a
+     * term of 0 for a new cluster, and vote.
+     */
+    void open() {
+        open = true;
     }
 
     /** A handler runs on the network's thread, and must not block. */
@@ -154,7 +163,7 @@ final class Links implements AutoCloseable {
         }
 
         private CompletableFuture<byte[]> handle(LinkFrame frame) {
-            if (frame.kind() == LinkFrame.Kind.HELLO) {
+            if (frame.kind() == LinkFrame.Kind.HELLO && open) {
                 Hello said = Hello.parse(frame.content());
                 Hello own = self.get();
                 hello = said;
