@@ -6,8 +6,7 @@ import java.nio.ByteBuffer;
 
 /** A target as of a checkpoint: its seq, the length of its history, whether it exists, and its deadline. */
 public record TargetHead(Target target, long seq, long bytes, boolean exists, long expiresMillis) {
-    static TargetHead after(BufferedLine line) {
-
+    public static TargetHead after(BufferedLine line) {
         return new TargetHead(line.target(), line.commit(), line.end(), !line.deleted(), line.expiresMillis());
     }
 

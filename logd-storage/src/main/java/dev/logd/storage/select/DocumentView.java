@@ -63,7 +63,16 @@ public final class DocumentView {
     /** A scan should leave the cache alone. */
     public TargetState state(DocPath path, boolean cached) throws IOException {
         Overlay.Edit edit = overlay.byPath().get(path.value());
-        return edit == null ? stored(path, cached) : alive(path, edit.apply(() -> stored(path, cached)));
+        if (edit != null) {
+            return alive(path, edit.apply(() -> stored(path, cached)));
+        }
+        TargetState outline = hasMetManyExpired() ? alive(path, view.outline(path, at)) : null;
+        return outline != null && outline.value() == null ? outline : stored(path, cached);
+    }
+
+    /** From then on it asks the index which documents are due, and reads the files only of the others. */
+    private boolean hasMetManyExpired() {
+        return expired.size() == MAX_EXPIRED;
     }
 
     private TargetState stored(DocPath path, boolean cached) throws IOException {
@@ -108,6 +117,14 @@ public final class DocumentView {
 
     /** The paths that may exist below a prefix, from after one. */
     PathSource paths(Filter filter, @Nullable String after) throws IOException {
-        return overlay.addTo(new PathCursor(view, PathCursor.Kind.DOCUMENTS, filter.scope(), after, at), filter, after);
+        return overlay.addTo(storedPaths(PathCursor.Kind.DOCUMENTS, filter, after), filter, after);
+    }
+
+    /** The same without the overlay. */
+    PathSource storedPaths(PathCursor.Kind kind, Filter filter, @Nullable String after) throws IOException {
+        long beyondDoubt = Math.min(nowMillis, view.timeMillis());
+        return new PathCursor(view, kind, filter.scope(), after, at)
+                .without(head ->
+                        hasMetManyExpired() && head.expiresMillis() != 0 && head.expiresMillis() <= beyondDoubt);
     }
 }

@@ -9,6 +9,7 @@ import dev.logd.storage.state.ReadView;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.NavigableSet;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The paths below a prefix that may exist at a commit, in order: those of the index and those of the memtables. */
@@ -25,6 +26,7 @@ public final class PathCursor implements PathSource {
     private final long at;
     private final Comparator<String> order;
     private final IndexReader.Heads heads;
+    private Predicate<TargetHead> isGone = any -> false;
     private @Nullable TargetHead head;
     private String last;
 
@@ -46,6 +48,12 @@ public final class PathCursor implements PathSource {
         this.head = heads.next();
     }
 
+    /** Also passes over the paths that no memtable has and whose head, which is as of the commit, passes a test. */
+    PathCursor without(Predicate<TargetHead> test) {
+        isGone = test;
+        return this;
+    }
+
     /** The place after the last path that a prefix can have, since no path is this long. */
     static String endOf(String prefix) {
         return prefix + Character.toString(Character.MAX_CODE_POINT).repeat(257);
@@ -55,7 +63,8 @@ public final class PathCursor implements PathSource {
     public @Nullable String next() throws IOException {
         while (head != null
                 && head.target().value().startsWith(prefix)
-                && (order.compare(head.target().value(), last) <= 0 || (!head.exists() && head.seq() <= at))) {
+                && (order.compare(head.target().value(), last) <= 0
+                        || (head.seq() <= at && (!head.exists() || isGone.test(head))))) {
             head = heads.next();
         }
         String next = head == null ? null : head.target().value();

@@ -180,12 +180,10 @@ public final class Search {
 
     private Candidates allPaths(@Nullable Place after) throws IOException {
         boolean inOrder = order.fields().isEmpty();
-        PathCursor paths = new PathCursor(
-                docs.view(),
+        PathSource paths = docs.storedPaths(
                 inOrder && order.pathDescending() ? PathCursor.Kind.DOCUMENTS_BACKWARDS : PathCursor.Kind.DOCUMENTS,
-                filter.scope(),
-                inOrder && after != null ? after.path().value() : null,
-                docs.at());
+                filter,
+                inOrder && after != null ? after.path().value() : null);
         return () -> {
             String path = paths.next();
             return path == null

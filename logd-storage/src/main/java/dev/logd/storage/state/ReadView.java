@@ -2,7 +2,6 @@ package dev.logd.storage.state;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.logd.match.JsonLiteral;
 import dev.logd.storage.Labels;
 import dev.logd.storage.Query;
 import dev.logd.storage.StreamPath;
@@ -103,7 +102,10 @@ public final class ReadView implements Closeable {
     }
 
     public TargetState state(Target target, long at) throws IOException {
-        TargetState state = replayed(target, at);
+        return shown(target, replayed(target, at));
+    }
+
+    private TargetState shown(Target target, TargetState state) {
         return history.erasures().hides(target, state.seq()) ? state.wiped() : state;
     }
 
@@ -136,20 +138,24 @@ public final class ReadView implements Closeable {
 
     /** A state of which only the seq, the deadline and whether it has a value are right. Those seldom need its file. */
     public TargetState outline(Target target, long at) throws IOException {
-        TargetHead head = published.inMemory(tables, target) == null ? index.head(target) : null;
-        return head == null || head.seq() > at
-                ? state(target, at)
-                : new TargetState(
-                        head.seq(),
-                        "",
-                        head.exists() ? JsonLiteral.NULL : null,
-                        null,
-                        head.expiresMillis(),
-                        0,
-                        0,
-                        0,
-                        null,
-                        Erasure.NONE);
+        TargetState newest = published.inMemory(tables, target);
+        if (newest != null && newest.seq() <= at) {
+            return shown(target, newest);
+        }
+        TargetHead head = headAt(target, at);
+        return head == null || head.seq() > at ? state(target, at) : shown(target, TargetState.outlineOf(head));
+    }
+
+    /** As of a commit if a memtable has a line up to there, and otherwise as the index has it. */
+    private @Nullable TargetHead headAt(Target target, long at) throws IOException {
+        for (int t = tables.size() - 1; t >= 0; t--) {
+            List<BufferedLine> lines = linesOf(tables.get(t), target);
+            int later = AppendOnlyList.first(lines, line -> line.commit() > at);
+            if (later > 0) {
+                return TargetHead.after(lines.get(later - 1));
+            }
+        }
+        return index.head(target);
     }
 
     private static boolean startsAtAnchor(ArrayDeque<BufferedLine> lines) {

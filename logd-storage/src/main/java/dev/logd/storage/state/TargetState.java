@@ -1,11 +1,13 @@
 package dev.logd.storage.state;
 
 import dev.logd.match.Json;
+import dev.logd.match.JsonLiteral;
 import dev.logd.storage.DocPath;
 import dev.logd.storage.Document;
 import dev.logd.storage.StoreException;
 import dev.logd.storage.format.BufferedLine;
 import dev.logd.storage.format.Erasure;
+import dev.logd.storage.index.TargetHead;
 import dev.logd.storage.service.StreamExtent;
 import dev.logd.storage.service.StreamState;
 import dev.logd.storage.service.Times;
@@ -33,6 +35,11 @@ public record TargetState(
         @Nullable StoreException damage,
         Erasure erasure) {
     public static final TargetState NEVER = new TargetState(0, "", null, null, 0, 0, 0, 0, null, Erasure.NONE);
+
+    static TargetState outlineOf(TargetHead head) {
+        Json standIn = head.exists() ? JsonLiteral.NULL : null;
+        return new TargetState(head.seq(), "", standIn, null, head.expiresMillis(), 0, 0, 0, null, Erasure.NONE);
+    }
 
     @Override
     public @Nullable Json value() {

@@ -106,6 +106,21 @@ class DeadlinesTest {
     }
 
     @Test
+    void aListingPassesVeryManyThatAreDueWithoutReadingThem() throws IOException {
+        store.start(StoreOptions.DEFAULT);
+        putMany(1000, 1);
+        store.commit(
+                Write.check("/d/998").withoutTtl(),
+                Write.put("/d/9999", Json.of(1)).withTtl(Duration.ofDays(2)));
+        store.restart();
+        store.flipByte(SimStore.LAYOUT.history(new DocPath("/d/999")), 20);
+        store.setClockError(Duration.ofDays(1));
+        Found found = store.find(Find.of(Selection.under("/d/")));
+        assertThat(found.docs()).map(doc -> doc.path().value()).containsExactly("/d/998", "/d/9999");
+        assertThat(found.damaged()).isEmpty();
+    }
+
+    @Test
     void noReaderMissesADocumentWhoseRenewalIsOnItsWay() {
         store.start(StoreOptions.DEFAULT);
         for (int i = 0; i < 20; i++) {
