@@ -60,7 +60,8 @@ public final class Daemon implements AutoCloseable {
         String host = config.address().getAddress().getHostAddress();
         Undertow.Builder builder = Undertow.builder()
                 .setHandler(new HttpContinueReadHandler(door))
-                .setIoThreads(Math.max(1, Runtime.getRuntime().availableProcessors() / 2))
+                // Half of the cores are left to the store's threads, but a single I/O thread would bound reads.
+                .setIoThreads(Math.max(2, Runtime.getRuntime().availableProcessors() / 2))
                 .setWorkerThreads(2)
                 .setDirectBuffers(true)
                 .setBufferSize(16 << 10)
