@@ -34,6 +34,9 @@ public final class Search {
     private static final int MAX_SORTED_PATHS = 20_000;
     static final int MAX_DAMAGED = 1000;
 
+    /** A short page is likely to be asked for again. The rest of a scan would only crowd the cache. */
+    private static final int CACHED_OF_A_SCAN = 128;
+
     private final DocumentView docs;
     private final Filter filter;
     private final List<Clause> clauses;
@@ -244,7 +247,7 @@ public final class Search {
     TargetState matching(DocPath path) throws IOException {
         TargetState state;
         try {
-            state = docs.state(path, plan != null);
+            state = docs.state(path, plan != null || read < CACHED_OF_A_SCAN);
             read += state.value() == null ? 0 : 1;
         } catch (StoreException fault) {
             firstDamage = DamagedFiles.only(fault);

@@ -23,6 +23,7 @@ import dev.logd.storage.model.MixedData;
 import dev.logd.storage.model.Model;
 import dev.logd.storage.model.Selections;
 import dev.logd.storage.service.WriteBatch;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -227,5 +228,20 @@ class SelectionsTest {
         indexed.commit(job(1));
         assertThat(((Refusal) indexed.await(indexed.engine.transactions().commit(tx, List.of(), false))).code())
                 .isEqualTo(Code.READ_CONFLICT);
+    }
+
+    @Test
+    void aListingLeavesOnlyItsFirstDocumentsInTheCache() throws IOException {
+        plain.start(StoreOptions.DEFAULT);
+        plain.commit(IntStream.range(100, 400)
+                .mapToObj(n -> Write.put("/d/" + n, Json.of(n)))
+                .toArray(Write[]::new));
+        plain.restart();
+        Find all = Find.of(Selection.under("/d/").limit(1000));
+        assertThat(plain.find(all).docs()).hasSize(300);
+
+        plain.flipByte(SimStore.LAYOUT.history(new DocPath("/d/199")), 20);
+        plain.flipByte(SimStore.LAYOUT.history(new DocPath("/d/399")), 20);
+        assertThat(plain.find(all).damaged()).containsExactly(new DocPath("/d/399"));
     }
 }
