@@ -60,7 +60,7 @@ public final class DocumentView {
         return expired;
     }
 
-    /** A scan should leave the cache alone. */
+    /** A long scan should leave the cache alone. */
     public TargetState state(DocPath path, boolean cached) throws IOException {
         Overlay.Edit edit = overlay.byPath().get(path.value());
         if (edit != null) {
