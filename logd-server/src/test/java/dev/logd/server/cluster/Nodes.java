@@ -30,6 +30,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Real processes that form a cluster on loopback, each behind a {@link Link}. */
@@ -277,12 +278,15 @@ public final class Nodes implements AutoCloseable {
 
     /** Waits until a node's Raft log is down to the segment in use and the one before it. */
     void awaitPurge(String name) throws Exception {
-        await(
-                "the Raft log is purged",
-                () -> filesIn(data(name).resolve("raft")).stream()
-                                .filter(file -> file.getFileName().toString().startsWith("log_"))
-                                .count()
-                        <= 2);
+        await("the Raft log is purged", () -> segmentStarts(name).count() <= 2);
+    }
+
+    /** A segment is named {@code log_START-END} or {@code log_inprogress_START}. */
+    LongStream segmentStarts(String name) throws IOException {
+        return filesIn(data(name).resolve("raft")).stream()
+                .map(file -> file.getFileName().toString())
+                .filter(file -> file.startsWith("log_"))
+                .mapToLong(file -> Long.parseLong(file.replaceAll("log_(inprogress_)?|-.*", "")));
     }
 
     /** Files come and go while a node runs. */

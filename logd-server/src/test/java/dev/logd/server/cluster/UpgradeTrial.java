@@ -7,13 +7,11 @@ import dev.logd.server.harness.Logd;
 import dev.logd.server.harness.Together;
 import dev.logd.server.history.Bank;
 import dev.logd.storage.record.journal.Journal;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
 import org.junit.jupiter.api.io.TempDir;
@@ -135,19 +133,11 @@ class UpgradeTrial {
     /** Writes much, and waits until the leader's Raft log has nothing that it had before. */
     private static void outrun(Nodes nodes) throws Exception {
         String leader = nodes.leader();
-        long open = segmentStarts(nodes, leader).max().orElseThrow();
+        long open = nodes.segmentStarts(leader).max().orElseThrow();
         for (int i = 0; i < 30; i++) {
             nodes.put(leader, "/v1/docs/large", "\"" + String.valueOf(10 + i).repeat(400_000) + "\"");
         }
-        nodes.await("the Raft log is purged", () -> segmentStarts(nodes, leader).allMatch(start -> start > open));
-    }
-
-    /** A segment is named {@code log_START-END} or {@code log_inprogress_START}. */
-    private static LongStream segmentStarts(Nodes nodes, String name) throws IOException {
-        return Nodes.filesIn(nodes.data(name).resolve("raft")).stream()
-                .map(file -> file.getFileName().toString())
-                .filter(file -> file.startsWith("log_"))
-                .mapToLong(file -> Long.parseLong(file.replaceAll("log_(inprogress_)?|-.*", "")));
+        nodes.await("the Raft log is purged", () -> nodes.segmentStarts(leader).allMatch(start -> start > open));
     }
 
     private static List<String> ids(Nodes nodes) {
