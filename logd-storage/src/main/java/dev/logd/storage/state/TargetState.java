@@ -109,6 +109,11 @@ public record TargetState(
         return erasure == Erasure.WIPED;
     }
 
+    /** Returns whether the target was never written, or not since its erasure. */
+    public boolean hasNothingToErase() {
+        return seq == 0 || (erasure == Erasure.ERASES && damage == null);
+    }
+
     public boolean hasExpired(long nowMillis) {
         return expiresMillis != 0 && expiresMillis <= nowMillis;
     }

@@ -3,13 +3,12 @@ package dev.logd.storage.maintenance.erasure;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.logd.storage.Code;
-import dev.logd.storage.DocPath;
 import dev.logd.storage.ErasedPrefix;
 import dev.logd.storage.Outcome;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.StoreException;
+import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
-import dev.logd.storage.model.StreamState;
 import dev.logd.storage.model.limits.MemoryPlan;
 import dev.logd.storage.model.limits.Requester;
 import dev.logd.storage.platform.disk.DamagedFiles;
@@ -75,44 +74,47 @@ public final class PrefixErasure {
     }
 
     /** Holds the next targets. {@code last} is the path after which more may follow, or null at the end. */
-    private record Batch(
-            List<Target> plain,
-            List<Target> related,
-            @Nullable String last) {}
+    private record Batch(List<Target> targets, @Nullable String last) {}
 
     private Batch nextBatch(ReadView view) throws IOException {
-        List<Target> plain = new ArrayList<>();
-        List<Target> forked = new ArrayList<>();
+        List<Target> targets = new ArrayList<>();
         String last = null;
         AllTargets all = new AllTargets(view, prefix, after);
         for (Target target = all.next(); target != null; target = all.next()) {
-            if (plain.size() + forked.size() >= BATCH && !target.value().equals(last)) {
-                return new Batch(plain, forked, last);
+            if (targets.size() >= BATCH && !target.value().equals(last)) {
+                return new Batch(targets, last);
             }
-            StreamState stream = streamOf(view, target);
-            (stream != null && (stream.forks() > 0 || !stream.inherited().isEmpty()) ? forked : plain).add(target);
+            targets.add(target);
             last = target.value();
         }
-        return new Batch(plain, forked, null);
+        return new Batch(targets, null);
     }
 
-    private static @Nullable StreamState streamOf(ReadView view, Target target) throws IOException {
-        return target instanceof DocPath
-                ? null
-                : DamagedFiles.readOr(TargetState.NEVER, () -> view.state(target, view.commit()))
-                        .asStream();
-    }
-
+    /** Erases a batch, and only then looks for the streams that it passed over, since a fork can be made at any time. */
     private void eraseBatch(Batch batch) {
-        related.addAll(batch.related());
         after = batch.last();
-        then(erase(batch.plain()), done -> {
+        var passedOver = erase(batch.targets())
+                .thenCompose(done -> parts.reads().onView(view -> streamsLeft(view, batch.targets())));
+        then(passedOver, streams -> {
+            related.addAll(streams);
             if (after == null) {
                 eraseRelated(0, erased);
             } else {
                 then(wipeIfMany().thenCompose(wiped -> parts.reads().onView(this::nextBatch)), this::eraseBatch);
             }
         });
+    }
+
+    private static List<Target> streamsLeft(ReadView view, List<Target> targets) throws IOException {
+        List<Target> left = new ArrayList<>();
+        for (Target target : targets) {
+            if (target instanceof StreamPath
+                    && !DamagedFiles.readOr(TargetState.NEVER, () -> view.state(target, view.commit()))
+                            .hasNothingToErase()) {
+                left.add(target);
+            }
+        }
+        return left;
     }
 
     private CompletableFuture<?> wipeIfMany() {
@@ -150,14 +152,13 @@ public final class PrefixErasure {
     }
 
     private ErasedPrefix report(ReadView view) throws IOException {
-        for (Target target : related) {
-            StreamState stream = streamOf(view, target);
-            if (stream != null && stream.forks() > 0) {
-                throw new StoreException(
-                        Code.STREAM_CONFLICT,
-                        "All else is erased, but forks outside " + prefix + " still show the messages of " + target
-                                + ". Erase or delete them, and ask again");
-            }
+        List<Target> left = streamsLeft(view, related);
+        if (!left.isEmpty()) {
+            throw new StoreException(
+                    Code.STREAM_CONFLICT,
+                    "All else is erased, but forks outside " + prefix
+                            + ", or made meanwhile, still show the messages of " + left.get(0)
+                            + ". Erase or delete them, and ask again");
         }
         return new ErasedPrefix(erased, commit);
     }

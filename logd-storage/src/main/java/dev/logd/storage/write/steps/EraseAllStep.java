@@ -4,7 +4,6 @@ import dev.logd.match.Json;
 import dev.logd.storage.StreamPath;
 import dev.logd.storage.Target;
 import dev.logd.storage.model.StreamState;
-import dev.logd.storage.record.format.Erasure;
 import dev.logd.storage.state.TargetState;
 import dev.logd.storage.write.pipeline.CommitDraft;
 import dev.logd.storage.write.pipeline.Step;
@@ -22,8 +21,7 @@ public record EraseAllStep(List<Target> targets) implements Step {
         for (Target target : targets) {
             TargetState noted = draft.noteForErasure(target);
             StreamState stream = StreamState.of(noted.valueIfWhole(), noted.extent());
-            boolean isErased = noted.seq() == 0 || (noted.erasure() == Erasure.ERASES && noted.damage() == null);
-            if (isErased
+            if (noted.hasNothingToErase()
                     || (stream != null
                             && (stream.forks() > 0
                                     || (targets.size() > 1
