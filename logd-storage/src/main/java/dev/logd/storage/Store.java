@@ -144,11 +144,11 @@ public final class Store implements AutoCloseable {
     }
 
     public Transaction begin() {
-        return new Transaction(engine.transactions.begin(null).id());
+        return new Transaction(engine.transactions.open().begin(null).id());
     }
 
     public Transaction begin(Duration timeout) {
-        return new Transaction(engine.transactions.begin(timeout).id());
+        return new Transaction(engine.transactions.open().begin(timeout).id());
     }
 
     /** Copies the store, as of one commit, into an empty directory that then serves as it is. Returns that commit. */

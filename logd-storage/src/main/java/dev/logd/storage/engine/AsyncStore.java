@@ -195,7 +195,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
     }
 
     public TxStatus.Open begin(@Nullable Duration timeout, @Nullable Author author) {
-        return engine.transactions.begin(timeout, author);
+        return engine.transactions.open().begin(timeout, author);
     }
 
     public CompletableFuture<Staging> stage(String tx, WriteBatch batch, Requester requester) {
@@ -215,7 +215,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
     }
 
     public CompletableFuture<List<TxStatus.Open>> listTransactions() {
-        return onWorker(engine.transactions::listOpen);
+        return onWorker(engine.transactions.open()::listOpen);
     }
 
     public CompletableFuture<StreamReply> createStream(CreateStream request, List<String> keys, Requester requester) {
@@ -330,7 +330,7 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
                 published.txSeq().get(),
                 published.tables().get(0).first() - 1,
                 published.horizon().commit(),
-                engine.transactions.openCount(),
+                engine.transactions.open().count(),
                 pipeline.retrySpanMillis(),
                 pipeline.halted() != null,
                 pipeline.fault() != null

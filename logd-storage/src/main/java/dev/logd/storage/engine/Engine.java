@@ -167,7 +167,7 @@ public final class Engine implements AutoCloseable {
         PendingFiles pending = new PendingFiles(files.disk(), files.layout());
         transactions = new Transactions(pipeline, published, pending, scheduler, workers, options);
         txReads = new TxReads(transactions, reads);
-        memory.count(() -> transactions.heapBytes() + pipeline.acceptedBytes());
+        memory.count(() -> transactions.open().heapBytes() + pipeline.acceptedBytes());
 
         subscriptions = new Subscriptions(published, scheduler);
         notifier = new Notifier(watchers, subscriptions, scheduler);
@@ -233,7 +233,7 @@ public final class Engine implements AutoCloseable {
         published.loadCheckpoint();
         journal.start(published.commit(), files.seq().stopped(), pipeline.feed());
         published.clock().start();
-        transactions.restore();
+        transactions.open().restore();
         try {
             fileLock.mark(false);
         } catch (IOException failure) {
@@ -285,7 +285,7 @@ public final class Engine implements AutoCloseable {
             scheduler.close();
             if (pipeline.halted() == null) {
                 // The scheduler has stopped, so nothing changes after these two writes.
-                transactions.save();
+                transactions.open().save();
                 fileLock.mark(true);
             }
         } catch (IOException failure) {

@@ -123,7 +123,7 @@ public final class Maintenance {
     /** Returns the oldest commit as of which a transaction, a build or a retried read still reads. */
     private long oldestRead() {
         return Math.min(
-                services.transactions().oldestSnapshot(),
+                services.transactions().open().oldestSnapshot(),
                 Math.min(services.rules().oldestNeeded(), published.oldestPinned()));
     }
 
@@ -172,7 +172,11 @@ public final class Maintenance {
         tasks.every(3, "Tending the index", Scheduler.Lane.MERGE, checkpointer::tendIndex);
         tasks.every(1, "Checking the diff files", Scheduler.Lane.COMPACTION, scrub::step);
         Transactions transactions = services.transactions();
-        tasks.every(1, "Ending expired transactions", Scheduler.Lane.WORK, () -> transactions.sweep(false));
+        tasks.every(
+                1,
+                "Ending expired transactions",
+                Scheduler.Lane.WORK,
+                () -> transactions.open().sweep(false));
         tasks.every(1, "Ending what has expired", this::tickReapers);
         tasks.every(1, "Building an index", services.rules()::buildMissing);
         var unused = services.rules().buildMissing().thenCompose(built -> tickReapers());

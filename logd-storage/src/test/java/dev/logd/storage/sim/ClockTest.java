@@ -138,12 +138,12 @@ class ClockTest {
     @ValueSource(ints = {365, -365})
     void timeoutsAndWaitsTakeNoNoticeOfSteps(int days) {
         store.start(StoreOptions.DEFAULT);
-        String tx = store.engine.transactions.begin(MINUTE).id();
+        String tx = store.engine.transactions.open().begin(MINUTE).id();
         CompletableFuture<LogPage> poll =
                 store.engine.reads.log(LogQuery.all().matching(Query.tags("none")), MINUTE, target -> true);
         store.setClockError(Duration.ofDays(days));
         store.pass(Duration.ofSeconds(50));
-        assertThat(store.engine.transactions.listOpen()).hasSize(1);
+        assertThat(store.engine.transactions.open().listOpen()).hasSize(1);
         assertThat(poll).isNotDone();
 
         store.pass(Duration.ofSeconds(20));

@@ -82,7 +82,7 @@ class CompactionTest {
         store.start(StoreOptions.DEFAULT);
         store.put("/doc", 1);
         store.put("/doc", 2);
-        String tx = store.engine.transactions.begin(null).id();
+        String tx = store.engine.transactions.open().begin(null).id();
         store.put("/other", 3);
         store.put("/other", 4);
 

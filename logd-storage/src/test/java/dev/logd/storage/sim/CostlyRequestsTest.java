@@ -215,7 +215,7 @@ class CostlyRequestsTest {
         store.commit(
                 Write.put("/o/hold", Json.of(1)).withTtl(Duration.ofSeconds(3)),
                 Write.put("/o/order", Json.parse("{\"due\": " + (store.now().toEpochMilli() + 2000) + "}")));
-        String tx = store.engine.transactions.begin(null).id();
+        String tx = store.engine.transactions.open().begin(null).id();
         Supplier<List<Document>> all =
                 () -> store.await(store.engine.txReads.find(tx, Find.of(Selection.under("/o/")), Requester.OWNER))
                         .docs();

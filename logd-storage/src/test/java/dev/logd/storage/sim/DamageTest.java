@@ -63,7 +63,7 @@ class DamageTest {
         Found listing = store.await(store.engine.reads.find(Find.of(Selection.under("/")), null, target -> true));
         assertThat(listing.docs()).map(doc -> doc.path().value()).containsExactly("/good");
         assertThat(listing.damaged()).containsExactly(new DocPath("/bad"));
-        String tx = store.engine.transactions.begin(null).id();
+        String tx = store.engine.transactions.open().begin(null).id();
         faultOf(
                 () -> store.await(store.engine.txReads.find(tx, Find.of(Selection.under("/")), target -> true)),
                 Code.DAMAGED);

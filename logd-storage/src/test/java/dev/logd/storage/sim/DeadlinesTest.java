@@ -85,7 +85,7 @@ class DeadlinesTest {
         store.start(StoreOptions.DEFAULT);
         store.commit(Write.put("/lease", Json.of(1)).withTtl(Duration.ofSeconds(5)));
         store.pass(Duration.ofSeconds(1));
-        String tx = store.engine.transactions.begin(null).id();
+        String tx = store.engine.transactions.open().begin(null).id();
         assertThat(store.await(store.engine.txReads.get(tx, new DocPath("/lease"), Requester.OWNER))
                         .value())
                 .isNotNull();
@@ -128,7 +128,7 @@ class DeadlinesTest {
         store.start(StoreOptions.DEFAULT);
         for (int i = 0; i < 20; i++) {
             store.commit(Write.put("/lease", Json.of(1)).withTtl(Duration.ofSeconds(5)));
-            String tx = store.engine.transactions.begin(null).id();
+            String tx = store.engine.transactions.open().begin(null).id();
             CompletableFuture<Outcome> renewal = store.engine
                     .api()
                     .commit(WriteBatch.of(List.of(Write.check("/lease").withTtl(MINUTE)), List.of()), false);

@@ -180,7 +180,7 @@ class ErasureTest {
 
     @Test
     void aTransactionThatHasListedTheDocumentConflicts() {
-        String tx = store.engine.transactions.begin(null).id();
+        String tx = store.engine.transactions.open().begin(null).id();
         store.await(store.engine.txReads.find(
                 tx,
                 Find.of(Selection.under("/people/").matching(Pattern.parse("{\"email\": \"MARK5\"}"))),
@@ -224,7 +224,8 @@ class ErasureTest {
         assertThat(store.commit(guess))
                 .isEqualTo(store.commit(People.writeOf(5)))
                 .matches(Receipt::replayed);
-        assertThat(stage(store.engine.transactions.begin(null).id(), guess).refusal())
+        assertThat(stage(store.engine.transactions.open().begin(null).id(), guess)
+                        .refusal())
                 .isNull();
         for (Write other : List.of(
                 Write.put("/elsewhere", Json.of(1)).withId(MARK + "-id5"),
@@ -244,7 +245,7 @@ class ErasureTest {
     void aTransactionCommitsBeforeAnErasureOrNotAtAll() throws IOException {
         Set<Boolean> outcomes = new HashSet<>();
         for (int round = 0; round < 30; round++) {
-            String tx = store.engine.transactions.begin(null).id();
+            String tx = store.engine.transactions.open().begin(null).id();
             stage(tx, Write.put(ANN.value(), Json.of("STAGED")));
             CompletableFuture<Outcome> early =
                     round % 2 == 0 ? store.engine.transactions.commit(tx, List.of(), false, Requester.OWNER) : null;

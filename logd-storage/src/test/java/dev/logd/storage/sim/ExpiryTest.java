@@ -97,7 +97,7 @@ class ExpiryTest {
     @Test
     void aTransactionExpiresAndItsPendingFilesGo() throws IOException {
         start(StoreOptions.DEFAULT);
-        String tx = engine.transactions.begin(Duration.ofSeconds(5)).id();
+        String tx = engine.transactions.open().begin(Duration.ofSeconds(5)).id();
         scheduler.await(engine.transactions.stage(
                 tx, WriteBatch.of(List.of(Write.delete("/a").ifSeq(7)), List.of()), Requester.OWNER));
         assertThat(new String(disk.readAll(Path.of("/data/pending/1.pending")), UTF_8))

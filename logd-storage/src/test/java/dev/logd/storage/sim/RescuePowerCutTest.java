@@ -89,7 +89,7 @@ class RescuePowerCutTest {
             long newest = store.engine.published.commit();
             List<String> all = people.history(newest);
             List<String> others = people.history(newest, ANN, EVENTS);
-            String tx = store.engine.transactions.begin(null).id();
+            String tx = store.engine.transactions.open().begin(null).id();
             store.await(store.engine.transactions.stage(
                     tx, WriteBatch.of(List.of(People.writeOf(9)), List.of()), Requester.OWNER));
             List<Long> answered = new ArrayList<>();

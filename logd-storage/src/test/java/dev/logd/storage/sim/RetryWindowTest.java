@@ -84,7 +84,7 @@ class RetryWindowTest {
     @Test
     void aTransactionIsKnownByItsCommitForAsLong() {
         store.start(AN_HOUR);
-        String tx = store.engine.transactions.begin(null).id();
+        String tx = store.engine.transactions.open().begin(null).id();
         store.await(store.engine.transactions.stage(
                 tx, WriteBatch.of(List.of(Write.put("/doc", Json.of(1))), List.of()), Requester.OWNER));
         store.await(store.engine.transactions.commit(tx, List.of(), false, Requester.OWNER));

@@ -140,7 +140,7 @@ class SelectionsTest {
         staged.forEach(write -> Model.apply(write, seen));
         Map<SimStore, String> ids = new HashMap<>();
         both(store -> {
-            ids.put(store, store.engine.transactions.begin(null).id());
+            ids.put(store, store.engine.transactions.open().begin(null).id());
             store.await(
                     store.engine.transactions.stage(ids.get(store), WriteBatch.of(staged, List.of()), Requester.OWNER));
         });
@@ -259,7 +259,7 @@ class SelectionsTest {
     void aReadThatShowsAStagedSelectionConflictsIfThatWouldNowPickAnother() {
         indexed.start(StoreOptions.DEFAULT);
         indexed.commit(job(5));
-        String tx = indexed.engine.transactions.begin(null).id();
+        String tx = indexed.engine.transactions.open().begin(null).id();
         indexed.await(indexed.engine.transactions.stage(tx, WriteBatch.of(List.of(CLAIM), List.of()), Requester.OWNER));
         assertThat(indexed.await(indexed.engine.txReads.get(tx, new DocPath("/jobs/5"), Requester.OWNER))
                         .value()

@@ -348,7 +348,7 @@ final class Simulation {
     private void transact() {
         Transactions transactions = engine.transactions;
         if (tx == null) {
-            tx = transactions.begin(null).id();
+            tx = transactions.open().begin(null).id();
             txSawAStep = false;
             staged = ledger.next();
         }
@@ -364,7 +364,7 @@ final class Simulation {
     }
 
     private void findTransaction(boolean mustSurvive) {
-        TxStatus.Open open = engine.transactions.listOpen().stream()
+        TxStatus.Open open = engine.transactions.open().listOpen().stream()
                 .filter(each -> each.id().equals(tx))
                 .findAny()
                 .orElse(null);

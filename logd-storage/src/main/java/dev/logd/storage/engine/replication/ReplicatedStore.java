@@ -59,7 +59,7 @@ public final class ReplicatedStore implements AutoCloseable {
     }
 
     public void abortTransactions() {
-        engine.transactions.sweep(true);
+        engine.transactions.open().sweep(true);
     }
 
     /** Gives the timeline the id that the cluster has agreed on. */

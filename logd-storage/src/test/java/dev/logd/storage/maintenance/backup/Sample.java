@@ -120,7 +120,7 @@ final class Sample {
         fillFormat3(engine);
 
         Transactions transactions = engine.transactions;
-        String done = transactions.begin(null).id();
+        String done = transactions.open().begin(null).id();
         transactions
                 .stage(
                         done,
@@ -129,7 +129,7 @@ final class Sample {
                         Requester.OWNER)
                 .join();
         transactions.commit(done, List.of(), false, Requester.OWNER).join().orThrow();
-        String open = transactions.begin(null).id();
+        String open = transactions.open().begin(null).id();
         engine.txReads.get(open, new DocPath("/by/tx"), Requester.OWNER).join();
         Write guarded = Write.patch("/counter", Patch.parse("{\"n\":{\"$inc\":1}}"))
                 .ifMatches(Pattern.parse("{\"n\":{\"$gte\":1}}"));
@@ -324,7 +324,7 @@ final class Sample {
                             .await(engine.api().commit(WriteBatch.of(List.of(again), List.of()), false))
                             .orThrow()
                             .commit()));
-            for (TxStatus.Open tx : engine.transactions.listOpen()) {
+            for (TxStatus.Open tx : engine.transactions.open().listOpen()) {
                 facts.add(line(
                         "open",
                         tx.id(),
