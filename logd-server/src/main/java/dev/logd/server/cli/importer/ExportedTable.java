@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * <p>An empty cell is an absent field, a cell of JSON is that value, and any other cell is text. An apostrophe marks
- * the text that would be mistaken for one of the first two, or that a spreadsheet would run or take for a number.
+ * the text that would be mistaken for one of the first two, or that a spreadsheet would run or take for a number or a date.
  */
 public final class ExportedTable {
     static final String PATH = "path";
@@ -35,7 +35,7 @@ public final class ExportedTable {
 
     private static final String MARK = "'";
     private static final Pattern NEEDS_MARK = Pattern.compile(
-            "(?is)[\\s\\p{Z}]*([-+=@\uff0d\uff0b\uff1d\uff20'\"\\[{].*|[\\d.,]+(e[-+]?\\d+)?|true|false|null)?[\\s\\p{Z}]*");
+            "(?is)[\\s\\p{Z}]*([-+=@\uff0d\uff0b\uff1d\uff20'\"\\[{].*|[\\d.,]+(e[-+]?\\d+)?|[\\d.,(\\p{Sc}]\\P{L}*+|true|false|null)?[\\s\\p{Z}]*");
 
     /** Matches what would not survive as it is in a text file, and so is written as a JSON string. */
     private static final Pattern NEEDS_ESCAPE = Pattern.compile("[\\p{Cc}\\p{Cs}\ufeff&&[^\\n]]");

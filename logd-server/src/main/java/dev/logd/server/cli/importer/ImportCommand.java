@@ -57,6 +57,7 @@ public final class ImportCommand extends ClientCommand implements Callable<Integ
 
     private final Map<String, Placed.Origin> originOfPath = new HashMap<>();
     private Placed.@Nullable Origin lastOrigin;
+    private @Nullable String fileWithoutRecords;
 
     @Override
     public Integer call() throws IOException {
@@ -103,6 +104,10 @@ public final class ImportCommand extends ClientCommand implements Callable<Integ
             throw new CommandFailure("The input has no records, so --prune would delete all of " + prefix
                     + ". If you mean that, use logd delete");
         }
+        if (fileWithoutRecords != null) {
+            throw new CommandFailure(fileWithoutRecords
+                    + " has no records, so --prune would delete those that it had. If you mean that, remove the file");
+        }
         for (Document stored : logd.list(prefix)) {
             if (!originOfPath.containsKey(stored.path())) {
                 batches.delete(stored);
@@ -128,6 +133,7 @@ public final class ImportCommand extends ClientCommand implements Callable<Integ
                 }
                 if (originOfPath.size() == before) {
                     warnings.add(source.name() + " has no records");
+                    fileWithoutRecords = source.name();
                 }
             }
         }

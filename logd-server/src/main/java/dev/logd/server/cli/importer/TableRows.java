@@ -14,10 +14,13 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Streams the records of CSV or TSV: an object for each row, whose fields the header names. */
 final class TableRows {
     private static final Pattern TOTAL = Pattern.compile("(?i)\\s*((grand |sub)?totals?|sum):?\\s*");
+    private static final Pattern MARKDOWN_RULE = Pattern.compile("(:?-+:?)?");
+    private static final Pattern NO_BREAK_SPACE_AT_AN_END = Pattern.compile("^\\h|\\h$");
 
     private final TextInput source;
     private final TableOptions options;
@@ -58,8 +61,9 @@ final class TableRows {
         CellValues values = new CellValues(source, options, layout.separator(), placement.unwraps, warnings);
         Cells last = null;
         for (Cells row = reader.next(); row != null; row = reader.next()) {
-            if (names.size() > 1 && row.values().equals(header.values())) {
-                warnings.add(source.name(), row.line(), "skipped a row that repeats the header");
+            String filler = fillerOf(row, header, layout.separator());
+            if (filler != null) {
+                warnings.add(source.name(), row.line(), "skipped " + filler);
             } else {
                 checkSwallowedRows(row, layout.separator());
                 checkWidth(row);
@@ -73,9 +77,22 @@ final class TableRows {
         }
     }
 
+    /** Names what a row is if it only lays out the table. For a record it returns null. */
+    private @Nullable String fillerOf(Cells row, Cells header, char separator) {
+        if (names.size() > 1 && row.values().equals(header.values())) {
+            return "a row that repeats the header";
+        }
+        if (separator == '|' && !hasRecords && row.stripped().stream().allMatch(MARKDOWN_RULE.asMatchPredicate())) {
+            return "the line that Markdown puts below a header";
+        }
+        return (names.size() > 1 || placement.unwraps) && row.values().equals(List.of("\\."))
+                ? "the \\. with which PostgreSQL ends a table"
+                : null;
+    }
+
     /**
-     * Notices a row of several lines that would each be a whole row if quotes were plain text. Between tabs that stops
-     * the import. Elsewhere it is a warning, since real text has commas and line ends together.
+     * Notices a row of several lines that would each be a row if quotes were plain text. Whole rows between tabs stop
+     * the import. The rest get a warning, since real text has line ends together with commas, and now and then a tab.
      */
     private void checkSwallowedRows(Cells row, char separator) {
         if (options.hasQuotes
@@ -90,13 +107,14 @@ final class TableRows {
                 .lines()
                 .filter(line -> !line.isEmpty())
                 .toList();
-        if (lines.size() > 1
-                && lines.stream()
-                        .allMatch(
-                                line -> line.chars().filter(c -> c == separator).count() >= names.size() - 1)) {
+        boolean areWhole = lines.stream()
+                .allMatch(line -> line.chars().filter(c -> c == separator).count() >= names.size() - 1);
+        boolean mayBeShort = (separator == '\t' || options.pads)
+                && cells.stream().anyMatch(cell -> cell.contains("\n") && cell.indexOf(separator) >= 0);
+        if (lines.size() > 1 && (areWhole || mayBeShort)) {
             String problem = "a quote opens a cell of " + lines.size() + " lines, each of which looks like a row."
                     + " If quotes are plain text, add --no-quotes. If it is one cell, add --quotes";
-            if (separator == '\t') {
+            if (separator == '\t' && areWhole) {
                 throw source.fault(row.line(), problem);
             }
             warnings.add(source.name(), row.line(), problem);
@@ -124,6 +142,13 @@ final class TableRows {
             if (!name.isEmpty() && !seen.add(name)) {
                 throw source.fault(
                         header.line(), "two columns are called " + Json.of(name) + ". " + renaming(header.line()));
+            }
+            if (NO_BREAK_SPACE_AT_AN_END.matcher(name).find()) {
+                warnings.add(
+                        source.name(),
+                        header.line(),
+                        "the name " + Json.of(name)
+                                + " starts or ends with a no-break space, which is kept. Retype it as a plain space");
             }
         }
         for (String name : Stream.concat(options.numbers.stream(), options.booleans.stream())

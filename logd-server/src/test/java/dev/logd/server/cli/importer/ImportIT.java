@@ -99,6 +99,12 @@ class ImportIT {
         assertThat(http.get("/v1/docs/settings/gone").status()).isEqualTo(404);
         assertThat(List.of(doc("/settings/a"), doc("/settings/eu/b"), doc("/settings2/other")))
                 .containsExactly("{\"version\":1.10}", "[1]", "1");
+        save("lists/a.jsonl", "{\"id\":\"a\"}");
+        Path truncated = Path.of(save("lists/b.jsonl", ""));
+        assertThat(logd("import --prefix /settings/ --key id --prune " + truncated.getParent())
+                        .err())
+                .contains("b.jsonl has no records, so --prune would delete");
+        assertThat(doc("/settings/new")).isEqualTo("1");
         Path empty = Files.createDirectory(directory.resolve("empty"));
         assertThat(logd("import --prefix /settings/ --filename --prune " + empty)
                         .err())
@@ -113,7 +119,8 @@ class ImportIT {
                 "\"text\"",
                 "null",
                 "{}",
-                "[1e3]");
+                "[1e3]",
+                "{\"name\":\"50%\",\"zip\":\"2026-01-05\",\"n\":\"$5\",\"ok\":\"5 bolts\"}");
         for (int i = 0; i < documents.size(); i++) {
             http.put("/v1/docs/all/" + i, documents.get(i));
         }
@@ -122,7 +129,7 @@ class ImportIT {
         assertThat(yaml).startsWith("---\npath: /all/0\n");
         assertThat(csv)
                 .startsWith("path,name,zip,n,ok,none,tags,'@x,")
-                .contains("/all/0,'=1+1,'02134,-1.50,true,null,");
+                .contains("/all/0,'=1+1,'02134,-1.50,true,null,", "/all/6,'50%,'2026-01-05,'$5,5 bolts,");
 
         assertThat(logd("import " + save("y.yaml", yaml.replace("/all/", "/y/")) + " "
                                 + save("c.csv", csv.replace("/all/", "/c/")))
