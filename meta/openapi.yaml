@@ -1614,6 +1614,7 @@ components:
         first: { $ref: "#/components/schemas/Count" }
         last: { $ref: "#/components/schemas/Count", description: "`first` unless given." }
         prefix: { $ref: "#/components/schemas/Prefix", description: Undoes only the documents below it. }
+        skip: { type: array, items: { $ref: "#/components/schemas/Path" }, description: "Leaves these documents, whatever their state. The answer lists them in `changed`." }
         skipChanged: { type: boolean, description: "Leaves the documents that have changed since, and undoes the others." }
         dryRun: { type: boolean, description: Writes nothing. }
     UndoReport:

@@ -63,7 +63,7 @@ inBrowser(
     await shows(page, `.verdict, ${part("Would break")}`, [
       "Below /c/, this restores 1, deletes 0.",
       "/c/a",
-      "has the same mail as /c/new",
+      "has the same value in the index mail as /c/new",
     ]);
     await page.getByLabel("Skip 1 document").check();
     await button(page, "Undo 1 document").click();
@@ -74,6 +74,21 @@ inBrowser(
     await shows(page, ".verdict", ["This has been undone already."]);
   },
 );
+
+inBrowser("an undo skips exactly the documents that were agreed", logd, async (page, open) => {
+  await putAll("/k/", "abc", 1);
+  await open(`#/commit/${await putAll("/k/", "abc", 2)}?preview=true`);
+  await putAll("/k/", "b", 3);
+  await page.getByLabel("Skip 1 document").check();
+  await putAll("/k/", "c", 3);
+  assert.equal(await page.getByLabel("Skip 2 documents").isChecked(), false);
+  await page.getByLabel("Skip 2 documents").check();
+  await button(page, "Undo 1 document").click();
+  await shows(page, `#review ${part("Would be skipped")}`, ["/k/b", "/k/c"]);
+  await putAll("/k/", "b", 2);
+  await confirm(page);
+  assert.deepEqual(await stored("/k/"), [1, 2, 3]);
+});
 
 inBrowser("an undo that is too large can be narrowed", logd, async (page, open) => {
   const first = await putAll("/big/x/", "abcd", 1);

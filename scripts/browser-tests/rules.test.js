@@ -59,7 +59,7 @@ inBrowser("a refusal lists the documents to mend, and outlasts the mending", log
   );
   await open("#/rules/users/");
   await save(page, "indexes: {email: {fields: [/email], unique: true}}", "Not written");
-  await shows(page, ".problem .entry > *", ["/users/2", 'has the same email as /users/1: "a"']);
+  await shows(page, ".problem .entry > *", ["/users/2", 'has the same value in the index email as /users/1: "a"']);
   await save(page, "schema: {required: [name]}", "Not written");
   await says(page, ".problem .entry", /^\/users\/2.*required: .*name/);
   await save(page, "match: {credit: !gte 0}", "Not written");

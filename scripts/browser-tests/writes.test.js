@@ -95,8 +95,14 @@ for (const [name, form] of Object.entries(FORMS)) {
     await doubleClick(page, form.opener);
     await page.waitForSelector(CONFIRM);
     assert.deepEqual(relay.ids, []);
+    await page.evaluate(() => {
+      window.clicks = 0;
+      document.body.addEventListener("click", () => window.clicks++);
+    });
     await doubleClick(page, CONFIRM);
     assert.ok(await page.isHidden("#review"));
+    // Firefox's driver counts clicks by their timing, which a busy machine upsets.
+    if (!process.env.FIREFOX) assert.equal(await page.evaluate(() => window.clicks), 1);
   });
 
   withForm("a slow answer is shown wherever the person has gone", async (page) => {
@@ -114,6 +120,7 @@ for (const [name, form] of Object.entries(FORMS)) {
     await page.click(form.opener);
     await confirm(page, "In doubt");
     await screenshot(page, "doubt");
+    assert.doesNotMatch(await page.textContent("main"), /not saved/);
     await page.reload();
     await page.waitForSelector("main:not([aria-busy])");
     await showsInWindow(page, "In doubt");

@@ -37,7 +37,7 @@ function reasonOf({ code, pointer, expected, actual, keyword, reason, index, hol
   if (index !== undefined && keyword === undefined) {
     const shared = values?.map((value, place) => [place ? ", " : ": ", valueView(value, FIRST_CHARACTERS)]);
     const other = holder ? targetLink({ path: holder }) : "another document";
-    return ["has the same ", h("code", {}, index), " as ", other, shared];
+    return ["has the same value in the index ", h("code", {}, index), " as ", other, shared];
   }
   const place =
     total === undefined

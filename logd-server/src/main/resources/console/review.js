@@ -24,6 +24,22 @@ let open;
 const dialog = /** @type {HTMLDialogElement} */ (byId("review"));
 dialog.onkeydown = onControlEnter(confirm);
 
+let wasOpenAtFirstClick = false;
+addEventListener("click", dropStrayClick, { capture: true });
+
+/**
+ * If the first click of a double click opens or closes the dialog, the second would hit what has come under the pointer.
+ * @param {MouseEvent} event
+ */
+function dropStrayClick(event) {
+  if (event.detail <= 1) {
+    wasOpenAtFirstClick = dialog.open;
+  } else if (dialog.open !== wasOpenAtFirstClick) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}
+
 /** @param {Proposal} proposal */
 export async function review(proposal) {
   if (dialog.open || isBusy(proposal.target)) return;

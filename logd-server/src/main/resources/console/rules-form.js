@@ -86,7 +86,13 @@ export function rulesForm(prefix, stored, state) {
       "header",
       {},
       h("h2", {}, "Rules"),
-      h("span", "aside", stored.etag ? "In force" : "None", draft.isEdited && ", and your edits are not saved"),
+      h(
+        "span",
+        "aside",
+        stored.etag ? "In force" : "None",
+        draft.isEdited &&
+          (isBusy(target) ? ". Your edits are sent, and have no outcome yet" : ", and your edits are not saved"),
+      ),
       isOvertaken && h("span", "past", "Changed since you began"),
       h("span", "actions", state),
     ),

@@ -51,7 +51,9 @@ export async function undoForm(visit, commit) {
   function previewView(report) {
     const { undone, changed, reverted = [], refused = [] } = report;
     const skipped = changed.length;
-    const onUndo = () => reviewUndo(scope, report, skipped > 0);
+    // The agreement is to skip certain documents, so it lapses when another one changes.
+    const isAgreed = without(changed, memory.skipped ?? []).length === 0;
+    const onUndo = () => reviewUndo(scope, report);
     return [
       h(
         "div",
@@ -61,12 +63,12 @@ export async function undoForm(visit, commit) {
           skipped > 0 &&
             checkbox(
               `Skip ${count(skipped, "document")}, and undo the rest`,
-              !!memory.skips,
-              (is) => (memory.skips = is),
+              isAgreed,
+              (is) => (memory.skipped = is ? changed : []),
             ),
           button(`Undo ${count(undone.length, "document")}`, onUndo, {
             class: "primary actions",
-            disabled: skipped > 0 && !memory.skips,
+            disabled: !isAgreed,
             "aria-disabled": isBusy("undo") || null,
           }),
         ],
@@ -108,18 +110,22 @@ function countOf(text) {
 /**
  * @param {Scope} scope
  * @param {UndoReport} report
- * @param {boolean} skipChanged
  */
-function reviewUndo(scope, report, skipChanged) {
+function reviewUndo(scope, report) {
   const { first, last } = scope;
-  const body = JSON.stringify({ ...scope, skipChanged });
+  const body = JSON.stringify({ ...scope, skip: report.changed.length ? report.changed : undefined });
   review({
     title: first === last ? `Undo of commit ${first}` : `Undo of commits ${first} to ${last}`,
     href: location.hash,
     target: "undo",
     action: "Undo",
     prepare: async () => ({
-      change: [h("h3", {}, summaryOf(scope, report)), rangeWarning(scope), writtenParts(report)],
+      change: [
+        h("h3", {}, summaryOf(scope, report)),
+        rangeWarning(scope),
+        writtenParts(report),
+        pathsPart("Would be skipped", report.changed),
+      ],
       request: { url: "/v1/undo", method: "POST", headers: { "Content-Type": "application/json" }, body },
     }),
   });

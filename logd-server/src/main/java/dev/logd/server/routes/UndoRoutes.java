@@ -8,6 +8,7 @@ import dev.logd.server.http.Body;
 import dev.logd.server.http.Call;
 import dev.logd.server.http.HttpProblem;
 import dev.logd.server.http.Problems;
+import dev.logd.storage.DocPath;
 import dev.logd.storage.Prefix;
 import dev.logd.storage.Receipt;
 import dev.logd.storage.Refusal;
@@ -16,7 +17,9 @@ import dev.logd.storage.Undo;
 import dev.logd.storage.model.Fields;
 import dev.logd.storage.model.Times;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Serves {@code POST /v1/undo}, which takes back a range of commits. */
@@ -27,7 +30,11 @@ final class UndoRoutes {
         call.params().only();
         LogdHeaders.refuseConditions(call, "");
         CompletableFuture<Undo.Report> done = Body.read(call, body -> {
-            Undo undo = parse(Body.fields(call, body, "An undo", "first", "last", "prefix", "skipChanged", "dryRun"));
+            Fields fields =
+                    Body.fields(call, body, "An undo", "first", "last", "prefix", "skip", "skipChanged", "dryRun");
+            Undo undo = parse(fields);
+            Set<DocPath> skipped =
+                    fields.texts("skip").stream().map(DocPath::new).collect(Collectors.toSet());
             if (!call.caller().rights().mayReadAll(undo.prefix())) {
                 throw HttpProblem.forbidden("This needs a token that may read all of " + undo.prefix()
                         + ". Narrow the undo with \"prefix\"");
@@ -35,7 +42,7 @@ final class UndoRoutes {
             if (!undo.isDryRun()) {
                 call.caller().requireWriteAll(undo.prefix());
             }
-            return call.store().undo(undo, LogdHeaders.keys(call), call.requester());
+            return call.store().undo(undo, skipped, LogdHeaders.keys(call), call.requester());
         });
         call.then(done, report -> {
             if (report.outcome() instanceof Refusal refusal) {

@@ -278,15 +278,17 @@ public record AsyncStore(Engine engine) implements AutoCloseable {
     }
 
     public CompletableFuture<Undo.Report> undo(Undo undo, List<String> keys) {
-        return undo(undo, keys, Requester.OWNER);
+        return undo(undo, Set.of(), keys, Requester.OWNER);
     }
 
-    public CompletableFuture<Undo.Report> undo(Undo undo, List<String> keys, Requester requester) {
+    /** Carries out an undo, but leaves the documents in {@code skipped} as they are. */
+    public CompletableFuture<Undo.Report> undo(
+            Undo undo, Set<DocPath> skipped, List<String> keys, Requester requester) {
         return engine.reads
                 .scan(
                         Scheduler.Lane.WORK,
                         requester,
-                        view -> UndoPlan.of(view, undo, engine.options, engine.scheduler.nowMillis()))
+                        view -> UndoPlan.of(view, undo, skipped, engine.options, engine.scheduler.nowMillis()))
                 .thenCompose(plan -> plan.carryOut(engine.pipeline, keys, requester));
     }
 

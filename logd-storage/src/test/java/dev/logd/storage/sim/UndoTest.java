@@ -22,6 +22,7 @@ import dev.logd.storage.platform.threads.Clock;
 import dev.logd.storage.record.history.Floor;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -146,7 +147,8 @@ class UndoTest {
             }
         };
         assertThat(SimStore.faultOf(
-                        () -> store.await(store.engine.api().undo(Undo.of(commit, commit), List.of(), leaver)),
+                        () -> store.await(
+                                store.engine.api().undo(Undo.of(commit, commit), Set.of(), List.of(), leaver)),
                         Code.UNAVAILABLE))
                 .hasMessageContaining("left");
         assertThat(store.engine.published.commit()).isEqualTo(commit);
@@ -174,7 +176,7 @@ class UndoTest {
 
         SimStore.faultOf(
                 () -> store.await(
-                        store.engine.api().undo(Undo.of(commit, commit).dryRun(), List.of(), requester)),
+                        store.engine.api().undo(Undo.of(commit, commit).dryRun(), Set.of(), List.of(), requester)),
                 Code.OVERLOADED);
         SimStore.faultOf(() -> store.await(store.engine.pipeline.replay(commit, true, requester)), Code.OVERLOADED);
     }

@@ -55,6 +55,10 @@ public final class UndoPlan implements Step {
     private static final int MAX_TRIES = 50;
 
     private final Undo undo;
+
+    /** The documents that the request says to leave, whatever their state. */
+    private final Set<DocPath> skipped;
+
     private final Set<StreamPath> streams = new LinkedHashSet<>();
     private final Set<Prefix> rules = new LinkedHashSet<>();
     private final List<Reversal> reversals = new ArrayList<>();
@@ -67,15 +71,17 @@ public final class UndoPlan implements Step {
 
     private final long nowMillis;
 
-    private UndoPlan(Undo undo, long nowMillis) {
+    private UndoPlan(Undo undo, Set<DocPath> skipped, long nowMillis) {
         this.nowMillis = nowMillis;
         this.undo = undo;
+        this.skipped = skipped;
     }
 
-    public static UndoPlan of(ReadView view, Undo undo, StoreOptions options, long nowMillis) throws IOException {
+    public static UndoPlan of(ReadView view, Undo undo, Set<DocPath> skipped, StoreOptions options, long nowMillis)
+            throws IOException {
         CommitResolver.check(undo.last(), view.commit());
         view.requireHistory(undo.prefix().value(), undo.first() - 1);
-        UndoPlan plan = new UndoPlan(undo, nowMillis);
+        UndoPlan plan = new UndoPlan(undo, skipped, nowMillis);
         long bytes = 0;
         long heapBytes = 0;
         for (DocPath path : plan.documents(view, options.maxWrites())) {
@@ -192,7 +198,7 @@ public final class UndoPlan implements Step {
             if (failures.isEmpty()) {
                 return completedFuture(report(
                         null,
-                        path -> changed.contains(path) || refused.containsKey(path),
+                        path -> changed.contains(path) || skipped.contains(path) || refused.containsKey(path),
                         each -> each.deadlineAt(nowMillis)));
             }
             return tries < MAX_TRIES && skip(failures)
@@ -228,7 +234,7 @@ public final class UndoPlan implements Step {
     public void decide(CommitDraft draft) {
         for (Reversal reversal : reversals) {
             DocPath path = reversal.path();
-            if (refused.containsKey(path)) {
+            if (skipped.contains(path) || refused.containsKey(path)) {
                 continue;
             }
             if (reversal.fits(draft.before(path))) {
