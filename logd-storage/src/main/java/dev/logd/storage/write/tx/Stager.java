@@ -30,7 +30,8 @@ record Stager(
     private static final long FILE_STEPS = 2000;
 
     Staging stage(String id, WriteBatch batch, Requester requester, Meter meter) throws IOException {
-        meter.spend(FILE_STEPS * batch.writes().size() + OpenTx.weigh(batch) / 8);
+        long bytes = OpenTx.weigh(batch);
+        meter.spend(FILE_STEPS * batch.writes().size() + bytes / 8);
         CommitRequest request = WriteStep.requestOf(batch, false);
         List<String> ids = request.ids();
         String digest = ids.isEmpty() ? "" : request.digest();
@@ -46,7 +47,7 @@ record Stager(
             }
             open.requireOpen(tx);
             again = committedAlone(RetryIdentity.ownedBy(requester.author(), ids), digest);
-            return again != null ? again : new Staging(add(tx, batch), false, null);
+            return again != null ? again : new Staging(add(tx, batch, bytes), false, null);
         }
     }
 
@@ -92,9 +93,8 @@ record Stager(
         return null;
     }
 
-    private long add(OpenTx tx, WriteBatch batch) throws IOException {
+    private long add(OpenTx tx, WriteBatch batch, long bytes) throws IOException {
         pipeline.checkSize(tx.writeCount + batch.writes().size());
-        long bytes = OpenTx.weigh(batch);
         open.charge(tx, bytes);
         long first = published.txSeq().getAndAdd(batch.writes().size()) + 1;
         List<BatchedWrite> steps = new ArrayList<>();
